@@ -1,0 +1,1 @@
+"""Batches, gaps, the regression gate, reports and pictures."""

@@ -1,0 +1,133 @@
+"""The `clutop` command: its options, its subcommands and its exit codes."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from clutopss.cli import about, batch, console, generate, solutions, solve
+from clutopss.cli import options as shared
+from clutopss.cli.options import OUTPUT, SEARCH
+from clutopss.model.errors import InputError, NoSolutionError
+from clutopss.runtime import signals
+from clutopss.solving import make_options, require_time_limit
+
+EXAMPLES = """Examples:
+
+clutop -t 60 -f inst.txt    solve for a minute, and write inst.sol
+
+clutop check inst.txt inst.sol    test a solution against every constraint
+
+clutop generate -o example.txt    make an instance to try
+
+clutop bench instances -t 10 --benchmarks benchmarks.txt --max-gap 5    grade a folder"""
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    solutions.check,
+    batch.bench,
+    batch.report,
+    solutions.plot,
+    solutions.export,
+    generate.generate,
+    about.methods,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True, epilog=EXAMPLES)
+def main(
+    context: typer.Context,
+    file: Annotated[
+        Path | None, Option("--file", "-f", metavar="FILE", help="The instance to solve.")
+    ] = None,
+    seconds: shared.Seconds = 60.0,
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="PATH", help="File or folder for the .sol; by default here."),
+    ] = None,
+    seed: shared.Seed = 0,
+    threads: shared.Threads = None,
+    iterations: shared.Iterations = None,
+    method: Annotated[
+        str, Option(metavar="NAME", help="See 'clutop methods'.", rich_help_panel=SEARCH)
+    ] = "auto",
+    backend: shared.Backend = "auto",
+    initial: Annotated[
+        Path | None, Option(metavar="FILE", help="Go on from this .sol.", rich_help_panel=SEARCH)
+    ] = None,
+    target: Annotated[
+        float | None, Option(metavar="PROFIT", help="Stop at this profit.", rich_help_panel=SEARCH)
+    ] = None,
+    allow_waiting: shared.AllowWaiting = False,
+    vehicles: shared.Vehicles = None,
+    sparse: Annotated[
+        bool, Option("--sparse", help="Leave the zeros out of the .sol.", rich_help_panel=OUTPUT)
+    ] = False,
+    as_json: Annotated[
+        bool, Option("--json", help="Print the result as one JSON object.", rich_help_panel=OUTPUT)
+    ] = False,
+    quiet: Annotated[
+        bool, Option("--quiet", "-q", help="No progress and no summary.", rich_help_panel=OUTPUT)
+    ] = False,
+    version: Annotated[
+        bool, Option("--version", help="Show the version, the build and the back ends.")
+    ] = False,
+) -> None:
+    """Solve the Clustered Team Orienteering Problem with Services Sequence within a time limit,
+    and write the best solution as a Gurobi .sol file.
+
+    TOP, COP, CluTOP, SOP and STOPTW files work too: the format is recognised by its content.
+    """
+    if context.invoked_subcommand:
+        _refuse_stray_options(context)
+        signals.interrupt_on_signal()
+    elif version:
+        about.version()
+    elif file is None:
+        raise InputError("name an instance, as in 'clutop -t 60 -f inst.txt'; --help says more")
+    else:
+        require_time_limit(seconds)
+        options = make_options(seed, threads, iterations, backend, target)
+        solve.execute(
+            solve.Order(
+                *(file, seconds, output, method, options, vehicles, allow_waiting, initial),
+                sparse=sparse,
+                as_json=as_json,
+                quiet=quiet,
+            )
+        )
+
+
+def _refuse_stray_options(context: typer.Context) -> None:
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if source is not None and source.name == "COMMANDLINE":
+            raise InputError(
+                f"{'/'.join(option.opts)} stands before '{context.invoked_subcommand}', where it "
+                "has no effect: put a command's options after its name"
+            )
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="clutop")
+    except (InputError, NoSolutionError) as error:
+        console.complain(str(error))
+        console.leave(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        console.complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        console.leave(2)
+    except MemoryError:
+        console.complain("there is not enough memory for this instance")
+        console.leave(2)

@@ -1,0 +1,53 @@
+"""Printing that survives a closed pipe and keeps text from files from acting on the terminal."""
+
+import os
+import sys
+from contextlib import suppress
+from typing import TYPE_CHECKING, NoReturn
+
+from clutopss.formats.text import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+
+
+def say(text: str, *, error: bool = False) -> None:
+    stream = sys.stderr if error else sys.stdout
+    if stream is None:
+        return
+    try:
+        print(text, file=stream, flush=True)
+    except OSError:
+        # Nobody listens any more; without this Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def notice(message: str) -> None:
+    say(f"note: {printable(message)}", error=True)
+
+
+def complain(message: str) -> None:
+    say(f"error: {printable(message)}", error=True)
+
+
+def rich_console(*, error: bool = False) -> "Console":
+    from rich.console import Console
+
+    stream = sys.stderr if error else sys.stdout
+    width = None if stream and stream.isatty() else 200
+    return Console(stderr=error, markup=False, emoji=False, highlight=False, width=width)
+
+
+def show(renderable: "RenderableType") -> None:
+    console = rich_console()
+    with console.capture() as captured:
+        console.print(renderable)
+    say("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def leave(code: int) -> NoReturn:
+    """Exit now, without waiting for threads or for the interpreter to tidy up."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    os._exit(code)

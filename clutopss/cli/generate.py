@@ -1,0 +1,86 @@
+"""The command that makes instances."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from clutopss.cli import console
+from clutopss.cli.progress import describe
+from clutopss.formats import course, instances, native
+from clutopss.formats.files import require_other, require_writable
+from clutopss.formats.text import printable
+from clutopss.model.errors import InputError
+from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
+
+COURSE, COP, STOPTW = "For --kind course", "For --kind cop", "For --kind stoptw"
+TAKES = {
+    "course": {"seed", "clusters", "vehicles", "tightness", "services", "skills", "nodes", "apart"},
+    "cop": {"source", "clusters", "vehicles", "tightness", "profits", "tour_length"},
+    "stoptw": {"source", "seed", "clusters", "fleet"},
+}
+
+
+def _count(help: str, lowest: int, highest: int, panel: str | None = None) -> Any:
+    return Option(metavar="N", min=lowest, max=highest, help=help, rich_help_panel=panel)
+
+
+def generate(
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="A .txt or .json file; by default stdout."),
+    ] = None,
+    kind: Annotated[str, Option(metavar="NAME", help="course, cop or stoptw.")] = "course",
+    source: Annotated[
+        Path | None,
+        Option("--from", metavar="FILE", help="A TSPLIB file (cop) or a Solomon file (stoptw)."),
+    ] = None,
+    seed: Annotated[int | None, _count("Seed of the random choices.", 0, 2**64)] = None,
+    clusters: Annotated[int | None, _count("Clusters, or assets.", 0, MAX_CLUSTERS)] = None,
+    vehicles: Annotated[int | None, _count("Vehicles.", 1, MAX_VEHICLES)] = None,
+    tightness: Annotated[
+        float | None, Option(metavar="SHARE", help="The share of all work that fits into tmax.")
+    ] = None,
+    services: Annotated[int | None, _count("Service types.", 1, 100, COURSE)] = None,
+    skills: Annotated[int | None, _count("Services of each vehicle.", 1, 100, COURSE)] = None,
+    nodes: Annotated[int | None, _count("Nodes, with the depots.", 2, MAX_NODES, COURSE)] = None,
+    apart: Annotated[
+        bool, Option("--apart", help="Spread each cluster's nodes out.", rich_help_panel=COURSE)
+    ] = False,
+    profits: Annotated[
+        str | None, Option(metavar="RULE", help="unit (g1) or varied (g2).", rich_help_panel=COP)
+    ] = None,
+    tour_length: Annotated[
+        float | None,
+        Option(metavar="LENGTH", help="The optimal tour's; else searched for.", rich_help_panel=COP),
+    ] = None,
+    fleet: Annotated[
+        str | None,
+        Option(metavar="A,B,C", help="Vehicles of each type.", rich_help_panel=STOPTW),
+    ] = None,
+) -> None:
+    """Make a seeded instance like the course's, or one by the recipe of a paper."""
+    given = {
+        name: value
+        for name, value in locals().items()
+        if name not in ("output", "kind") and value is not None and value is not False
+    }
+    if kind not in TAKES:
+        raise InputError(f"the kind must be one of {', '.join(TAKES)}, not {kind!r}")
+    for name in sorted(set(given) - TAKES[kind]):
+        flag = "from" if name == "source" else name.replace("_", "-")
+        raise InputError(f"--{flag} has no meaning for --kind {kind}")
+    if tightness is not None and not 0 < tightness <= 100:
+        raise InputError(f"the tightness must be above 0 and at most 100, not {tightness}")
+    if output:
+        require_writable(output)
+    if output and source:
+        require_other(output, source)
+    from clutopss import generators
+
+    instance = generators.KINDS[kind](**given)
+    if output is None:
+        console.say((course if kind == "course" else native).render(instance).rstrip())
+    else:
+        instances.write(instance, output)
+        console.say(f"Wrote {describe(instance.replace(name=printable(str(output))))}")

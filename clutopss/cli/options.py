@@ -1,0 +1,42 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+SEARCH, PROBLEM, OUTPUT = "Search", "Problem", "Output"
+
+InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="The instance file.")]
+SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="The .sol file.")]
+Seconds = Annotated[
+    float, Option("--time-limit", "-t", metavar="SECONDS", help="Wall-clock limit of a run.")
+]
+Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.", rich_help_panel=SEARCH)]
+Threads = Annotated[
+    int | None,
+    Option(metavar="N", help="Search threads; by default all usable cores.", rich_help_panel=SEARCH),
+]
+Iterations = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Stop after N iterations. With --threads 1, a seed then always gives one solution.",
+        rich_help_panel=SEARCH,
+    ),
+]
+Backend = Annotated[
+    str,
+    Option(metavar="NAME", help="Solver: auto, gurobi, ortools or none.", rich_help_panel=SEARCH),
+]
+AllowWaiting = Annotated[
+    bool, Option("--allow-waiting", help="Let vehicles wait for a service.", rich_help_panel=PROBLEM)
+]
+Vehicles = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Share the fleet's time between N vehicles (turns COP into CluTOP).",
+        rich_help_panel=PROBLEM,
+    ),
+]

@@ -1,0 +1,116 @@
+"""What a person sees while the search runs, and when it is over."""
+
+import math
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from clutopss.cli import console
+from clutopss.formats.text import printable
+from clutopss.methods import problems_of
+from clutopss.model.checker import paid_clusters
+from clutopss.model.instance import Instance
+from clutopss.runtime.incumbent import Incumbent
+from clutopss.solving import Result
+
+MOST_ROUTES, MOST_STOPS = 20, 200
+
+
+class Silent:
+    def update(self) -> None:
+        pass
+
+    def notice(self, message: str) -> None:
+        console.notice(message)
+
+    def close(self) -> None:
+        pass
+
+
+class Lines(Silent):
+    """A line for each improvement, one a second at most: for pipes and logs."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.shown, self.due = incumbent, 0.0, 0.0
+
+    def update(self) -> None:
+        best = self.incumbent.best
+        if best.profit > self.shown and time.monotonic() >= self.due:
+            self.shown, self.due = best.profit, time.monotonic() + 1
+            console.say(f"{best.seconds:7.2f} s  profit {best.profit:.15g}", error=True)
+
+    def close(self) -> None:
+        self.due = 0.0
+        self.update()
+
+
+class Live(Silent):
+    """One line that redraws itself: for terminals."""
+
+    def __init__(self, incumbent: Incumbent, limit: float) -> None:
+        from rich.progress import BarColumn, Progress, TextColumn
+
+        self.incumbent, self.limit, self.due = incumbent, limit, 0.0
+        self.display = Progress(
+            BarColumn(20),
+            TextColumn("{task.description}"),
+            console=console.rich_console(error=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self.task = self.display.add_task("", total=limit - incumbent.started)
+        self.display.start()
+
+    def update(self) -> None:
+        now, best = time.monotonic(), self.incumbent.best
+        if now < self.due:
+            return
+        self.due, spent = now + 0.2, now - self.incumbent.started
+        text = (
+            f"{math.ceil(self.limit - now)} s left   best profit [bold green]{best.profit:.15g}[/]"
+            f"   improved {spent - best.seconds:.0f} s ago"
+        )
+        with suppress(OSError):  # the terminal may be gone
+            self.display.update(self.task, completed=spent, description=text, refresh=True)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self.display.stop()
+
+
+def open_display(incumbent: Incumbent, limit: float, quiet: bool) -> Silent:
+    if quiet:
+        return Silent()
+    console.say(describe(incumbent.instance), error=True)
+    return Live(incumbent, limit) if sys.stderr and sys.stderr.isatty() else Lines(incumbent)
+
+
+def describe(instance: Instance) -> str:
+    return (
+        f"{printable(instance.name)}: {problems_of(instance)[0]} problem, "
+        f"{len(instance.clusters)} clusters, {instance.size} nodes, {instance.vehicles} "
+        f"vehicle{'s' * (instance.vehicles > 1)}, tmax {instance.tmax:.12g}"
+    )
+
+
+def summary(instance: Instance, result: Result, path: Path) -> str:
+    routes, times = result.solution.routes, result.solution.times
+    served = len(paid_clusters(instance, {node for route in routes for node in route}))
+    quality = "optimal" if result.status == "optimal" else "feasible"
+    if result.status != "optimal" and result.bound:
+        gap = 100 * (1 - result.profit / result.bound)
+        quality += f"; bound {result.bound:.10g}, gap at most {gap:.1f}%"
+    found = f", found after {result.history[-1][0]:.1f} s" if result.history else ""
+    lines = [
+        f"Profit {result.profit:.15g} ({quality})",
+        f"{served} of {len(instance.clusters)} clusters served{found}",
+    ]
+    for vehicle, (route, ats) in enumerate(zip(routes[:MOST_ROUTES], times)):
+        stops = " ".join(map(str, route[:MOST_STOPS])) + " ..." * (len(route) > MOST_STOPS)
+        way = f"{stops} (ends at {ats[-1]:.7g})" if len(route) > 2 else "unused"
+        lines.append(f"  vehicle {vehicle}: {way}")
+    if len(routes) > MOST_ROUTES:
+        lines.append(f"  and {len(routes) - MOST_ROUTES} more vehicles")
+    return "\n".join([*lines, f"Wrote {printable(str(path))} after {result.seconds:.1f} s"])

@@ -1,0 +1,1 @@
+"""Formulations, cuts, bounds and the solver back ends."""

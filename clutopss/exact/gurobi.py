@@ -1,0 +1,96 @@
+"""The Gurobi back end."""
+
+import math
+from functools import cache
+from typing import Any
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+
+from clutopss.exact.backends import Unavailable
+from clutopss.exact.linear import Effort, Hooks, Model, Outcome, Row
+
+LIMITED_SIZE = 2000
+TOO_LARGE = 10010
+
+
+@cache
+def _environment() -> Any:
+    return gp.Env(params={"OutputFlag": 0})
+
+
+def capacity() -> float:
+    """Ask the licence, by offering it one variable more than a limited one takes."""
+    try:
+        with gp.Model(env=_environment()) as probe:
+            probe.addVar()
+            probe.optimize()
+            probe.addVars(LIMITED_SIZE)
+            try:
+                probe.optimize()
+            except gp.GurobiError as error:
+                if error.errno != TOO_LARGE:
+                    raise
+                return LIMITED_SIZE
+    except gp.GurobiError as error:
+        raise Unavailable(str(error)) from None
+    return math.inf
+
+
+def solve(model: Model, effort: Effort, hooks: Hooks) -> Outcome:
+    try:
+        with gp.Model(env=_environment()) as mip:
+            return _solve(mip, model, effort, hooks)
+    except gp.GurobiError as error:
+        raise Unavailable(str(error)) from None
+
+
+def _solve(mip: Any, model: Model, effort: Effort, hooks: Hooks) -> Outcome:
+    columns = [
+        mip.addVar(lower, upper, model.gain.get(k, 0.0), GRB.INTEGER if whole else GRB.CONTINUOUS)
+        for k, (lower, upper, whole) in enumerate(zip(model.lower, model.upper, model.whole))
+    ]
+    for column, priority in model.priority.items():
+        columns[column].BranchPriority = priority
+
+    def post(rows: list[Row], add: Any) -> None:
+        for lower, terms, upper in rows:
+            total = gp.LinExpr(list(terms.values()), [columns[k] for k in terms])
+            if lower == upper:
+                add(total, GRB.EQUAL, lower)
+                continue
+            if lower > -math.inf:
+                add(total, GRB.GREATER_EQUAL, lower)
+            if upper < math.inf:
+                add(total, GRB.LESS_EQUAL, upper)
+
+    errors: list[Exception] = []
+
+    def callback(_: Any, where: int) -> None:
+        try:
+            if where == GRB.Callback.MIPSOL and hooks.judge:
+                post(hooks.judge(np.array(mip.cbGetSolution(columns))), mip.cbLazy)
+            elif where == GRB.Callback.MIPNODE and hooks.separate:
+                if mip.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL:
+                    post(hooks.separate(np.array(mip.cbGetNodeRel(columns))), mip.cbLazy)
+            elif where == GRB.Callback.MIP and hooks.on_bound:
+                hooks.on_bound(mip.cbGet(GRB.Callback.MIP_OBJBND))
+        except Exception as error:  # Gurobi would swallow it and accept the point
+            errors.append(error)
+            mip.terminate()
+
+    post(model.rows, mip.addLConstr)
+    mip.ModelSense = GRB.MAXIMIZE
+    mip.Params.TimeLimit, mip.Params.WorkLimit = effort.seconds, effort.work
+    mip.Params.Threads, mip.Params.MIPGap = effort.threads, 0.0
+    mip.Params.LazyConstraints = int(bool(hooks.judge or hooks.separate))
+    mip.optimize(callback if hooks != Hooks() else None)
+    if errors:
+        raise errors[0]
+    if mip.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+        return Outcome(None, -math.inf, True)
+    values = np.array(mip.getAttr("X", columns)) if mip.SolCount else None
+    complete = mip.Status == GRB.OPTIMAL
+    bound = mip.ObjBound if mip.IsMIP else mip.ObjVal if complete else math.inf
+    return Outcome(values, bound, complete)

@@ -1,0 +1,100 @@
+"""Mixed-integer models in a form that belongs to no solver."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from clutopss.model.distances import Floats
+
+Terms = Iterable[tuple[int, float]]
+
+
+class Row(NamedTuple):
+    lower: float
+    terms: dict[int, float]
+    upper: float
+
+    def violation(self, values: Floats) -> float:
+        total = sum(weight * values[column] for column, weight in self.terms.items())
+        return max(self.lower - total, total - self.upper)
+
+
+def between(lower: float, terms: Terms, upper: float) -> Row:
+    merged: dict[int, float] = defaultdict(float)
+    for column, weight in terms:
+        merged[column] += weight
+    return Row(lower, dict(merged), upper)
+
+
+def at_most(terms: Terms, upper: float) -> Row:
+    return between(-math.inf, terms, upper)
+
+
+def at_least(terms: Terms, lower: float) -> Row:
+    return between(lower, terms, math.inf)
+
+
+def equal(terms: Terms, value: float) -> Row:
+    return between(value, terms, value)
+
+
+def ones(columns: Iterable[int], weight: float = 1.0) -> list[tuple[int, float]]:
+    return [(column, weight) for column in columns]
+
+
+@dataclass
+class Model:
+    """Maximise the sum of `gain` times the columns. Columns of higher `priority` branch first."""
+
+    lower: list[float] = field(default_factory=list)
+    upper: list[float] = field(default_factory=list)
+    whole: list[bool] = field(default_factory=list)
+    gain: dict[int, float] = field(default_factory=dict)
+    priority: dict[int, int] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+
+    def column(self, upper: float = 1.0, *, lower: float = 0.0, whole: bool = True) -> int:
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.whole.append(whole)
+        return len(self.whole) - 1
+
+    def add(self, *rows: Row) -> None:
+        self.rows += rows
+
+    def copy(self) -> "Model":
+        return Model(**{name: part.copy() for name, part in vars(self).items()})
+
+    @property
+    def size(self) -> int:
+        """What a size-limited licence counts: the columns or the rows, whichever are more."""
+        return max(len(self.whole), len(self.rows))
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`work` is in units of about a second that do not depend on the clock."""
+
+    seconds: float = math.inf
+    work: float = math.inf
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """`judge` returns the rows that an integer point breaks; `separate` cuts off a fractional one."""
+
+    judge: Callable[[Floats], list[Row]] | None = None
+    separate: Callable[[Floats], list[Row]] | None = None
+    on_bound: Callable[[float], None] | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`bound` is minus infinity for an infeasible model. `complete` means that the search ended."""
+
+    values: Floats | None
+    bound: float
+    complete: bool

@@ -1,0 +1,94 @@
+"""The OR-Tools back end: SCIP, since HiGHS ignores lazy constraints and CP-SAT rejects them."""
+
+import math
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from ortools.math_opt import model_pb2
+from ortools.math_opt.python import mathopt
+
+from clutopss.exact.linear import Effort, Hooks, Model, Outcome
+from clutopss.model.distances import Floats
+
+NODES_PER_WORK = 100
+
+
+def load(model: Model) -> Any:
+    """The model in MathOpt; through its protocol buffer, which is many times faster."""
+    proto = model_pb2.ModelProto()
+    proto.variables.ids.extend(range(len(model.whole)))
+    proto.variables.lower_bounds.extend(model.lower)
+    proto.variables.upper_bounds.extend(model.upper)
+    proto.variables.integers.extend(model.whole)
+    proto.objective.maximize = True
+    proto.objective.linear_coefficients.ids.extend(sorted(model.gain))
+    proto.objective.linear_coefficients.values.extend(model.gain[k] for k in sorted(model.gain))
+    proto.linear_constraints.ids.extend(range(len(model.rows)))
+    proto.linear_constraints.lower_bounds.extend(row.lower for row in model.rows)
+    proto.linear_constraints.upper_bounds.extend(row.upper for row in model.rows)
+    matrix = proto.linear_constraint_matrix
+    for index, row in enumerate(model.rows):
+        columns = sorted(row.terms)
+        matrix.row_ids.extend([index] * len(columns))
+        matrix.column_ids.extend(columns)
+        matrix.coefficients.extend(map(row.terms.get, columns))
+    return mathopt.Model.from_model_proto(proto)
+
+
+def solve(model: Model, effort: Effort, hooks: Hooks) -> Outcome:
+    mip = load(model)
+    columns = list(mip.variables())
+
+    def dense(solution: dict[Any, float]) -> Floats:
+        values = np.zeros(len(columns))
+        values[[variable.id for variable in solution]] = list(solution.values())
+        return values
+
+    def callback(data: Any) -> Any:
+        result = mathopt.CallbackResult()
+        hook = hooks.judge if data.event == mathopt.Event.MIP_SOLUTION else hooks.separate
+        if hook and data.solution is not None:
+            for lower, terms, upper in hook(dense(data.solution)):
+                weights = {columns[k]: weight for k, weight in terms.items()}
+                result.generated_constraints.append(
+                    mathopt.GeneratedConstraint(weights, lower, upper, is_lazy=True)
+                )
+        if hooks.on_bound and data.mip_stats.HasField("dual_bound"):
+            hooks.on_bound(data.mip_stats.dual_bound)
+        return result
+
+    limits = mathopt.SolveParameters(relative_gap_tolerance=0.0)
+    if effort.seconds < math.inf:
+        limits.time_limit = timedelta(seconds=min(effort.seconds, 1e9))
+    if effort.work < math.inf:
+        limits.node_limit = 1 + int(effort.work * NODES_PER_WORK)
+    extras: dict[str, Any] = {}
+    if hooks != Hooks():
+        # These reductions assume that the rows given so far are all there are.
+        limits.gscip.bool_params["misc/allowstrongdualreds"] = False
+        limits.gscip.bool_params["misc/allowweakdualreds"] = False
+        limits.gscip.int_params["misc/usesymmetry"] = 0
+        limits.gscip.int_params["constraints/components/maxprerounds"] = 0
+        limits.gscip.int_params["constraints/components/propfreq"] = -1
+        sparse = mathopt.VariableFilter(skip_zero_values=True)
+        extras["cb"] = callback
+        extras["callback_reg"] = mathopt.CallbackRegistration(
+            events={mathopt.Event.MIP_SOLUTION, mathopt.Event.MIP_NODE},
+            mip_solution_filter=sparse,
+            mip_node_filter=sparse,
+            add_lazy_constraints=True,
+        )
+    priorities = {columns[k]: priority for k, priority in model.priority.items()}
+    result = mathopt.solve(
+        mip,
+        mathopt.SolverType.GSCIP,
+        params=limits,
+        model_params=mathopt.ModelSolveParameters(branching_priorities=priorities),
+        **extras,
+    )
+    reason, reasons = result.termination.reason, mathopt.TerminationReason
+    if reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
+        return Outcome(None, -math.inf, True)
+    values = dense(result.variable_values()) if result.has_primal_feasible_solution() else None
+    return Outcome(values, result.termination.objective_bounds.dual_bound, reason == reasons.OPTIMAL)

@@ -1,0 +1,48 @@
+"""What the instance readers share."""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain
+from typing import Any
+
+from clutopss.formats.text import Row, Text, next_row
+from clutopss.model.errors import PartError
+from clutopss.model.instance import Instance
+
+Lines = Mapping[tuple[str, int], int]
+"""The line of each part of an instance, such as ("node", 3) or ("tmax", 0)."""
+
+
+def build(text: Text, lines: Lines, **arguments: Any) -> Instance:
+    """Construct the instance, and blame a fault on the line that it came from."""
+    try:
+        return Instance(**arguments)
+    except PartError as fault:
+        raise text.error(str(fault), lines.get((fault.part, fault.index))) from None
+
+
+def is_setting(row: Row) -> bool:
+    """Whether the row is a word and a number, as in `tmax 10.6`."""
+    return len(row.words) == 2 and not row.numeric and Row(row.text, row.line, row.words[1:]).numeric
+
+
+def split_header(text: Text) -> tuple[list[Row], Iterator[Row]]:
+    """The rows above the first one that starts with a number, and the rows from there on."""
+    rows = text.rows()
+    above: list[Row] = []
+    for row in rows:
+        if row.numeric and any(map(is_setting, above[-5:])):
+            return above, chain([row], rows)
+        above.append(row)
+        if len(above) > 100:
+            break
+    return above, rows
+
+
+def expect_end(rows: Iterator[Row], counts: str) -> None:
+    if extra := next(rows, None):
+        raise extra.error(f"there are more rows than the header's {counts} allow")
+
+
+def take(text: Text, rows: Iterator[Row], count: int, what: str) -> Iterator[tuple[int, Row]]:
+    for index in range(count):
+        yield index, next_row(text, rows, f"{what} {index}")

@@ -1,0 +1,54 @@
+"""Writing files so that a reader never sees half of one."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from clutopss.model.errors import InputError
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file in one step, or raise OSError and leave it as it was."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    if is_device(path):
+        path.write_bytes(data)
+        return
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = _draft_beside(target)
+    try:
+        draft.write_bytes(data)
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def require_writable(path: Path) -> None:
+    """Raise InputError now, rather than OSError after the work is done."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: cannot write there: it is a folder")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"{path}: cannot write there: the file is read-only")
+        if not is_device(path):
+            probe = _draft_beside(Path(os.path.realpath(path)))
+            probe.touch()
+            probe.unlink()
+    except FileNotFoundError:
+        raise InputError(f"{path}: cannot write there: no such folder") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot write there: {error.strerror}") from None
+
+
+def require_other(path: Path, source: Path) -> None:
+    if path.exists() and source.exists() and path.samefile(source):
+        raise InputError(f"{path}: writing there would destroy the input; name another file with -o")
+
+
+def is_device(path: Path) -> bool:
+    return path.is_char_device() or path.is_fifo()
+
+
+def _draft_beside(path: Path) -> Path:
+    return path.with_name(f".clutop-{os.urandom(6).hex()}.tmp")

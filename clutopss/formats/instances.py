@@ -1,0 +1,81 @@
+"""Reading an instance of any format, recognised by its content, and writing one."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from clutopss.formats import chao, course, native, sets
+from clutopss.formats.build import is_setting, split_header
+from clutopss.formats.files import write_atomically
+from clutopss.formats.text import FilePath, Text
+from clutopss.model.errors import InputError
+from clutopss.model.instance import Instance
+
+MAX_MEGABYTES = 64
+Parser = Callable[[Text, str], Instance]
+
+
+def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = False) -> Instance:
+    """Read a course, TOP, COP, SOP or JSON instance, or raise InputError.
+
+    `vehicles` shares the fleet's total time out between that many vehicles, which turns a COP
+    instance into the CluTOP instance of Yahiaoui, Moukrim and Serairi.
+    """
+    text = Text.load(path, MAX_MEGABYTES)
+    parser = recognise(text)
+    if parser is None:
+        raise text.error(
+            "not an instance: expected the header of a course file (c, v, s, n, tmax), "
+            "a TOP file (n, m, tmax), a .cops or .sop file, or JSON",
+            next((row.line for row in text.rows()), 1),
+        )
+    instance = parser(text, instance_name(path))
+    if vehicles is not None:
+        instance = with_fleet(instance, vehicles)
+    return instance.replace(allow_waiting=True) if allow_waiting else instance
+
+
+def with_fleet(instance: Instance, vehicles: int) -> Instance:
+    if vehicles == instance.vehicles:
+        return instance
+    if instance.skills is not None:
+        raise InputError("the number of vehicles is fixed where each has skills of its own")
+    tmax = instance.tmax * instance.vehicles / max(vehicles, 1)
+    return instance.replace(vehicles=vehicles, tmax=tmax)
+
+
+def recognise(text: Text) -> Parser | None:
+    if re.match(r"\s*[{\[]\s*[\"{}\[]", text.content):
+        return native.parse
+    above, _ = split_header(text)
+    keys = {row.key for row in above}
+    if "dimension" in keys:
+        if keys & {"subgroups", "clusters"}:
+            return sets.parse_cop
+        return sets.parse_sop if "sets" in keys else _refuse_plain_tsplib
+    settings = [row.key for row in above[-5:] if is_setting(row)]
+    if "m" in settings and not {"c", "v", "s"} & set(settings):
+        return chao.parse
+    if {*course.HEADER} & {row.key for row in above[-5:] if len(row.words) <= 2}:
+        return course.parse
+    return course.parse if len(settings) == 5 and len(above) < 10 and above[-1].line < text.last_line else None
+
+
+def instance_name(path: FilePath) -> str:
+    """The file's name without its last suffix, and without .gz."""
+    file = Path(path)
+    return Path(file.stem).stem if file.suffix.lower() == ".gz" else file.stem
+
+
+def write(instance: Instance, path: Path) -> None:
+    """Write JSON if the name ends in .json, and the course format otherwise."""
+    writer = native if path.suffix.lower() == ".json" else course
+    write_atomically(path, writer.render(instance))
+
+
+def _refuse_plain_tsplib(text: Text, name: str) -> Instance:
+    raise text.error(
+        "a plain TSPLIB file has no clusters or time limit; "
+        "make an instance of it with 'clutop generate --kind cop --from FILE'",
+        1,
+    )

@@ -1,0 +1,104 @@
+"""Our own JSON format, which holds any instance. docs/formats.md defines it."""
+
+import json
+from typing import Any
+
+from clutopss.formats import json_text
+from clutopss.formats.text import Text
+from clutopss.model.errors import PartError
+from clutopss.model.instance import Cluster, Instance
+
+FORMAT, VERSION = "clutop-instance", 1
+NUMBER = (int, float)
+# For each key: how deep its lists go, and the types at the bottom.
+SHAPES: dict[str, tuple[int, tuple[type, ...]]] = {
+    "name": (0, (str,)),
+    "rule": (0, (str,)),
+    "allow_waiting": (0, (bool,)),
+    "tmax": (0, NUMBER),
+    "vehicles": (0, (int,)),
+    "metric": (0, (str,)),
+    "skills": (2, (int,)),
+    "services": (1, (int,)),
+    "durations": (1, NUMBER),
+    "clusters": (1, (dict,)),
+    "coordinates": (2, NUMBER),
+    "travel": (2, NUMBER),
+}
+CLUSTER_SHAPES = {"profit": (0, NUMBER), "nodes": (1, (int,)), "window": (1, NUMBER)}
+WORDS = {str: "text", bool: "true or false", int: "whole number", float: "number", dict: "object"}
+
+
+def parse(text: Text, name: str) -> Instance:
+    document = json_text.load(text)
+    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
+        raise text.error(f'a JSON instance needs "format": "{FORMAT}"', 1)
+    try:
+        if document.pop("version", None) != VERSION:
+            raise PartError(f'this release reads "version": {VERSION} only', "version")
+        arguments = _fields(document, SHAPES, ("tmax", "vehicles", "clusters"))
+        arguments["clusters"] = [_cluster(*item) for item in enumerate(arguments["clusters"])]
+        return Instance(**{"name": name, **arguments})
+    except PartError as fault:
+        raise text.error(str(fault), _line(text, fault)) from None
+
+
+def render(instance: Instance) -> str:
+    fields = {key: getattr(instance, key) for key in SHAPES}
+    fields["clusters"] = [
+        {key: value for key, value in vars(cluster).items() if value is not None}
+        for cluster in instance.clusters
+    ]
+    lines = [f'  "format": "{FORMAT}"', f'  "version": {VERSION}']
+    for key, value in fields.items():
+        if value is None or (key == "name" and not value):
+            continue
+        if key in ("clusters", "coordinates", "travel") and len(value):
+            lines.append(f'  "{key}": [\n    ' + ",\n    ".join(map(_dump, value)) + "\n  ]")
+        else:
+            lines.append(f'  "{key}": {_dump(value)}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _dump(value: Any) -> str:
+    return json.dumps(value, default=lambda v: sorted(v) if isinstance(v, frozenset) else v.tolist())
+
+
+def _cluster(index: int, fields: dict[str, Any]) -> Cluster:
+    try:
+        return Cluster(**_fields(fields, CLUSTER_SHAPES, ("profit", "nodes")))
+    except PartError as fault:
+        raise PartError(f"cluster {index}: {fault}", "cluster", index) from None
+
+
+def _fields(given: dict[str, Any], shapes: dict[str, Any], needed: tuple[str, ...]) -> dict[str, Any]:
+    fields = {key: value for key, value in given.items() if value is not None}
+    for key, value in fields.items():
+        if key not in shapes:
+            raise PartError(f"unknown key {key!r}; the keys are {', '.join(shapes)}", key)
+        depth, types = shapes[key]
+        if not _has_shape(value, depth, types):
+            kind = ("a single", "a list, each item a", "a list of lists, each item a")[depth]
+            raise PartError(f"{key} must be {kind} {WORDS[types[-1]]} value", key)
+    for key in needed:
+        if key not in fields:
+            raise PartError(f"the key {key!r} is missing", "format")
+    return fields
+
+
+def _has_shape(value: Any, depth: int, types: tuple[type, ...]) -> bool:
+    if depth == 0:
+        return type(value) in types
+    if not isinstance(value, list):
+        return False
+    if depth == 1:
+        return set(map(type, value)) <= set(types)
+    return all(_has_shape(item, depth - 1, types) for item in value)
+
+
+def _line(text: Text, fault: PartError) -> int:
+    if fault.part == "cluster":
+        return json_text.line_of(text, "clusters", fault.index) or 1
+    if fault.part == "node":  # the message starts with the key at fault
+        return json_text.line_of(text, str(fault).split()[0], fault.index) or 1
+    return json_text.line_of(text, fault.part) or 1

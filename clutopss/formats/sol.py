@@ -1,0 +1,105 @@
+"""Gurobi's .sol format, with the variable names of the course's model."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+from clutopss.formats.files import write_atomically
+from clutopss.formats.text import FilePath, Text, format_number
+from clutopss.model.checker import check
+from clutopss.model.errors import InputError
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Solution
+from clutopss.model.variables import SOLVER_NOISE, Variables, check_variables, decode, encode
+
+MAX_MEGABYTES = 64
+MOST_DENSE_VARIABLES = 1_000_000
+OBJECTIVE = re.compile(r'^\W*#[\s;]*objective[\s;]+value[\s;]*[=:][\s;]*([^\s;"]+)', re.I | re.M)
+_ENTRY = re.compile(
+    r'[\s"]*(?:x_v(\d{1,9})_arc\((\d{1,9}), ?(\d{1,9})\)|y_c(\d{1,9})|z_\((\d{1,9}), ?(\d{1,9})\))'
+    r'[\s;:=,"]+([^\s;"#]+)[\s;"]*(?:#.*)?',
+    re.IGNORECASE,
+)
+_VARIABLE = re.compile(r"\W*[xyz]_", re.IGNORECASE)
+
+
+def write_solution(
+    instance: Instance, solution: Solution, path: FilePath, *, sparse: bool = False
+) -> None:
+    """Write a feasible solution as a .sol file, atomically. `sparse` leaves the zeros out."""
+    verdict = check(instance, solution, tolerance=SOLVER_NOISE)
+    if not verdict.feasible:
+        raise InputError(f"the solution is infeasible: {verdict.violations[0]}")
+    write_atomically(Path(path), render(instance, solution, sparse))
+
+
+def read_solution(instance: Instance, path: FilePath) -> Solution:
+    """Read a .sol file, or raise InputError if it is not a feasible solution of the instance."""
+    variables = read_variables(instance, path)
+    verdict = check_variables(instance, variables)
+    if not verdict.feasible:
+        raise InputError(f"{path}: not a feasible solution: {verdict.violations[0]}")
+    return decode(instance, variables)[0]
+
+
+def render(instance: Instance, solution: Solution, sparse: bool) -> str:
+    variables = encode(instance, solution)
+    size, clusters = instance.size, len(instance.clusters)
+    parts = [f"# Objective value = {variables.objective:.15g}\n"]
+    if sparse or (instance.vehicles + 1) * size * size + clusters > MOST_DENSE_VARIABLES:
+        parts.append("# Sparse: every variable that is not listed is 0\n")
+        parts += [f"x_v{v}_arc({i},{j}) 1\n" for v, i, j in sorted(variables.x)]
+        parts += [f"y_c{c} 1\n" for c in variables.y]
+        parts += [f"z_({i},{j}) {at:.15g}\n" for (i, j), at in sorted(variables.z.items()) if at]
+        return "".join(parts)
+
+    set_in_row: dict[str, dict[int, str]] = defaultdict(dict)
+    for v, i, j in variables.x:
+        set_in_row[f"x_v{v}_arc({i},"][j] = "1"
+    for (i, j), at in variables.z.items():
+        set_in_row[f"z_({i},"][j] = f"{at:.15g}"
+    zeros = [f"{j}) 0\n" for j in range(size)]
+
+    def row(prefix: str) -> str:
+        # One join a row keeps a million lines to a few milliseconds.
+        cells = zeros.copy()
+        for j, value in set_in_row.get(prefix, {}).items():
+            cells[j] = f"{j}) {value}\n"
+        return prefix + prefix.join(cells)
+
+    parts += [row(f"x_v{v}_arc({i},") for v in range(instance.vehicles) for i in range(size)]
+    parts += [f"y_c{c} {format_number(variables.y.get(c, 0))}\n" for c in range(clusters)]
+    parts += [row(f"z_({i},") for i in range(size)]
+    return "".join(parts)
+
+
+def read_variables(instance: Instance, path: FilePath) -> Variables:
+    text = Text.load(path, MAX_MEGABYTES)
+    objective = OBJECTIVE.search(text.content, 0, 1 << 16)
+    if not objective:
+        raise text.error("not a solution: the line '# Objective value = ...' is missing", 1)
+    header = text.line_at(objective.end())
+    variables = Variables(text.number(objective[1], "the objective value", header))
+    size = instance.size
+    for number, line in text.lines():
+        entry = _ENTRY.fullmatch(line)
+        if not entry:
+            title = number < header and not _VARIABLE.match(line)
+            if title or not line.partition("#")[0].replace(";", "").strip(' \t\xa0"'):
+                continue
+            raise text.error(f"expected a variable and its value, found {line[:60]!r}", number)
+        if entry[7] == "0":
+            continue
+        value = text.number(entry[7], "the value", number)
+        index = tuple(int(part) for part in entry.groups()[:6] if part is not None)
+        values, key, limits = {
+            3: (variables.x, index, (instance.vehicles, size, size)),
+            1: (variables.y, index[0], (len(instance.clusters),)),
+            2: (variables.z, index, (size, size)),
+        }[len(index)]
+        if any(part >= limit for part, limit in zip(index, limits)):
+            raise text.error(f"the instance has no variable {line.split()[0]}", number)
+        if key in values:
+            raise text.error(f"{line.split()[0]} is given twice", number)
+        values[key] = value
+    return variables

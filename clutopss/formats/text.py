@@ -1,0 +1,188 @@
+"""The one place where bytes become rows of words and numbers, however the file was saved."""
+
+import codecs
+import gzip
+import math
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import IO
+
+from clutopss.model.errors import InputError
+
+FilePath = str | PathLike[str]
+
+MEGABYTE = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE = re.compile(r"[^\n]+")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_SEPARATORS = str.maketrans({**dict.fromkeys(';:="|\ufeff\u200b\x1a', " "), "\u2212": "-"})
+# A word, a comma and a value, as in "c,19": then commas separate, and are not decimal marks.
+_COMMA_SEPARATED = re.compile(r'^"?(c|n|tmax|dimension)"? ?, ?"?\d', re.IGNORECASE | re.MULTILINE)
+
+
+class Text:
+    """A decoded file with LF line ends."""
+
+    def __init__(self, content: str, source: str) -> None:
+        self.content = content.replace("\r\n", "\n").replace("\r", "\n")
+        self.source = source
+        self._first_decimal: dict[str, tuple[str, int]] = {}
+
+    @classmethod
+    def load(cls, path: FilePath, megabytes: int) -> "Text":
+        text = cls(_decode(_read_bytes(Path(path), megabytes), str(path)), str(path))
+        if not text.content or text.content.isspace():
+            raise text.error("the file is empty", 1)
+        return text
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.source}{f', line {line}' if line else ''}: {cause}")
+
+    def line_at(self, offset: int) -> int:
+        return self.content.count("\n", 0, offset) + 1
+
+    @property
+    def last_line(self) -> int:
+        return self.line_at(len(self.content.rstrip()))
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line that is not empty, with its number; lazily, so that limits refuse early."""
+        number, seen = 1, 0
+        for found in _LINE.finditer(self.content):
+            number += found.start() - seen
+            seen = found.end()
+            yield number, found[0]
+
+    def rows(self) -> Iterator["Row"]:
+        """Each line that holds more than separators and a comment."""
+        for number, line in self.lines():
+            line = line.partition("#")[0].translate(_SEPARATORS)
+            words = (line.replace(",", " ") if self._comma_separated else line).split()
+            if words:
+                yield Row(self, number, words)
+
+    def number(self, word: str, what: str, line: int) -> float:
+        plain = word.replace(",", ".")
+        if not _NUMBER.fullmatch(plain) or not math.isfinite(value := float(plain)):
+            raise self.error(f"{what} must be a finite number, not {word[:40]!r}", line)
+        if "." in plain:
+            mark, other = (",", ".") if "," in word else (".", ",")
+            self._first_decimal.setdefault(mark, (word, line))
+            if other in self._first_decimal:
+                earlier, where = self._first_decimal[other]
+                raise self.error(
+                    f"{word!r} is ambiguous, since line {where} has {earlier!r}: "
+                    "use one decimal mark and no thousands separator",
+                    line,
+                )
+        return value
+
+    @cached_property
+    def _comma_separated(self) -> bool:
+        return bool(_COMMA_SEPARATED.search(self.content, 0, 4096))
+
+
+@dataclass(frozen=True)
+class Row:
+    text: Text
+    line: int
+    words: list[str]
+
+    @property
+    def key(self) -> str:
+        return self.words[0].lower()
+
+    @property
+    def numeric(self) -> bool:
+        return bool(_NUMBER.fullmatch(self.words[0].replace(",", ".")))
+
+    def error(self, cause: str) -> InputError:
+        return self.text.error(cause, self.line)
+
+    def expect(self, what: str, *lengths: int) -> None:
+        if len(self.words) not in lengths:
+            raise self.error(f"expected {what}, found {' '.join(self.words)[:60]!r}")
+
+    def number(self, column: int, what: str) -> float:
+        if column >= len(self.words):
+            raise self.error(f"{what} is missing")
+        return self.text.number(self.words[column], what, self.line)
+
+    def whole(self, column: int, what: str, lowest: int = 0, highest: int = 10**9) -> int:
+        value = self.number(column, what)
+        if not value.is_integer() or not lowest <= value <= highest:
+            raise self.error(
+                f"{what} must be a whole number from {lowest:,} to {highest:,}, "
+                f"not {self.words[column][:40]}"
+            )
+        return int(value)
+
+
+def next_row(text: Text, rows: Iterator[Row], what: str) -> Row:
+    row = next(rows, None)
+    if row is None:
+        raise text.error(f"the file ends before {what}: it is cut off, or a count is too high",
+                         text.last_line)
+    return row
+
+
+def format_number(value: float) -> str:
+    """Every digit that the value has and no more: 110, not 110.0."""
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelt out, so that they cannot act on a terminal or a file."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def _read_bytes(path: Path, megabytes: int) -> bytes:
+    try:
+        if path.stat().st_size > megabytes * MEGABYTE:
+            raise InputError(f"{path}: the file is larger than the limit of {megabytes} MB")
+        with path.open("rb") as file:
+            if file.peek(2)[:2] != b"\x1f\x8b":
+                return _read_within(file, megabytes, path)
+            with gzip.open(file) as unpacked:
+                return _read_within(unpacked, megabytes, path)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip file is damaged or cut off") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+
+
+def _read_within(file: IO[bytes] | gzip.GzipFile, megabytes: int, path: Path) -> bytes:
+    pieces = []
+    while piece := file.read(MEGABYTE):
+        pieces.append(piece)
+        if len(pieces) > megabytes:
+            raise InputError(f"{path}: the content is larger than the limit of {megabytes} MB")
+    return b"".join(pieces)
+
+
+def _decode(data: bytes, source: str) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:200]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{source}: the file is binary, or damaged {encoding} text") from None
+        # Every format's syntax is ASCII, so the code page affects only titles and names.
+        content = data.decode("cp1252", errors="replace")
+    if "\0" in content:
+        raise InputError(f"{source}: the file is binary, not text")
+    return content

@@ -1,0 +1,131 @@
+"""TSPLIB's keywords and sections, which the COP and SOP formats extend."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from clutopss.formats.build import build
+from clutopss.formats.text import Row, Text
+from clutopss.model.distances import Floats
+from clutopss.model.instance import MAX_NODES, Instance
+
+METRIC_OF = {"euc_2d": "rounded", "ceil_2d": "ceiling", "att": "att", "geo": "geographic"}
+# The cells that each layout lists, in order. By symmetry, a column layout is a row layout.
+CELLS: dict[str, Callable[[int], Any]] = {
+    "full_matrix": lambda n: tuple(np.indices((n, n)).reshape(2, -1)),
+    "upper_row": lambda n: np.triu_indices(n, 1),
+    "lower_col": lambda n: np.triu_indices(n, 1),
+    "lower_row": lambda n: np.tril_indices(n, -1),
+    "upper_col": lambda n: np.tril_indices(n, -1),
+    "upper_diag_row": np.triu_indices,
+    "lower_diag_col": np.triu_indices,
+    "lower_diag_row": np.tril_indices,
+    "upper_diag_col": np.tril_indices,
+}
+
+
+class Document:
+    """The keyword rows and the sections of a file, by their names in lower case."""
+
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        self.keywords: dict[str, Row] = {}
+        self.sections: dict[str, list[Row]] = {}
+        self.lines: dict[tuple[str, int], int] = {}
+        section: list[Row] | None = None
+        for row in text.rows():
+            if row.key == "eof":
+                break
+            if row.numeric and section is not None:
+                section.append(row)
+                continue
+            if row.key in self.keywords and row.key not in ("comment", "name"):
+                raise row.error(f"{row.words[0]} is given twice")
+            self.keywords[row.key] = row
+            if row.key.endswith("_section"):
+                section = self.sections[row.key] = []
+            elif section is not None:
+                raise row.error(f"expected numbers or a section, found {row.words[0][:40]!r}")
+            elif row.key == "dimension":
+                # One node is kept back for the copy of the depot that ends a tour.
+                row.whole(1, "DIMENSION", 2, MAX_NODES - 1)
+        self.dimension = self.keyword("dimension").whole(1, "DIMENSION")
+
+    def keyword(self, key: str) -> Row:
+        if key not in self.keywords:
+            raise self.text.error(f"{key.upper()} is missing", self.text.last_line)
+        return self.keywords[key]
+
+    def choice(self, key: str, known: list[str]) -> str:
+        row = self.keyword(key)
+        value = "".join(row.words[1:]).lower()
+        if value not in known:
+            raise row.error(f"{key.upper()} must be one of {', '.join(known).upper()}")
+        return value
+
+    def numbered(self, key: str, count: int, first: int | None = None) -> list[Row]:
+        """A section's rows in the order of their ids, each of which must appear once."""
+        heading, rows = self.keyword(key), self.sections[key]
+        if len(rows) != count:
+            raise heading.error(f"{key.upper()} has {len(rows)} rows, but the header says {count}")
+        first = self.first_id(key) if first is None else first
+        by_id: dict[int, Row] = {}
+        for row in rows:
+            number = row.whole(0, "the id", first, first + count - 1)
+            if by_id.setdefault(number, row) is not row:
+                raise row.error(f"the id {number} is also on line {by_id[number].line}")
+        return [by_id[number] for number in sorted(by_id)]
+
+    def first_id(self, key: str) -> int:
+        return 0 if any(row.whole(0, "the id") == 0 for row in self.sections.get(key, ())) else 1
+
+    def geometry(self) -> dict[str, Any]:
+        """Instance arguments for a closed tour: the first node is repeated as the end."""
+        kind = self.choice("edge_weight_type", [*METRIC_OF, "explicit"])
+        tour = [*range(self.dimension), 0]
+        if kind != "explicit":
+            return {"coordinates": self._points("node_coord_section")[tour], "metric": METRIC_OF[kind]}
+        drawn = "display_data_section" in self.sections
+        return {
+            "travel": self._matrix()[np.ix_(tour, tour)],
+            "coordinates": self._points("display_data_section")[tour] if drawn else None,
+        }
+
+    def _points(self, key: str) -> Floats:
+        points = []
+        for node, row in enumerate(self.numbered(key, self.dimension)):
+            row.expect("'id x y'", 3)
+            self.lines["node", node] = row.line
+            points.append((row.number(1, "x"), row.number(2, "y")))
+        return np.array(points)
+
+    def _matrix(self) -> Floats:
+        layout = self.choice("edge_weight_format", list(CELLS))
+        heading, rows = self.keyword("edge_weight_section"), self.sections["edge_weight_section"]
+        size, found = self.dimension, sum(len(row.words) for row in rows)
+        needed = size * size if layout == "full_matrix" else size * (size - 1) // 2
+        needed += size * ("diag" in layout)
+        if found != needed:
+            raise heading.error(f"the section has {found} weights, but DIMENSION asks for {needed}")
+        weights: list[float] = []
+        for row in rows:
+            values = [row.number(k, "a weight") for k in range(len(row.words))]
+            if min(values) < 0:
+                raise row.error("a weight is negative")
+            weights += values
+        matrix = np.zeros((size, size))
+        origins, destinations = CELLS[layout](size)
+        matrix[destinations, origins] = weights
+        matrix[origins, destinations] = weights
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+
+def parse_map(text: Text, name: str) -> Instance:
+    """A plain TSPLIB file: places and distances, with no clusters yet."""
+    document = Document(text)
+    geometry = document.geometry()
+    return build(
+        text, document.lines, name=name, rule="all", clusters=(), tmax=0, vehicles=1, **geometry
+    )

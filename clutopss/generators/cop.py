@@ -1,0 +1,73 @@
+"""COP and CluTOP instances from a TSPLIB file (Angelelli, Archetti and Vindigni 2014, 5.1)."""
+
+import math
+from pathlib import Path
+
+from clutopss.formats.instances import MAX_MEGABYTES, instance_name, with_fleet
+from clutopss.formats.text import Text
+from clutopss.formats.tsplib import parse_map
+from clutopss.model.errors import InputError
+from clutopss.model.instance import Cluster, Instance
+from clutopss.model.problem import Problem
+
+KICKS_PER_NODE = 100
+
+
+def generate(
+    *,
+    source: Path | None = None,
+    clusters: int = 10,
+    vehicles: int = 1,
+    tightness: float = 0.5,
+    profits: str = "unit",
+    tour_length: float | None = None,
+) -> Instance:
+    if source is None:
+        raise InputError("--kind cop needs a TSPLIB file: add --from FILE")
+    if profits not in ("unit", "varied"):
+        raise InputError(f"the profits must be unit or varied, not {profits!r}")
+    places = parse_map(Text.load(source, MAX_MEGABYTES), instance_name(source))
+    if places.travel is None and places.metric == "rounded":
+        places = places.replace(metric="ceiling")  # as published: it keeps the triangle inequality
+    groups = [
+        Cluster(sum(1 if profits == "unit" else 1 + (7141 * j + 73) % 100 for j in nodes), nodes)
+        for nodes in overlapping_clusters(places.size - 2, clusters)
+    ]
+    length = shortest_tour(places) if tour_length is None else tour_length
+    if not 0 <= length < math.inf:
+        raise InputError(f"the tour length must be a finite number, 0 or more, not {length}")
+    tmax = math.floor(tightness * length + 0.5)
+    return with_fleet(places.replace(clusters=groups, tmax=tmax), vehicles)
+
+
+def overlapping_clusters(customers: int, count: int) -> list[tuple[int, ...]]:
+    """Consecutive customers, each cluster reaching into both of its neighbours."""
+    if not 1 <= count <= customers:
+        raise InputError(f"{customers} customers make 1 to {customers} clusters, not {count}")
+    size, longer = divmod(customers, count)
+    overlap = max(1, size // 10)
+    starts = [k * size + min(k, longer) for k in range(count + 1)]
+    return [
+        tuple(sorted({j % customers + 1 for j in range(low - overlap, high + overlap)}))
+        for low, high in zip(starts, starts[1:])
+    ]
+
+
+def shortest_tour(places: Instance) -> float:
+    """The length of a very good tour through all places, found by the tour kernel."""
+    from clutopss.search.kernels.dice import Dice
+    from clutopss.search.kernels.routes import Routes
+    from clutopss.search.kernels.tour import Tour
+
+    nodes = range(1, places.size - 1)
+    in_order = float(places.travel_times([0, *nodes], [*nodes, places.size - 1]).sum())
+    problem = Problem(places.replace(clusters=[Cluster(1, tuple(nodes))], tmax=in_order))
+    lengths = []
+    for seed in range(5):
+        routes = Routes(problem)
+        for node in reversed(nodes):
+            routes.insert(node, routes.heads)
+        routes.commit()
+        Tour(routes, Dice(seed)).improve(0, min(KICKS_PER_NODE * places.size, 50_000), True)
+        lengths.append(routes.load[0] / problem.scale)
+    return min(lengths)

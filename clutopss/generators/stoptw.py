@@ -1,0 +1,64 @@
+"""Assets threatened by a wildfire, by the outline of Yahiaoui 2018, section 4.6.1.
+
+docs/formats.md gives the choices that the outline leaves open.
+"""
+
+import math
+from pathlib import Path
+from random import Random
+
+from clutopss.formats.instances import MAX_MEGABYTES
+from clutopss.formats.solomon import parse_places
+from clutopss.formats.text import Text
+from clutopss.model.errors import InputError
+from clutopss.model.instance import MAX_VEHICLES, Cluster, Instance
+
+SIDE, BURN_TIME, WARNING, WINDOW, SERVICE = 140.0, 480.0, 60.0, 60.0, 30.0
+
+
+def generate(
+    *, source: Path | None = None, seed: int = 0, clusters: int = 35, fleet: str | None = None
+) -> Instance:
+    dice = Random(seed)
+    counts = _fleet(fleet or ("4,3,2" if clusters <= 35 else "6,5,4" if clusters <= 100 else "9,8,7"))
+    if source is None:
+        spots = [(dice.randint(0, int(SIDE)), dice.randint(0, int(SIDE))) for _ in range(clusters)]
+        places: list[tuple[float, float]] = [(SIDE / 2, SIDE / 2), *spots]
+    else:
+        places = parse_places(Text.load(source, MAX_MEGABYTES))[: clusters + 1]
+        if len(places) <= clusters:
+            raise InputError(f"{source}: has {len(places) - 1} customers, not {clusters}")
+    angle = dice.uniform(0, 2 * math.pi)
+    downwind = [x * math.cos(angle) + y * math.sin(angle) for x, y in places]
+    first, depth = min(downwind), max(downwind) - min(downwind) or 1.0
+
+    points, services, assets = [places[0]], [0], []
+    for place, along in zip(places[1:], downwind[1:]):
+        needs = [kind for kind, count in enumerate(counts) for _ in range(dice.randint(0, min(count, 2)))]
+        needs = needs or [dice.randrange(len(counts))]
+        opens = round(WARNING + BURN_TIME * (along - first) / depth)
+        nodes = tuple(range(len(points), len(points) + len(needs)))
+        assets.append(Cluster(dice.randint(1, 50), nodes, (opens, opens + WINDOW)))
+        points += [place] * len(needs)
+        services += needs
+    farthest = max(math.dist(places[0], place) for place in places)
+    return Instance(
+        rule="together",
+        clusters=assets,
+        tmax=math.ceil(WARNING + BURN_TIME + WINDOW + SERVICE + farthest),
+        vehicles=sum(counts),
+        coordinates=[*points, places[0]],
+        durations=[0, *[SERVICE] * (len(points) - 1), 0],
+        services=[*services, 0],
+        skills=[{kind} for kind, count in enumerate(counts) for _ in range(count)],
+    )
+
+
+def _fleet(text: str) -> list[int]:
+    parts = [part.strip() for part in text.split(",")]
+    counts = [int(part) if part.isdecimal() and len(part) < 9 else 0 for part in parts]
+    if not all(counts) or sum(counts) > MAX_VEHICLES:
+        raise InputError(
+            f"the fleet must be counts such as 4,3,2, {MAX_VEHICLES:,} at most in all, not {text!r}"
+        )
+    return counts

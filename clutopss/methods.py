@@ -1,0 +1,99 @@
+"""The table of methods, and the problems that each takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from clutopss.model.errors import InputError
+from clutopss.model.instance import Instance
+from clutopss.runtime.job import Job
+
+PROBLEMS = ("course", "TOP", "COP", "CluTOP", "SOP", "STOPTW")
+UNORDERED = ("TOP", "COP", "CluTOP")
+ANGELELLI = "Angelelli, Archetti and Vindigni 2014"
+YAHIAOUI = "Yahiaoui, Moukrim and Serairi 2019"
+EL_HAJJ = "El-Hajj, Dang and Moukrim 2016"
+THESIS = "Yahiaoui 2018"
+
+
+@dataclass(frozen=True)
+class Method:
+    """`home` names its function, which is imported only when it is to run."""
+
+    name: str
+    summary: str
+    source: str
+    problems: tuple[str, ...]
+    home: str
+    exact: bool = False
+    one_vehicle: bool = False
+
+    def load(self) -> Callable[[Job], None]:
+        module, function = self.home.split(":")
+        return getattr(import_module(f"clutopss.search.{module}"), function)
+
+
+# fmt: off
+METHODS = {method.name: method for method in (
+    Method("auto", "The default: annealing with VNS shakes, tabu memory and MILP repair",
+           "this project", PROBLEMS, "default:search"),
+    Method("exact", "The default search, then the strongest proof for the problem",
+           "this project", PROBLEMS, "proving:strongest", exact=True),
+    Method("cp-sat", "A direct CP-SAT model, with no heuristic start",
+           "this project", PROBLEMS, "proving:direct", exact=True),
+    Method("cop-tabu-basic", "COP-TABU", ANGELELLI, ("COP",), "cop_tabu:basic"),
+    Method("cop-tabu-multistart", "COP-TABU with restarts", ANGELELLI, ("COP",),
+           "cop_tabu:multistart"),
+    Method("cop-tabu-reactive", "COP-TABU with a tenure that adapts", ANGELELLI, ("COP",),
+           "cop_tabu:reactive"),
+    Method("cop-basic", "Branch-and-cut on subtours", ANGELELLI, ("COP",), "proving:cop_basic",
+           exact=True),
+    Method("cop-cut", "COP-CUT: branch-and-cut with cluster-set inequalities", ANGELELLI,
+           ("COP",), "proving:cop_cut", exact=True),
+    Method("hybrid", "ALNS with a beam-search split", YAHIAOUI, UNORDERED, "hybrid:search"),
+    Method("clutop-cuts", "Cutting planes with incompatibility cliques", YAHIAOUI, UNORDERED,
+           "proving:clutop_cuts", exact=True),
+    Method("top-cuts", "Cutting planes with bounds from fewer vehicles", EL_HAJJ, ("TOP",),
+           "proving:top_cuts", exact=True),
+    Method("memetic", "Memetic algorithm with a dynamic-programming split",
+           f"{THESIS}, chapter 5", ("SOP",), "memetic:search", one_vehicle=True),
+    Method("sop-cut", "Branch-and-cut on fractional and integer subtours",
+           f"{THESIS}, chapter 5", ("SOP",), "proving:sop_cut", exact=True),
+    Method("grasp-ils", "GRASP x ILS with CP insertion and set cover", f"{THESIS}, chapter 4",
+           ("STOPTW",), "grasp:search"),
+)}
+# fmt: on
+
+
+def problems_of(instance: Instance) -> list[str]:
+    """The problems of which this is an instance, the narrowest first."""
+    if instance.rule != "all":
+        return [{"sequence": "course", "any": "SOP", "together": "STOPTW"}[instance.rule]]
+    nodes = [node for cluster in instance.clusters for node in cluster.nodes]
+    single = len(set(nodes)) == len(nodes) == len(instance.clusters)
+    return ["TOP"] * single + ["COP"] * (instance.vehicles == 1) + ["CluTOP"]
+
+
+def choose(name: str, instance: Instance, backend: str) -> Method:
+    method, problems = find(name), problems_of(instance)
+    if not set(problems) & set(method.problems):
+        raise InputError(
+            f"the method {name} takes {', '.join(method.problems)} instances, but this is a "
+            f"{problems[0]} instance; 'clutop methods' lists those that fit"
+        )
+    if method.one_vehicle and instance.vehicles > 1:
+        raise InputError(f"the method {name} takes one vehicle, not {instance.vehicles}")
+    skilled = instance.skills is not None and instance.rule in ("all", "any")
+    if skilled and method.problems != PROBLEMS:
+        raise InputError(f"the method {name} does not take vehicles with skills")
+    if method.exact and backend == "none":
+        raise InputError(f"the method {name} needs a solver, so the back end cannot be 'none'")
+    if name == "cp-sat" and backend == "gurobi":
+        raise InputError("the method cp-sat runs on OR-Tools, so the back end cannot be 'gurobi'")
+    return method
+
+
+def find(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"there is no method {name!r}; the methods are {', '.join(METHODS)}")
+    return METHODS[name]

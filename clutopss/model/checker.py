@@ -1,0 +1,143 @@
+"""The judge of every solution. It shares no code with the searches."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Solution
+
+# What summing thousands of doubles can lose, as a share of tmax.
+ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule. `constraint` is its number in the course brief, where it has one."""
+
+    constraint: int | None
+    message: str
+
+    def __str__(self) -> str:
+        return self.message if self.constraint is None else f"({self.constraint}) {self.message}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The profit that a solution collects and the rules that it breaks."""
+
+    profit: float
+    violations: tuple[Violation, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+
+def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> Verdict:
+    """Test a solution against every rule. Times may be off by `tolerance` beyond rounding."""
+    if broken := tuple(_malformed(instance, solution)):
+        return Verdict(0.0, broken)
+    slack = tolerance + ROUNDING * instance.tmax
+    start = {
+        node: at
+        for route, times in zip(solution.routes, solution.times)
+        for node, at in zip(route[1:-1], times[1:])
+    }
+    paid = paid_clusters(instance, start)
+    violations = (
+        *_wrong_visits(instance, solution, paid),
+        *_wrong_driving(instance, solution, slack),
+        *_wrong_cluster_times(instance, solution, start, paid, slack),
+    )
+    return Verdict(math.fsum(instance.clusters[c].profit for c in paid), violations)
+
+
+def paid_clusters(instance: Instance, visited: Collection[int]) -> list[int]:
+    enough = any if instance.rule == "any" else all
+    return [
+        index
+        for index, cluster in enumerate(instance.clusters)
+        if enough(node in visited for node in cluster.nodes)
+    ]
+
+
+def _malformed(instance: Instance, solution: Solution) -> Iterator[Violation]:
+    end = instance.size - 1
+    if not len(solution.routes) == len(solution.times) == instance.vehicles:
+        yield Violation(2, f"{len(solution.routes)} routes for {instance.vehicles} vehicles")
+    for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
+        if len(route) < 2 or route[0] != 0 or route[-1] != end:
+            yield Violation(2, f"vehicle {vehicle} does not go from node 0 to node {end}")
+        elif not all(0 < node < end for node in route[1:-1]):
+            yield Violation(4, f"vehicle {vehicle} passes through a depot or an unknown node")
+        elif len(times) != len(route) or not all(0 <= at < math.inf for at in times):
+            yield Violation(10, f"vehicle {vehicle} needs a time of 0 or more for each visit")
+        elif times[0] != 0:
+            yield Violation(6, f"vehicle {vehicle} does not start at time 0")
+
+
+def _wrong_visits(instance: Instance, solution: Solution, paid: list[int]) -> Iterator[Violation]:
+    visits = Counter(node for route in solution.routes for node in route[1:-1])
+    owner = {node: c for c, cluster in enumerate(instance.clusters) for node in cluster.nodes}
+    for node, count in visits.items():
+        if count > 1:
+            yield Violation(3, f"node {node} is visited {count} times")
+        if node not in owner:
+            yield Violation(3, f"node {node} is visited but belongs to no cluster")
+    if instance.rule in ("sequence", "together"):
+        for c in sorted({owner[node] for node in visits if node in owner} - set(paid)):
+            missing = next(node for node in instance.clusters[c].nodes if node not in visits)
+            yield Violation(3, f"cluster {c} is served in part: node {missing} is not visited")
+    for vehicle, route in enumerate(solution.routes):
+        for node in route[1:-1]:
+            if not instance.can_serve(vehicle, node):
+                yield Violation(7, f"vehicle {vehicle} lacks the skill for node {node}")
+
+
+def _wrong_driving(instance: Instance, solution: Solution, slack: float) -> Iterator[Violation]:
+    durations = instance.durations.tolist()
+    for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
+        if len(route) == 2 and instance.rule != "sequence":
+            continue  # outside the course problem an unused vehicle stays at home
+        legs = instance.travel_times(route[:-1], route[1:]).tolist()
+        for (last, node), (left, at), leg in zip(pairwise(route), pairwise(times), legs):
+            arrival = left + durations[last] + leg
+            early = at < arrival - slack
+            if early or (at > arrival + slack and not instance.allow_waiting):
+                yield Violation(
+                    5 if last else 6,
+                    f"vehicle {vehicle} reaches node {node} at {arrival:.12g} but starts there at "
+                    f"{at:.12g}" + ("" if early else ", and waiting is not allowed"),
+                )
+        if times[-1] > instance.tmax + slack:
+            yield Violation(
+                8, f"vehicle {vehicle} ends at {times[-1]:.12g}, after tmax {instance.tmax:.12g}"
+            )
+
+
+def _wrong_cluster_times(
+    instance: Instance, solution: Solution, start: dict[int, float], paid: list[int], slack: float
+) -> Iterator[Violation]:
+    driver = {node: v for v, route in enumerate(solution.routes) for node in route}
+    for c in paid:
+        nodes, window = instance.clusters[c].nodes, instance.clusters[c].window
+        if instance.rule == "sequence":
+            for first, node in pairwise(nodes):
+                ready = start[first] + instance.durations[first]
+                if start[node] < ready - slack:
+                    yield Violation(
+                        9,
+                        f"cluster {c} is out of order: node {node} starts at {start[node]:.12g}, "
+                        f"before node {first} ends at {ready:.12g}",
+                    )
+        elif instance.rule == "together":
+            earliest, latest = min(start[i] for i in nodes), max(start[i] for i in nodes)
+            if latest > earliest + slack:
+                yield Violation(None, f"the nodes of cluster {c} do not start at one instant")
+            if window and not window[0] - slack <= earliest <= latest <= window[1] + slack:
+                yield Violation(None, f"cluster {c} starts outside its window {list(window)}")
+            if len({driver[node] for node in nodes}) < len(nodes):
+                yield Violation(None, f"the nodes of cluster {c} need a vehicle each")

@@ -1,0 +1,42 @@
+"""Travel times from coordinates. Each rule takes arrays of (x, y) that broadcast."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def _squared(a: Floats, b: Floats) -> Floats:
+    dx, dy = a[..., 0] - b[..., 0], a[..., 1] - b[..., 1]
+    return dx * dx + dy * dy
+
+
+def _euclidean(a: Floats, b: Floats) -> Floats:
+    return np.sqrt(_squared(a, b))
+
+
+def _radians(degrees_and_minutes: Floats) -> Floats:
+    degrees = np.trunc(degrees_and_minutes)
+    return 3.141592 * (degrees + 5 * (degrees_and_minutes - degrees) / 3) / 180  # TSPLIB's pi
+
+
+def _geographic(a: Floats, b: Floats) -> Floats:
+    a, b = _radians(a), _radians(b)
+    q1 = np.cos(a[..., 1] - b[..., 1])
+    q2 = np.cos(a[..., 0] - b[..., 0])
+    q3 = np.cos(a[..., 0] + b[..., 0])
+    angle = np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1))
+    return np.where((a == b).all(axis=-1), 0.0, np.floor(6378.388 * angle + 1))
+
+
+METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    # No epsilon: one would change travel times in 8 of the course's 15 files.
+    "truncated": lambda a, b: np.floor(_euclidean(a, b) * 1000) / 1000,
+    "euclidean": _euclidean,
+    "rounded": lambda a, b: np.floor(_euclidean(a, b) + 0.5),
+    "ceiling": lambda a, b: np.ceil(_euclidean(a, b)),
+    "att": lambda a, b: np.ceil(np.sqrt(_squared(a, b) / 10)),
+    "geographic": _geographic,
+}

@@ -1,0 +1,18 @@
+"""The errors a caller can act on."""
+
+
+class InputError(ValueError):
+    """A file, an instance or an option is wrong; the message says where and why."""
+
+
+class PartError(InputError):
+    """One part of an instance is wrong. Readers turn `part` and `index` into a line number."""
+
+    def __init__(self, message: str, part: str = "", index: int = 0) -> None:
+        super().__init__(message)
+        self.part = part
+        self.index = index
+
+
+class NoSolutionError(Exception):
+    """The instance has no feasible solution, not even the one that serves nothing."""

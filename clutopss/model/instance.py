@@ -1,0 +1,217 @@
+"""The one problem model. docs/problems.md gives its rules."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clutopss.model.distances import METRICS, Floats
+from clutopss.model.errors import PartError
+
+Rule = Literal["sequence", "all", "any", "together"]
+RULES: tuple[Rule, ...] = get_args(Rule)
+
+MAX_NODES = 10_000
+MAX_CLUSTERS = 10_000
+MAX_VEHICLES = 1_000
+MAX_NUMBER = 1e15
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Nodes that pay `profit` as a group. `window` bounds their start under the rule `together`."""
+
+    profit: float
+    nodes: tuple[int, ...]
+    window: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodes", tuple(self.nodes))
+        if self.window is not None:
+            object.__setattr__(self, "window", tuple(self.window))
+
+
+class Instance:
+    """An immutable, validated problem. Node 0 is the start and the last node the end.
+
+    Travel times come from the square matrix `travel`, which may be asymmetric, or else from
+    `coordinates` under `metric`. `services` holds a number for each node (the depots' are ignored)
+    and `skills` the services of each vehicle; without them any vehicle serves any node.
+    """
+
+    clusters: tuple[Cluster, ...]
+    tmax: float
+    vehicles: int
+    travel: Floats | None
+    coordinates: Floats | None
+    metric: str
+    durations: Floats
+    services: tuple[int, ...] | None
+    skills: tuple[frozenset[int], ...] | None
+    rule: Rule
+    allow_waiting: bool
+    name: str
+
+    def __init__(
+        self,
+        *,
+        clusters: Sequence[Cluster],
+        tmax: float,
+        vehicles: int,
+        travel: ArrayLike | None = None,
+        coordinates: ArrayLike | None = None,
+        metric: str = "truncated",
+        durations: ArrayLike | None = None,
+        services: Sequence[int] | None = None,
+        skills: Sequence[Collection[int]] | None = None,
+        rule: Rule = "sequence",
+        allow_waiting: bool = False,
+        name: str = "",
+    ) -> None:
+        if travel is None and coordinates is None:
+            raise PartError("an instance needs travel times or coordinates")
+        vars(self).update(
+            clusters=tuple(clusters),
+            tmax=tmax,
+            vehicles=vehicles,
+            travel=None if travel is None else _frozen(travel, "travel", 2),
+            coordinates=None if coordinates is None else _frozen(coordinates, "coordinates", 2),
+            metric=metric,
+            services=None if services is None else tuple(services),
+            skills=None if skills is None else tuple(map(frozenset, skills)),
+            rule=rule,
+            allow_waiting=bool(allow_waiting) or rule == "together",
+            name=name,
+        )
+        durations = np.zeros(self.size) if durations is None else durations
+        vars(self)["durations"] = _frozen(durations, "durations", 1)
+        _validate_settings(self)
+        _validate_nodes(self)
+        _validate_clusters(self)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Instance is immutable: use replace()")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: rule {self.rule}, {self.size} nodes, "
+            f"{len(self.clusters)} clusters, {self.vehicles} vehicles>"
+        )
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some of the constructor's arguments changed."""
+        return Instance(**{**vars(self), **changes})
+
+    @property
+    def size(self) -> int:
+        """The number of nodes, both depots included."""
+        rows = self.coordinates if self.travel is None else self.travel
+        assert rows is not None
+        return len(rows)
+
+    def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
+        """The times between nodes, given as indices or as arrays of them that broadcast."""
+        i, j = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
+        if self.travel is not None:
+            return self.travel[i, j]
+        assert self.coordinates is not None
+        return METRICS[self.metric](self.coordinates[i], self.coordinates[j])
+
+    def can_serve(self, vehicle: int, node: int) -> bool:
+        """Whether the vehicle has the skill for the node's service."""
+        if self.skills is None or self.services is None:
+            return True
+        return self.services[node] in self.skills[vehicle]
+
+
+def _frozen(values: ArrayLike, what: str, dimensions: int) -> Floats:
+    try:
+        array = np.array(values, np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise PartError(f"{what} must hold numbers only, in rows of one length", what) from None
+    if array.ndim != dimensions:
+        raise PartError(f"{what} must be a {'list' if dimensions == 1 else 'table'}", what)
+    array.flags.writeable = False
+    return array
+
+
+def _require_amount(value: float, what: str, part: str, index: int = 0) -> None:
+    if not 0 <= value <= MAX_NUMBER:
+        raise PartError(f"{what} must be from 0 to {MAX_NUMBER:g}, not {value}", part, index)
+
+
+def _validate_settings(instance: Instance) -> None:
+    if instance.rule not in RULES:
+        raise PartError(f"rule must be one of {', '.join(RULES)}", "rule")
+    if instance.metric not in METRICS:
+        raise PartError(f"metric must be one of {', '.join(METRICS)}", "metric")
+    _require_amount(instance.tmax, "tmax", "tmax")
+    if not isinstance(instance.vehicles, Integral) or not 1 <= instance.vehicles <= MAX_VEHICLES:
+        raise PartError(f"there must be 1 to {MAX_VEHICLES:,} vehicles", "vehicles")
+    if not 2 <= instance.size <= MAX_NODES:
+        raise PartError(f"there must be 2 to {MAX_NODES:,} nodes, both depots included", "nodes")
+    if len(instance.clusters) > MAX_CLUSTERS:
+        raise PartError(f"there may be {MAX_CLUSTERS:,} clusters at most", "clusters")
+    if (instance.skills is None) != (instance.services is None):
+        raise PartError("services and skills go together: give both or neither", "skills")
+    if instance.skills is not None and len(instance.skills) != instance.vehicles:
+        raise PartError("skills must have one entry for each vehicle", "skills")
+
+
+def _validate_nodes(instance: Instance) -> None:
+    size = instance.size
+    for what, values, shape, lowest in (
+        ("travel", instance.travel, (size, size), 0),
+        ("coordinates", instance.coordinates, (size, 2), -MAX_NUMBER),
+        ("durations", instance.durations, (size,), 0),
+    ):
+        if values is None:
+            continue
+        if values.shape != shape:
+            raise PartError(f"{what} must have the shape {shape}, not {values.shape}", what)
+        if not (values.min() >= lowest and values.max() <= MAX_NUMBER):
+            wrong = tuple(np.argwhere(~((values >= lowest) & (values <= MAX_NUMBER)))[0])
+            raise PartError(
+                f"{what} must be from {lowest:g} to {MAX_NUMBER:g}, "
+                f"but node {wrong[0]} has {values[wrong]:g}",
+                "node",
+                int(wrong[0]),
+            )
+    if instance.durations[0] or instance.durations[-1]:
+        raise PartError("the start and the end take no service time", "durations")
+    if instance.services is not None and len(instance.services) != size:
+        raise PartError("services must have one entry for each node", "services")
+
+
+def _validate_clusters(instance: Instance) -> None:
+    owner: dict[int, int] = {}
+    for index, cluster in enumerate(instance.clusters):
+        _require_amount(cluster.profit, f"the profit of cluster {index}", "cluster", index)
+        if fault := _cluster_fault(instance, index, owner):
+            raise PartError(f"cluster {index} {fault}", "cluster", index)
+
+
+def _cluster_fault(instance: Instance, index: int, owner: dict[int, int]) -> str | None:
+    cluster, end = instance.clusters[index], instance.size - 1
+    if not cluster.nodes:
+        return "has no nodes"
+    for node in cluster.nodes:
+        if not isinstance(node, Integral) or not 0 <= node <= end:
+            return f"names the unknown node {node} (nodes go from 0 to {end})"
+        if node in (0, end):
+            return f"holds the depot, node {node}"
+        if owner.get(node) == index:
+            return f"lists node {node} twice"
+        if node in owner and instance.rule != "all":
+            return f"overlaps cluster {owner[node]}: both hold node {node}"
+        owner[node] = index
+    if cluster.window is None:
+        return None
+    if instance.rule != "together":
+        return "has a time window, which only the rule 'together' takes"
+    if len(cluster.window) != 2 or not 0 <= cluster.window[0] <= cluster.window[1] <= MAX_NUMBER:
+        return f"has the impossible time window {list(cluster.window)}"
+    return None

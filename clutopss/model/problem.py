@@ -1,0 +1,164 @@
+"""An instance as the arrays that searches and formulations work on."""
+
+import math
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from clutopss.model.instance import Instance
+
+Ticks = NDArray[np.int64]
+Indices = NDArray[np.int32]
+
+# tmax takes up to this many ticks: 13 digits stay exact, and 10,000 legs cannot overflow.
+MOST_TICKS = 1e14
+ROWS_AT_ONCE = 128
+NEIGHBOURS = 96
+
+
+class Problem:
+    """Times are whole ticks, so that sums are exact. Nodes at one point share a site."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.rule = instance.rule
+        self.size = instance.size
+        self.end = instance.size - 1
+        self.vehicles = instance.vehicles
+        self.scale = 10.0 ** math.floor(math.log10(MOST_TICKS / max(instance.tmax, 1e-200)))
+        self.horizon = round(instance.tmax * self.scale)
+        self.duration = self.ticks(instance.durations)
+        self.site, self.travel = self._sites()
+        self.can = self._skills()
+        self.clusters = [cluster.nodes for cluster in instance.clusters]
+        self.profit = np.array([cluster.profit for cluster in instance.clusters], np.float64)
+        self.opens, self.closes = (
+            self.ticks([(c.window or (0, instance.tmax))[side] for c in instance.clusters])
+            for side in (0, 1)
+        )
+        self.symmetric = bool((self.travel == self.travel.T).all())
+        # Shortest paths, since travel times need not obey the triangle inequality.
+        self.earliest = _shortest_paths(self.travel, self.site[0])[self.site]
+        backwards = self.travel if self.symmetric else self.travel.T
+        self.homeward = _shortest_paths(backwards, self.site[self.end])[self.site]
+        self.reachable = self.can.any(axis=1) & (
+            self.earliest + self.duration + self.homeward <= self.horizon
+        )
+        self.candidates = [c for c in range(len(self.clusters)) if self._may_pay(c)]
+        if self.rule == "any":
+            self.clusters = [tuple(i for i in c if self.reachable[i]) for c in self.clusters]
+        self.nodes = sorted({node for c in self.candidates for node in self.clusters[c]})
+        self.ordered = self.rule == "sequence" and any(
+            len(self.clusters[c]) > 1 for c in self.candidates
+        )
+
+    def ticks(self, times: ArrayLike) -> Ticks:
+        """Times far beyond tmax are cut short: they stay impossible, and cannot overflow."""
+        scaled = np.rint(np.asarray(times, np.float64) * self.scale)
+        return np.minimum(scaled, 2 * self.horizon + 1).astype(np.int64)
+
+    def legs(self, origins: ArrayLike, destinations: ArrayLike) -> Ticks:
+        """The table of travel times from some nodes to others."""
+        rows, columns = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
+        return self.travel[np.ix_(self.site[rows], self.site[columns])]
+
+    def leg(self, origin: int, destination: int) -> int:
+        return int(self.travel[self.site[origin], self.site[destination]])
+
+    @cached_property
+    def neighbours(self) -> Indices:
+        """For each site, the nearest nodes that may pay, nearest first."""
+        nodes = np.array(self.nodes, np.int32)
+        width = min(NEIGHBOURS, len(nodes))
+        near = np.zeros((len(self.travel), width), np.int32)
+        for row in range(0, len(near) if width else 0, ROWS_AT_ONCE):
+            rows = slice(row, row + ROWS_AT_ONCE)
+            # Ties go by node, so that the lists do not depend on numpy's choice of algorithm.
+            keys = self.travel[rows][:, self.site[nodes]] * len(nodes) + np.arange(len(nodes))
+            near[rows] = nodes[np.sort(np.partition(keys, width - 1)[:, :width]) % len(nodes)]
+        return near
+
+    @cached_property
+    def membership(self) -> tuple[Indices, Indices, Indices]:
+        """Where each candidate's nodes begin in one flat list, that list, and a node's candidate."""
+        sizes = [len(self.clusters[c]) for c in self.candidates]
+        members = np.array([i for c in self.candidates for i in self.clusters[c]], np.int32)
+        cluster_of = np.full(self.size + 2 * self.vehicles, -1, np.int32)
+        cluster_of[members] = np.repeat(np.arange(len(sizes)), sizes)
+        return np.cumsum([0, *sizes], dtype=np.int32), members, cluster_of
+
+    @cached_property
+    def identical_fleet(self) -> bool:
+        return bool(self.can[self.nodes].all())
+
+    @cached_property
+    def profit_step(self) -> float:
+        """Every profit is a multiple of this; 0 if no decimal number of up to six places is."""
+        profits = self.profit[self.candidates]
+        for places in range(7):
+            whole = np.rint(profits * 10**places)
+            if (whole / 10**places == profits).all() and whole.sum() < 2**53:
+                return (math.gcd(*map(int, whole)) or 1) / 10**places
+        return 0.0
+
+    def round_bound(self, bound: float) -> float:
+        """The highest profit within a bound that a solver computed in floating point."""
+        if not self.profit_step or not math.isfinite(bound):
+            return bound
+        steps = bound / self.profit_step
+        return round(math.floor(steps + 1e-4 + 1e-9 * abs(steps)) * self.profit_step, 6)
+
+    def _sites(self) -> tuple[Indices, Ticks]:
+        instance = self.instance
+        if instance.travel is None and instance.coordinates is not None:
+            _, heads, site = np.unique(
+                instance.coordinates, axis=0, return_index=True, return_inverse=True
+            )
+        else:
+            heads = site = np.arange(self.size)
+        travel = np.empty((len(heads), len(heads)), np.int64)
+        for row in range(0, len(heads), ROWS_AT_ONCE):
+            rows = slice(row, row + ROWS_AT_ONCE)
+            travel[rows] = self.ticks(instance.travel_times(heads[rows, None], heads))
+        np.fill_diagonal(travel, 0)
+        return site.reshape(-1).astype(np.int32), travel
+
+    def _skills(self) -> NDArray[np.bool_]:
+        services, skills = self.instance.services, self.instance.skills
+        if services is None or skills is None:
+            return np.ones((self.size, self.vehicles), np.bool_)
+        rows = {service: [service in own for own in skills] for service in set(services)}
+        return np.array([rows[service] for service in services], np.bool_)
+
+    def _may_pay(self, cluster: int) -> bool:
+        nodes = list(self.clusters[cluster])
+        if self.rule == "any":
+            return bool(self.reachable[nodes].any())
+        if not self.reachable[nodes].all():
+            return False
+        if self.rule == "together":
+            start = max(self.opens[cluster], self.earliest[nodes].max())
+            rest = (self.duration[nodes] + self.homeward[nodes]).max()
+            return len(nodes) <= self.vehicles and bool(
+                start <= min(self.closes[cluster], self.horizon - rest)
+            )
+        if self.rule == "sequence":
+            start = self.earliest[nodes[0]]
+            for first, node in pairwise(nodes):
+                start = max(start + self.duration[first], self.earliest[node])
+                if start + self.duration[node] + self.homeward[node] > self.horizon:
+                    return False
+        return True
+
+
+def _shortest_paths(travel: Ticks, source: int) -> Ticks:
+    """Dijkstra's algorithm on a full matrix."""
+    distance = travel[source].copy()
+    settled = np.zeros_like(distance)
+    for _ in range(len(travel)):
+        site = (distance + settled).argmin()
+        settled[site] = 1 << 60
+        np.minimum(distance, distance[site] + travel[site], out=distance)
+    return distance

@@ -1,0 +1,132 @@
+"""A solution as the x, y and z variables of the course's model, and back."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from clutopss.model.checker import Verdict, Violation, check, paid_clusters
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Solution
+
+# MIP solvers write values this far from the exact ones.
+SOLVER_NOISE = 1e-5
+
+
+@dataclass
+class Variables:
+    """The values that are not zero: x by (vehicle, from, to), y by cluster, z by (from, to)."""
+
+    objective: float = 0.0
+    x: dict[tuple[int, int, int], float] = field(default_factory=dict)
+    y: dict[int, float] = field(default_factory=dict)
+    z: dict[tuple[int, int], float] = field(default_factory=dict)
+
+
+def encode(instance: Instance, solution: Solution) -> Variables:
+    paid = paid_clusters(instance, {node for route in solution.routes for node in route})
+    profit = math.fsum(instance.clusters[c].profit for c in paid)
+    variables = Variables(profit, y=dict.fromkeys(paid, 1.0))
+    for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
+        for arc, at in zip(pairwise(route), times[1:]):
+            variables.x[vehicle, *arc] = 1.0
+            # Unused vehicles share an arc, and constraint (6) adds their times up.
+            variables.z[arc] = variables.z.get(arc, 0.0) + at
+    return variables
+
+
+def decode(instance: Instance, variables: Variables) -> tuple[Solution, list[Violation]]:
+    """The routes that the variables spell, and what keeps them from being whole routes."""
+    faults = _outside_domains(variables)
+    end = instance.size - 1
+    successors: list[dict[int, list[int]]] = [defaultdict(list) for _ in range(instance.vehicles)]
+    for (vehicle, i, j), value in variables.x.items():
+        if value > 0.5:
+            successors[vehicle][i].append(j)
+    routes = tuple(_follow(v, arcs, end, faults) for v, arcs in enumerate(successors))
+    driven = {(i, j) for (_, i, j), value in variables.x.items() if value > 0.5}
+    faults += [
+        Violation(8, f"z_({i},{j}) is {at:.12g}, but no vehicle drives that arc")
+        for (i, j), at in variables.z.items()
+        if at > SOLVER_NOISE and (i, j) not in driven
+    ]
+    direct = float(instance.travel_times(0, end))
+    times = tuple(
+        (0.0, direct)
+        if route == (0, end)
+        else (0.0, *(max(variables.z.get(arc, 0.0), 0.0) for arc in pairwise(route)))
+        for route in routes
+    )
+    return Solution(routes, times), faults
+
+
+def check_variables(instance: Instance, variables: Variables) -> Verdict:
+    """Like `check`, for a solution file: what the file claims is tested too."""
+    solution, faults = decode(instance, variables)
+    if any(fault.constraint in (2, 4) for fault in faults):
+        return Verdict(0.0, tuple(faults))
+    verdict = check(instance, solution, tolerance=SOLVER_NOISE)
+    faults += verdict.violations
+    paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))
+    claimed = {c for c, value in variables.y.items() if value > 0.5}
+    faults += [Violation(3, f"y_c{c} is 1 but cluster {c} is not served") for c in claimed - paid]
+    faults += [Violation(3, f"y_c{c} is 0 but cluster {c} is served") for c in paid - claimed]
+    if not math.isclose(variables.objective, verdict.profit, rel_tol=1e-12, abs_tol=SOLVER_NOISE):
+        faults.append(
+            Violation(
+                1,
+                f"the file claims a profit of {variables.objective:.15g} "
+                f"but collects {verdict.profit:.15g}",
+            )
+        )
+    return Verdict(verdict.profit, tuple(faults))
+
+
+def _outside_domains(variables: Variables) -> list[Violation]:
+    def fractional(value: float) -> bool:
+        return min(abs(value), abs(value - 1)) > SOLVER_NOISE
+
+    return [
+        *(
+            Violation(10, f"z_({i},{j}) is negative")
+            for (i, j), value in variables.z.items()
+            if value < -SOLVER_NOISE
+        ),
+        *(
+            Violation(11, f"x_v{v}_arc({i},{j}) is {value:g}, not 0 or 1")
+            for (v, i, j), value in variables.x.items()
+            if fractional(value)
+        ),
+        *(
+            Violation(12, f"y_c{c} is {value:g}, not 0 or 1")
+            for c, value in variables.y.items()
+            if fractional(value)
+        ),
+    ]
+
+
+def _follow(
+    vehicle: int, successors: dict[int, list[int]], end: int, faults: list[Violation]
+) -> tuple[int, ...]:
+    route = [0]
+    while route[-1] != end:
+        node = route[-1]
+        ways = successors.pop(node, [])
+        if len(ways) != 1:
+            if node == 0:
+                message = f"vehicle {vehicle} leaves node 0 {len(ways)} times, not once"
+            else:
+                message = f"vehicle {vehicle} enters node {node} but leaves it {len(ways)} times"
+            faults.append(Violation(4 if node else 2, message))
+            return tuple(route)
+        route.append(ways[0])
+    if successors:
+        node = min(successors)
+        faults.append(
+            Violation(
+                4,
+                f"vehicle {vehicle} drives arc ({node},{successors[node][0]}), "
+                "which is not on its route from start to end",
+            )
+        )
+    return tuple(route)

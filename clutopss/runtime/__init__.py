@@ -1,0 +1,1 @@
+"""What every method runs in: deadline, incumbent, workers."""

@@ -1,0 +1,143 @@
+"""A second process for solver calls, which can be killed where a thread could not be."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import IO, Any
+
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+from clutopss.runtime.job import Job
+
+# Started with -c and the parent's path, so that files in the working folder are never imported.
+LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from clutopss.runtime.child import serve; serve()"
+
+
+class ChildError(Exception):
+    """The solver's process failed or died."""
+
+
+class Reporter:
+    """How a task in the child hands in what it finds while it runs."""
+
+    def __init__(self, send: Callable[[str, Any], None]) -> None:
+        self._send = send
+
+    def solution(self, stops: Stops) -> None:
+        self._send("solution", stops)
+
+    def bound(self, bound: float) -> None:
+        self._send("bound", bound)
+
+    def notice(self, message: str) -> None:
+        self._send("notice", message)
+
+
+class Child:
+    """`call(task, ...)` runs `task(problem, reporter, ...)` there, one at a time."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", LAUNCH, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C is the parent's business
+        )
+        self._outbox: SimpleQueue[Any] = SimpleQueue()
+        self._inbox: SimpleQueue[Any] = SimpleQueue()
+        self._outbox.put(job.problem.instance)
+        # The pipes have threads of their own, so that a stuck child blocks nobody.
+        threading.Thread(target=self._write, daemon=True).start()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def __enter__(self) -> "Child":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._process.kill()
+        self._outbox.put(None)
+
+    def submit(self, task: Callable[..., Any], *arguments: Any) -> None:
+        self._outbox.put((task, arguments))
+
+    def poll(self, seconds: float = 0.0) -> tuple[bool, Any]:
+        """Pass the child's reports on to the job; return whether its task is done, and its result."""
+        with suppress(Empty):
+            while True:
+                kind, value = self._inbox.get(timeout=seconds)
+                seconds = 0.0
+                if kind == "done":
+                    return True, value
+                if kind == "failed":
+                    raise ChildError(value)
+                if kind == "solution":
+                    self.job.incumbent.offer(value)
+                elif kind == "bound":
+                    self.job.incumbent.offer_bound(self.job.problem.round_bound(value))
+                else:
+                    self.job.notices.put(value)
+        return False, None
+
+    def call(self, task: Callable[..., Any], *arguments: Any) -> Any:
+        """The task's result, or None if the job ends first."""
+        self.submit(task, *arguments)
+        while not self.job.finished:
+            done, result = self.poll(0.01)
+            if done:
+                return result
+        return None
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with suppress(OSError), self._process.stdin as pipe:
+            while (message := self._outbox.get()) is not None:
+                pickle.dump(message, pipe)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as pipe:
+            _receive(pipe, self._inbox)
+        self._inbox.put(("failed", f"the solver's process ended with code {self._process.wait()}"))
+
+
+def serve() -> None:
+    """The child's main loop. It ends at once when the parent does, even in mid-solve."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # solvers print
+    requests: SimpleQueue[Any] = SimpleQueue()
+    lock = threading.Lock()
+
+    def listen() -> None:
+        _receive(sys.stdin.buffer, requests)
+        os._exit(0)
+
+    def send(kind: str, value: Any) -> None:
+        with lock:
+            pickle.dump((kind, value), answers)
+            answers.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    problem, report = Problem(requests.get()), Reporter(send)
+    while True:
+        task, arguments = requests.get()
+        try:
+            send("done", task(problem, report, *arguments))
+        except Exception as error:
+            send("failed", f"{type(error).__name__}: {error}")
+
+
+def _receive(pipe: IO[bytes], queue: SimpleQueue[Any]) -> None:
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            queue.put(pickle.load(pipe))

@@ -1,0 +1,30 @@
+"""When the process started, since the command's time limit counts from there."""
+
+import os
+import time
+from pathlib import Path
+
+# Waiting for the disk is in neither of the kernel's counters below.
+UNCOUNTED = 0.25
+
+
+def process_start() -> float:
+    """The moment on the `time.monotonic` clock, which a change of the system time leaves alone."""
+    now, busy = time.monotonic(), time.process_time()
+    try:
+        started = int(Path("/proc/self/stat").read_text().rpartition(")")[2].split()[19])
+        age = time.clock_gettime(time.CLOCK_BOOTTIME) - started / os.sysconf("SC_CLK_TCK")
+    except (OSError, ValueError, IndexError, AttributeError):
+        return now - busy - UNCOUNTED
+    try:
+        queued = int(Path("/proc/self/schedstat").read_text().split()[1]) / 1e9
+    except (OSError, ValueError, IndexError):
+        queued = 3 * busy
+    # A shell that ends in `exec clutop` hands its own age on, so count only time spent on work.
+    return now - max(min(age, busy + queued + UNCOUNTED), 0.0)
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,164 @@
+"""The public `solve`, and the run behind it that the command supervises."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass
+from numbers import Integral, Real
+from queue import SimpleQueue
+
+from clutopss import methods
+from clutopss.exact import backends
+from clutopss.exact.bounds import quick_bound
+from clutopss.model.errors import InputError
+from clutopss.model.instance import Instance
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Solution, stops_of
+from clutopss.runtime.clock import usable_cores
+from clutopss.runtime.incumbent import Best, Incumbent
+from clutopss.runtime.job import Job, Options, start_thread
+from clutopss.search import kernels
+
+MAX_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked solution. `status` is "optimal" only where `bound` proves it, else "feasible".
+
+    `history` holds (seconds, profit) for each improvement; `notices` what a person should be told.
+    """
+
+    solution: Solution
+    profit: float
+    bound: float | None
+    status: str
+    seconds: float
+    history: tuple[tuple[float, float], ...]
+    notices: tuple[str, ...]
+
+
+def solve(
+    instance: Instance,
+    time_limit: float = 60.0,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    iterations: int | None = None,
+    method: str = "auto",
+    backend: str = "auto",
+    initial: Solution | None = None,
+    target: float | None = None,
+) -> Result:
+    """Search for at most `time_limit` seconds. The options are those of the command."""
+    started = time.monotonic()
+    require_time_limit(time_limit)
+    options = make_options(seed, threads, iterations, backend, target)
+    run = Run(instance, method, options, started, initial)
+    deadline = started + time_limit - min(0.05, time_limit / 4)
+    run.start(deadline)
+    try:
+        while not run.wait(0.05) and time.monotonic() < deadline - 0.05:
+            pass
+        run.wait(deadline - time.monotonic())
+    finally:
+        run.stop()
+    return run.result()
+
+
+def require_time_limit(seconds: float) -> None:
+    if not isinstance(seconds, Real) or not 0 < seconds < math.inf:
+        raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
+
+
+def make_options(
+    seed: int, threads: int | None, iterations: int | None, backend: str, target: float | None
+) -> Options:
+    for name, value, lowest, highest in (
+        ("seed", seed, 0, 2**64),
+        ("threads", threads, 1, MAX_THREADS),
+        ("iterations", iterations, 0, 10**15),
+    ):
+        if value is not None and not (isinstance(value, Integral) and lowest <= value <= highest):
+            raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value}")
+    if backend not in backends.CHOICES:
+        raise InputError(f"the back end must be one of {', '.join(backends.CHOICES)}, not {backend!r}")
+    if target is not None and math.isnan(target):
+        raise InputError("the target must be a number")
+    threads = threads or min(usable_cores(), MAX_THREADS)
+    return Options(int(seed), threads, iterations, backend, math.inf if target is None else target)
+
+
+class Run:
+    """One method on one instance, in background threads. Bad input raises before they start."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        method: str,
+        options: Options,
+        started: float,
+        initial: Solution | None,
+    ) -> None:
+        self.method = methods.choose(method, instance, options.backend)
+        backends.require(options.backend)
+        if not kernels.compiled():
+            raise InputError("the search is not compiled: install the package with 'pip install .'")
+        self.instance, self.options = instance, options
+        self.incumbent = Incumbent(instance, started)
+        if initial is not None and not _offer_initial(self.incumbent, initial):
+            raise InputError("the initial solution is not feasible for this instance")
+        self.notices: list[str] = []
+        self._new_notices: SimpleQueue[str] = SimpleQueue()
+        self._halt = threading.Event()
+
+    def start(self, deadline: float) -> None:
+        self._thread = start_thread(lambda: self._work(deadline), self._new_notices)
+
+    def wait(self, seconds: float) -> bool:
+        """Whether the work is over, after waiting that long at most."""
+        self._thread.join(max(seconds, 0.0))
+        reached = self.incumbent.optimal or self.incumbent.best.profit >= self.options.target
+        return reached or not self._thread.is_alive()
+
+    def stop(self) -> None:
+        """Tell the workers to end. Nothing waits for them."""
+        self._halt.set()
+
+    def fresh_notices(self) -> list[str]:
+        seen = len(self.notices)
+        while not self._new_notices.empty():
+            if (notice := self._new_notices.get()) not in self.notices:
+                self.notices.append(notice)
+        return self.notices[seen:]
+
+    def result(self, best: Best | None = None) -> Result:
+        """For the best solution, or for an earlier one such as that on disk."""
+        self.fresh_notices()
+        best, bound = best or self.incumbent.best, self.incumbent.bound
+        optimal = best.profit >= bound * (1 - 1e-12)
+        return Result(
+            solution=best.solution,
+            profit=best.profit,
+            bound=best.profit if optimal else bound if math.isfinite(bound) else None,
+            status="optimal" if optimal else "feasible",
+            seconds=time.monotonic() - self.incumbent.started,
+            history=tuple(step for step in self.incumbent.history if step[1] <= best.profit),
+            notices=tuple(self.notices),
+        )
+
+    def _work(self, deadline: float) -> None:
+        problem = Problem(self.instance)
+        self.incumbent.offer_bound(quick_bound(problem))
+        job = Job(problem, self.options, self.incumbent, deadline, self._halt, self._new_notices)
+        if not job.finished:
+            self.method.load()(job)
+
+
+def _offer_initial(incumbent: Incumbent, initial: Solution) -> bool:
+    end = incumbent.instance.size - 1
+    whole = len(initial.routes) == incumbent.instance.vehicles and all(
+        len(route) >= 2 and (route[0], route[-1]) == (0, end) and 0 <= min(route) <= max(route) <= end
+        for route in initial.routes
+    )
+    return whole and incumbent.offer(stops_of(initial))
