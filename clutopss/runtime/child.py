@@ -1,10 +1,12 @@
 """A second process for solver calls, which can be killed where a thread could not be."""
 
+import math
 import os
 import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -88,10 +90,13 @@ class Child:
                     self.job.notices.put(value)
         return False, None
 
-    def call(self, task: Callable[..., Any], *arguments: Any) -> Any:
+    def call(self, task: Callable[..., Any], *arguments: Any, patience: float = math.inf) -> Any:
         """The task's result, or None if the job ends first."""
         self.submit(task, *arguments)
+        limit = time.monotonic() + patience
         while not self.job.finished:
+            if time.monotonic() > limit:
+                raise ChildError("the solver does not answer")
             done, result = self.poll(0.01)
             if done:
                 return result

@@ -25,6 +25,7 @@ cdef class ClusterMoves:
     cdef bint exchange(self, double least) noexcept nogil
     cdef bint reinsert(self, double least) noexcept nogil
     cdef bint rebuild(self, double least) noexcept nogil
+    cpdef void shake(self, int strength, int64_t tenure) noexcept nogil
     cdef bint _finish(self, int count, double least) noexcept nogil
     cdef inline bint _free(self, int cluster, bint served) noexcept nogil
     cdef inline int _served(self) noexcept nogil

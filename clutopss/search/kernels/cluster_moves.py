@@ -78,6 +78,20 @@ class ClusterMoves:
         self.dice.shuffle(self.picked, count)
         return count > 0 and self._finish(count, least)
 
+    def shake(self, strength: int, tenure: int) -> None:
+        """Force clusters that lie together out, or in; it is tabu to undo that for `tenure` steps."""
+        leaving = self.dice.below(2)
+        cluster = self._served() if leaving else self._unserved()
+        for _ in range(strength):
+            if cluster < 0:
+                break
+            if leaving:
+                self.plan.drop(cluster)
+            self.picked[0] = cluster
+            if self._finish(1 - leaving, -1e250):
+                self.tabu_until[cluster] = self.step + tenure
+            cluster = self._near(cluster, leaving)
+
     def _finish(self, count: int, least: float) -> bool:
         """Add the first `count` picked clusters, and keep the result if it gains enough."""
         to_come = 0.0

@@ -1,0 +1,92 @@
+"""The default method: anneals from fresh starts, then from shaken elite solutions."""
+
+import math
+from contextlib import closing
+from random import Random
+
+from clutopss.runtime.job import Job
+from clutopss.search.budget import Budget
+from clutopss.search.elite import Elite
+from clutopss.search.engines import Found, make_engine
+from clutopss.search.repairer import Repairer
+from clutopss.search.tuning import Tuning, tuning_for
+
+SLICES_PER_OFFER = 50
+FEWEST_SLICES = 20
+UNKNOWN_LENGTH = 1 << 62
+
+
+def search(job: Job, tuning: Tuning | None = None) -> None:
+    chosen, elite = tuning or tuning_for(job.problem), Elite()
+    if job.profit:
+        elite.add(Found(job.profit, UNKNOWN_LENGTH, job.stops))
+    job.in_threads(lambda index: Worker(job, chosen, elite, index).work())
+
+
+class Worker:
+    def __init__(self, job: Job, tuning: Tuning, elite: Elite, index: int) -> None:
+        self.job, self.tuning, self.elite, self.index = job, tuning, elite, index
+        self.dice = Random(job.seed_for(index))
+        self.budget = Budget(job, tuning.steps_per_iteration)
+        self.engine = make_engine(job.problem, tuning, job.seed_for(index))
+        profits = job.problem.profit[job.problem.candidates]
+        self.unit = float(profits[profits > 0].mean())
+        self.empty: list[list[int]] = [[]] * job.problem.vehicles
+
+    def work(self) -> None:
+        tuning, budget = self.tuning, self.budget
+        natural = tuning.steps_per_node * len(self.job.problem.nodes)
+        share = tuning.repair_share if self.index == 0 else 0.0
+        with closing(Repairer(self.job, budget, share, self.dice)) as repairer:
+            # A quick anneal gives a first solution to save, and the speed to plan with.
+            self.engine.restart(self.empty, 0, 0)
+            self.elite.add(self.anneal(natural / 4, tuning.warm[0], 0.05))
+            fresh = True
+            while not budget.spent:
+                if repairer.attend(self.engine.nearest_miss()):
+                    self.elite.add(Found(self.job.profit, UNKNOWN_LENGTH, self.job.stops))
+                steps = math.sqrt(natural * budget.total_steps)
+                if fresh:
+                    self.engine.restart(self.empty, 0, 0)
+                    self.elite.add(self.anneal(steps, tuning.hot, 0.6))
+                else:
+                    self.reheat(steps * tuning.reheat_length)
+                fresh = self.dice.random() > min(budget.used / tuning.fresh_until, 0.9)
+                fresh &= steps < (1 - budget.used) * budget.total_steps / 3
+
+    def reheat(self, steps: float) -> None:
+        """Variable neighbourhood search: each failure makes the next shake of a lineage stronger."""
+        tuning, dice = self.tuning, self.dice
+        parent = self.elite.pick(dice, 1 - self.budget.used)
+        assert parent is not None
+        shake = 1 + (parent.shake - 1) % tuning.strongest_shake
+        shake *= dice.random() < tuning.shake_share
+        self.engine.restart(parent.found.stops, shake, int(tuning.tenure * steps))
+        low, high = tuning.warm
+        self.elite.add(self.anneal(steps, low * (high / low) ** dice.random(), 1.0), parent)
+
+    def anneal(self, steps: float, start: float, most: float) -> Found:
+        """Cool from the temperature `start`, within that many steps and `most` of the budget."""
+        job, tuning, budget, engine = self.job, self.tuning, self.budget, self.engine
+        if budget.counted:
+            steps = min(steps, most * (budget.allowed or 0), (budget.allowed or 0) - budget.steps)
+        width = max(min(tuning.slice_steps, int(steps / FEWEST_SLICES)), 1)
+        slices = max(int(steps / width), 1)
+        began = budget.used
+        room = min(most, 0.99 - began) if began < 0.98 else 1.0
+        skipped = math.log(tuning.hot / start) / math.log(tuning.hot / tuning.cold)
+        for done in range(1, slices + 1):
+            # If time runs short, cool faster rather than stop while hot.
+            share = min(max(done / slices, (budget.used - began) / room), 1.0)
+            cooled = skipped + share * (1 - skipped)
+            temperature = tuning.hot * (tuning.cold / tuning.hot) ** cooled
+            engine.run(width, self.unit * temperature, max(cooled, 0.0), job.profit)
+            budget.steps += width
+            if share == 1 or budget.spent:
+                break
+            enough = engine.profit >= min(job.incumbent.bound, job.options.target)
+            if engine.profit > job.profit and (enough or done % SLICES_PER_OFFER == 0):
+                job.offer(engine.best().stops, engine.profit)
+        found = engine.best() if engine.profit >= 0 else Found(0.0, UNKNOWN_LENGTH, self.empty)
+        job.offer(found.stops, found.profit)
+        return found

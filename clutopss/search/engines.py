@@ -1,0 +1,133 @@
+"""The kernels as the default search sees them: things that anneal, a slice at a time."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+from clutopss.search.kernels.annealer import Annealer
+from clutopss.search.kernels.team_search import TeamSearch
+from clutopss.search.tuning import Tuning
+
+
+@dataclass(frozen=True)
+class Found:
+    profit: float
+    length: int
+    stops: Stops
+
+    @property
+    def merit(self) -> tuple[float, int]:
+        return float(f"{self.profit:.12g}"), -self.length
+
+
+class Engine(Protocol):
+    @property
+    def profit(self) -> float:
+        """Of the best feasible solution since `restart`; negative if there is none."""
+
+    def restart(self, stops: Stops, shake: int, tenure: int) -> None: ...
+
+    def run(self, steps: int, temperature: float, cooled: float, record: float) -> None:
+        """`cooled` is the share of the anneal that is over, `record` the best profit known."""
+
+    def best(self) -> Found: ...
+
+    def nearest_miss(self) -> Stops | None:
+        """Routes that would beat the record if they did not break a rule slightly."""
+
+
+class RoutingEngine:
+    """For the rules `sequence`, `all` and `any`."""
+
+    def __init__(self, problem: Problem, tuning: Tuning, seed: int) -> None:
+        self.tuning, self.vehicles = tuning, problem.vehicles
+        self.fleet_time = float(problem.vehicles * max(problem.horizon, 1))
+        moves = dict(tuning.moves)
+        if problem.vehicles == 1:
+            moves["tails"] = 0
+        self.annealer = annealer = Annealer(problem, seed, moves)
+        annealer.route_heat, annealer.adaptation = tuning.route_heat, tuning.adaptation
+        annealer.pricing_period = max(tuning.pricing_period, 2 * problem.vehicles)
+        annealer.price_unit = problem.profit[problem.candidates].sum() / 2 / self.fleet_time
+        annealer.route_moves.reach = tuning.route_reach
+        annealer.cluster_moves.reach = tuning.cluster_reach
+        annealer.cluster_moves.polish = tuning.polish
+        inserter = annealer.cluster_moves.inserter
+        inserter.reach = tuning.insertion_reach
+        inserter.stay_share, inserter.blind_share = tuning.stay, tuning.blind
+        self.plan = annealer.plan
+        self.plan.early_price = 3 * annealer.price_unit
+        np.asarray(self.plan.overtime_price)[:] = 3 * annealer.price_unit
+
+    @property
+    def profit(self) -> float:
+        return self.annealer.best.profit
+
+    def restart(self, stops: Stops, shake: int, tenure: int) -> None:
+        self.plan.load(stops)
+        np.asarray(self.annealer.cluster_moves.tabu_until)[:] = 0
+        self.annealer.cluster_moves.shake(shake, tenure)
+        self.annealer.best.profit = -1.0
+
+    def run(self, steps: int, temperature: float, cooled: float, record: float) -> None:
+        annealer, tuning = self.annealer, self.tuning
+        annealer.on_time_share = _between(tuning.on_time, cooled) ** (1 / self.vehicles)
+        annealer.in_order_share = _between(tuning.in_order, cooled)
+        earning = max(record, self.profit, 0.0) / self.fleet_time
+        self.plan.length_price = _between(tuning.length_price, cooled) * earning
+        self.plan.reprice()
+        if record != annealer.profit_to_beat:
+            annealer.profit_to_beat, annealer.least_violation = record, np.inf
+        annealer.run(steps, temperature)
+
+    def best(self) -> Found:
+        best = self.annealer.best
+        return Found(best.profit, best.length, best.stops())
+
+    def nearest_miss(self) -> Stops | None:
+        missed = self.annealer.least_violation < np.inf
+        self.annealer.least_violation = np.inf
+        return self.annealer.nearest_miss.stops() if missed else None
+
+
+class TeamEngine:
+    """For the rule `together`."""
+
+    def __init__(self, problem: Problem, tuning: Tuning, seed: int) -> None:
+        self.problem, self.tuning = problem, tuning
+        self.search = TeamSearch(problem, seed)
+        self.search.most_removed = tuning.most_removed
+        self.search.teams.blink = tuning.blind
+
+    @property
+    def profit(self) -> float:
+        return self.search.best_profit
+
+    def restart(self, stops: Stops, shake: int, tenure: int) -> None:
+        self.search.teams.load(self.problem, stops)
+        np.asarray(self.search.tabu_until)[:] = 0
+        self.search.shake(shake, tenure)
+        self.search.best_profit = -1.0
+
+    def run(self, steps: int, temperature: float, cooled: float, record: float) -> None:
+        earning = max(record, self.profit, 0.0) / (self.problem.vehicles * max(self.problem.horizon, 1))
+        self.search.anneal(steps, temperature, _between(self.tuning.length_price, cooled) * earning)
+
+    def best(self) -> Found:
+        best = self.search.best
+        best.restore()
+        return Found(best.profit, best.length, best.stops())
+
+    def nearest_miss(self) -> Stops | None:
+        return None
+
+
+def make_engine(problem: Problem, tuning: Tuning, seed: int) -> Engine:
+    return (TeamEngine if problem.rule == "together" else RoutingEngine)(problem, tuning, seed)
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + share * (ends[1] - ends[0])

@@ -1,0 +1,131 @@
+"""The steps that the papers' heuristics share. Each goes from one feasible plan to another."""
+
+from typing import Any
+
+import cython
+import numpy as np
+
+from clutopss.model.problem import Problem
+from clutopss.search.kernels.dice import Dice
+from clutopss.search.kernels.plan import Plan
+from clutopss.search.kernels.tour import Tour
+
+OPERATORS = ("best", "regret", "random")
+if not cython.compiled:  # the .pxd has them as an enum
+    BEST, REGRET, RANDOM = range(3)
+
+
+class Packer:
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.plan, self.dice = Plan(problem), Dice(seed)
+        self.routes = self.plan.routes
+        self.tour = Tour(self.routes, self.dice)
+        self.pending = np.zeros(problem.size, np.int32)
+        self.shuffled = np.zeros(self.plan.clusters, np.int32)
+
+    def chosen(self) -> list[int]:
+        return sorted(np.asarray(self.plan.order[: self.plan.served_count]).tolist())
+
+    def settle(self) -> bool:
+        """Keep the open change if no route is too long, and take it back otherwise."""
+        if self.plan.feasible():
+            return self.plan.try_commit(-1e300)
+        self.plan.undo()
+        return False
+
+    def add(self, cluster: int, operator: int) -> bool:
+        """Insert the cluster's nodes within tmax, in the order that `OPERATORS[operator]` picks."""
+        if self._route(cluster, operator, True):
+            return self.settle()
+        self.plan.undo()
+        return False
+
+    def add_and_optimise(self, cluster: int, kicks: int) -> bool:
+        """Insert regardless of tmax, and see whether Lin-Kernighan makes the routes fit."""
+        self._route(cluster, RANDOM, False)
+        for vehicle in range(self.routes.fleet):
+            if self.routes.anchor[vehicle] >= 0:
+                self.tour.improve(vehicle, kicks, True)
+        return self.settle()
+
+    def fill(self, operator: int, clusters: Any, count: int) -> None:
+        """Try the first `count` of these clusters, in random order."""
+        for k in range(count):
+            self.shuffled[k] = clusters[k]
+        self.dice.shuffle(self.shuffled, count)
+        for k in range(count):
+            if not self.plan.served[self.shuffled[k]]:
+                self.add(self.shuffled[k], operator)
+
+    def fill_sets(self, exponent: float) -> None:
+        """Set orienteering's best insertion: least detour ** exponent for the profit first."""
+        while True:
+            least, best_node, best_place, best_cluster = 1e300, -1, -1, -1
+            for k in range(self.plan.served_count, self.plan.clusters):
+                cluster = self.plan.order[k]
+                for member in range(self.plan.first[cluster], self.plan.first[cluster + 1]):
+                    self._locate(self.plan.members[member], True)
+                    if self.place >= 0:
+                        score = (max(self.cheapest, 0) + self.dice.unit()) ** exponent
+                        score /= self.plan.worth[cluster] + 1e-100
+                        if score < least:
+                            least, best_cluster = score, cluster
+                            best_node, best_place = self.plan.members[member], self.place
+            if best_node < 0:
+                return
+            self.plan.toggle(best_cluster)
+            self.routes.insert(best_node, best_place)
+            if not self.settle():
+                return
+
+    def remove_random(self, count: int) -> None:
+        for _ in range(min(count, self.plan.served_count)):
+            self.plan.drop(self.plan.order[self.dice.below(self.plan.served_count)])
+            self.settle()
+
+    def shorten(self, kicks: int) -> None:
+        for vehicle in range(self.routes.fleet):
+            self.tour.improve(vehicle, kicks, True)
+        self.settle()
+
+    def _route(self, cluster: int, operator: int, within_limit: bool) -> bool:
+        self.plan.toggle(cluster)
+        count = 0
+        for member in range(self.plan.first[cluster], self.plan.first[cluster + 1]):
+            self.pending[count] = self.plan.members[member]
+            count += self.routes.owner[self.pending[count]] < 0
+        while count:
+            chosen, best = self.dice.below(count), 0
+            for k in range(0 if operator == RANDOM else count):
+                self._locate(self.pending[k], within_limit)
+                if self.place < 0:
+                    return False
+                score = -self.cheapest if operator == BEST else self.runner_up - self.cheapest
+                if k == 0 or score > best:
+                    chosen, best = k, score
+            self._locate(self.pending[chosen], within_limit)
+            if self.place < 0:
+                return False
+            self.routes.insert(self.pending[chosen], self.place)
+            count -= 1
+            self.pending[chosen] = self.pending[count]
+        return True
+
+    def _locate(self, node: int, within_limit: bool) -> None:
+        """Find the node's cheapest `place` in all routes, and what the two cheapest cost."""
+        self.place = -1
+        self.cheapest = self.runner_up = 8 * self.routes.horizon + 8
+        here, duration = self.routes.site[node], self.routes.duration[node]
+        for vehicle in range(self.routes.fleet):
+            spare = self.routes.horizon - self.routes.load[vehicle]
+            before = self.routes.heads + vehicle
+            while before < self.routes.tails:
+                after = self.routes.next[before]
+                left, right = self.routes.site[before], self.routes.site[after]
+                detour = self.routes.travel[left, here] + self.routes.travel[here, right]
+                detour += duration - self.routes.travel[left, right]
+                if detour < self.runner_up and (detour <= spare or not within_limit):
+                    self.runner_up = max(detour, self.cheapest)
+                    if detour < self.cheapest:
+                        self.cheapest, self.place = detour, before
+                before = after
