@@ -46,7 +46,7 @@ METHODS = {method.name: method for method in (
            "cop_tabu:multistart"),
     Method("cop-tabu-reactive", "COP-TABU with a tenure that adapts", ANGELELLI, ("COP",),
            "cop_tabu:reactive"),
-    Method("cop-basic", "Branch-and-cut on subtours", ANGELELLI, ("COP",), "proving:cop_basic",
+    Method("cop-basic", "Branch-and-cut on subtours", ANGELELLI, ("COP",), "proving:subtours_only",
            exact=True),
     Method("cop-cut", "COP-CUT: branch-and-cut with cluster-set inequalities", ANGELELLI,
            ("COP",), "proving:cop_cut", exact=True),
@@ -58,7 +58,7 @@ METHODS = {method.name: method for method in (
     Method("memetic", "Memetic algorithm with a dynamic-programming split",
            f"{THESIS}, chapter 5", ("SOP",), "memetic:search", one_vehicle=True),
     Method("sop-cut", "Branch-and-cut on fractional and integer subtours",
-           f"{THESIS}, chapter 5", ("SOP",), "proving:sop_cut", exact=True),
+           f"{THESIS}, chapter 5", ("SOP",), "proving:subtours_only", exact=True),
     Method("grasp-ils", "GRASP x ILS with CP insertion and set cover", f"{THESIS}, chapter 4",
            ("STOPTW",), "grasp:search"),
 )}

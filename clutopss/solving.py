@@ -80,9 +80,13 @@ def make_options(
         ("iterations", iterations, 0, 10**15),
     ):
         if value is not None and not (isinstance(value, Integral) and lowest <= value <= highest):
-            raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value}")
+            raise InputError(
+                f"{name} must be a whole number from {lowest} to {highest}, not {value}"
+            )
     if backend not in backends.CHOICES:
-        raise InputError(f"the back end must be one of {', '.join(backends.CHOICES)}, not {backend!r}")
+        raise InputError(
+            f"the back end must be one of {', '.join(backends.CHOICES)}, not {backend!r}"
+        )
     if target is not None and math.isnan(target):
         raise InputError("the target must be a number")
     threads = threads or min(usable_cores(), MAX_THREADS)
@@ -158,7 +162,9 @@ class Run:
 def _offer_initial(incumbent: Incumbent, initial: Solution) -> bool:
     end = incumbent.instance.size - 1
     whole = len(initial.routes) == incumbent.instance.vehicles and all(
-        len(route) >= 2 and (route[0], route[-1]) == (0, end) and 0 <= min(route) <= max(route) <= end
+        len(route) >= 2
+        and (route[0], route[-1]) == (0, end)
+        and 0 <= min(route) <= max(route) <= end
         for route in initial.routes
     )
     return whole and incumbent.offer(stops_of(initial))

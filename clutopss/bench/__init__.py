@@ -1,1 +1,1 @@
-"""Batches, gaps, the regression gate, reports and pictures."""
+"""Batches of runs: planning, running, scoring and reporting them."""

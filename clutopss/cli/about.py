@@ -33,7 +33,9 @@ def version() -> None:
         console.say(f"Gurobi: cannot run ({fault})")
     else:
         size = backends.gurobi_capacity()
-        licence = "full licence" if math.isinf(size) else f"licence limited to {size:,.0f} variables"
+        licence = (
+            "full licence" if math.isinf(size) else f"licence limited to {size:,.0f} variables"
+        )
         console.say(f"Gurobi: {installed('gurobipy')}, {licence}")
     fault = backends.fault_of("ortools")
     console.say(f"OR-Tools: {f'cannot run ({fault})' if fault else installed('ortools')}")

@@ -51,7 +51,9 @@ def main(
     seconds: shared.Seconds = 60.0,
     output: Annotated[
         str | None,
-        Option("--output", "-o", metavar="PATH", help="File or folder for the .sol; by default here."),
+        Option(
+            "--output", "-o", metavar="PATH", help="File or folder for the .sol; by default here."
+        ),
     ] = None,
     seed: shared.Seed = 0,
     threads: shared.Threads = None,

@@ -52,7 +52,9 @@ def generate(
     ] = None,
     tour_length: Annotated[
         float | None,
-        Option(metavar="LENGTH", help="The optimal tour's; else searched for.", rich_help_panel=COP),
+        Option(
+            metavar="LENGTH", help="The optimal tour's; else searched for.", rich_help_panel=COP
+        ),
     ] = None,
     fleet: Annotated[
         str | None,

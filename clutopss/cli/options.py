@@ -12,10 +12,14 @@ SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="The .sol file.
 Seconds = Annotated[
     float, Option("--time-limit", "-t", metavar="SECONDS", help="Wall-clock limit of a run.")
 ]
-Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.", rich_help_panel=SEARCH)]
+Seed = Annotated[
+    int, Option(metavar="N", help="Seed of the random choices.", rich_help_panel=SEARCH)
+]
 Threads = Annotated[
     int | None,
-    Option(metavar="N", help="Search threads; by default all usable cores.", rich_help_panel=SEARCH),
+    Option(
+        metavar="N", help="Search threads; by default all usable cores.", rich_help_panel=SEARCH
+    ),
 ]
 Iterations = Annotated[
     int | None,
@@ -30,7 +34,8 @@ Backend = Annotated[
     Option(metavar="NAME", help="Solver: auto, gurobi, ortools or none.", rich_help_panel=SEARCH),
 ]
 AllowWaiting = Annotated[
-    bool, Option("--allow-waiting", help="Let vehicles wait for a service.", rich_help_panel=PROBLEM)
+    bool,
+    Option("--allow-waiting", help="Let vehicles wait for a service.", rich_help_panel=PROBLEM),
 ]
 Vehicles = Annotated[
     int | None,

@@ -7,6 +7,7 @@ from functools import cache
 from importlib import import_module
 
 from clutopss.exact.linear import Effort, Hooks, Model, Outcome
+from clutopss.exact.reduced import Reduced
 from clutopss.model.errors import InputError
 
 CHOICES = ("auto", "gurobi", "ortools", "none")
@@ -62,7 +63,10 @@ class Solver:
                 self._fall_back(error)
 
     def solve(self, model: Model, effort: Effort, hooks: Hooks | None = None) -> Outcome:
-        hooks = hooks or Hooks()
+        reduced = Reduced(model)
+        return reduced.widen(self._solve(reduced.model, effort, reduced.narrow(hooks or Hooks())))
+
+    def _solve(self, model: Model, effort: Effort, hooks: Hooks) -> Outcome:
         if any(not row.terms and not row.lower <= 0 <= row.upper for row in model.rows):
             return Outcome(None, -math.inf, True)
         if effort.seconds <= 0:
@@ -81,3 +85,9 @@ class Solver:
             raise error
         self.capacity = 0.0
         self._notify(f"Gurobi cannot run ({' '.join(str(error).split())}); using OR-Tools instead")
+
+
+@cache
+def shared_solver(backend: str, notify: Callable[[str], None]) -> Solver:
+    """For tasks that a process is sent many times, so that it gives each notice once."""
+    return Solver(backend, notify)

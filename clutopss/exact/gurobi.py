@@ -84,11 +84,12 @@ def _solve(mip: Any, model: Model, effort: Effort, hooks: Hooks) -> Outcome:
     mip.ModelSense = GRB.MAXIMIZE
     mip.Params.TimeLimit, mip.Params.WorkLimit = effort.seconds, effort.work
     mip.Params.Threads, mip.Params.MIPGap = effort.threads, 0.0
+    mip.Params.Cutoff = max(model.cutoff, -GRB.INFINITY)
     mip.Params.LazyConstraints = int(bool(hooks.judge or hooks.separate))
     mip.optimize(callback if hooks != Hooks() else None)
     if errors:
         raise errors[0]
-    if mip.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+    if mip.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
         return Outcome(None, -math.inf, True)
     values = np.array(mip.getAttr("X", columns)) if mip.SolCount else None
     complete = mip.Status == GRB.OPTIMAL

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -46,7 +47,10 @@ def ones(columns: Iterable[int], weight: float = 1.0) -> list[tuple[int, float]]
 
 @dataclass
 class Model:
-    """Maximise the sum of `gain` times the columns. Columns of higher `priority` branch first."""
+    """Maximise the sum of `gain` times the columns. Columns of higher `priority` branch first.
+
+    Solutions below `cutoff` are of no interest: without a better one the model is infeasible.
+    """
 
     lower: list[float] = field(default_factory=list)
     upper: list[float] = field(default_factory=list)
@@ -54,6 +58,7 @@ class Model:
     gain: dict[int, float] = field(default_factory=dict)
     priority: dict[int, int] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
+    cutoff: float = -math.inf
 
     def column(self, upper: float = 1.0, *, lower: float = 0.0, whole: bool = True) -> int:
         self.lower.append(lower)
@@ -65,7 +70,7 @@ class Model:
         self.rows += rows
 
     def copy(self) -> "Model":
-        return Model(**{name: part.copy() for name, part in vars(self).items()})
+        return Model(**{name: copy(part) for name, part in vars(self).items()})
 
     @property
     def size(self) -> int:

@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from clutopss.exact.backends import Solver
+from clutopss.exact.backends import shared_solver
 from clutopss.exact.linear import Effort, Model, at_least, at_most, equal, ones
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops, schedule
@@ -38,20 +38,15 @@ class Reply:
     complete: bool
 
 
-@cache
-def _solver(backend: str, report: Reporter) -> Solver:
-    return Solver(backend, report.notice)
-
-
 def prepare(problem: Problem, report: Reporter, backend: str) -> bool:
     """Load the back end, so that the first repair is not charged for that."""
     model = Model()
     model.column()
-    return _solver(backend, report).solve(model, Effort()).complete
+    return shared_solver(backend, report.notice).solve(model, Effort()).complete
 
 
 def repair(problem: Problem, report: Reporter, request: Request) -> Reply:
-    solver = _solver(request.backend, report)
+    solver = shared_solver(request.backend, report.notice)
     free = _choose(problem, request.stops, request.nodes, Random(request.seed))
     subproblem = Subproblem(problem, request.stops, free, request.profit)
     while solver.capacity and subproblem.model.size > solver.capacity and len(free) > 1:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 import numpy as np
-from ortools.math_opt import model_pb2
+from ortools.math_opt import model_pb2, result_pb2
 from ortools.math_opt.python import mathopt
 
 from clutopss.exact.linear import Effort, Hooks, Model, Outcome
@@ -63,6 +63,8 @@ def solve(model: Model, effort: Effort, hooks: Hooks) -> Outcome:
         limits.time_limit = timedelta(seconds=min(effort.seconds, 1e9))
     if effort.work < math.inf:
         limits.node_limit = 1 + int(effort.work * NODES_PER_WORK)
+    if model.cutoff > -math.inf:
+        limits.cutoff_limit = model.cutoff
     extras: dict[str, Any] = {}
     if hooks != Hooks():
         # These reductions assume that the rows given so far are all there are.
@@ -80,15 +82,19 @@ def solve(model: Model, effort: Effort, hooks: Hooks) -> Outcome:
             add_lazy_constraints=True,
         )
     priorities = {columns[k]: priority for k, priority in model.priority.items()}
-    result = mathopt.solve(
-        mip,
-        mathopt.SolverType.GSCIP,
-        params=limits,
-        model_params=mathopt.ModelSolveParameters(branching_priorities=priorities),
-        **extras,
-    )
+    extras["model_params"] = mathopt.ModelSolveParameters(branching_priorities=priorities)
+    try:
+        result = mathopt.solve(mip, mathopt.SolverType.GSCIP, params=limits, **extras)
+    except ValueError as error:
+        # OR-Tools 9.15 has no Python name for "nothing reaches the cutoff", and fails to parse it.
+        if str(error) != f"{result_pb2.LIMIT_CUTOFF} is not a valid Limit":
+            raise
+        return Outcome(None, -math.inf, True)
     reason, reasons = result.termination.reason, mathopt.TerminationReason
-    if reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
+    cut_off = getattr(result.termination.limit, "value", None) == result_pb2.LIMIT_CUTOFF
+    if cut_off or reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
         return Outcome(None, -math.inf, True)
     values = dense(result.variable_values()) if result.has_primal_feasible_solution() else None
-    return Outcome(values, result.termination.objective_bounds.dual_bound, reason == reasons.OPTIMAL)
+    return Outcome(
+        values, result.termination.objective_bounds.dual_bound, reason == reasons.OPTIMAL
+    )

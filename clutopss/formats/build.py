@@ -22,7 +22,9 @@ def build(text: Text, lines: Lines, **arguments: Any) -> Instance:
 
 def is_setting(row: Row) -> bool:
     """Whether the row is a word and a number, as in `tmax 10.6`."""
-    return len(row.words) == 2 and not row.numeric and Row(row.text, row.line, row.words[1:]).numeric
+    return (
+        len(row.words) == 2 and not row.numeric and Row(row.text, row.line, row.words[1:]).numeric
+    )
 
 
 def split_header(text: Text) -> tuple[list[Row], Iterator[Row]]:

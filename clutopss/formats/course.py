@@ -77,7 +77,13 @@ def render(instance: Instance) -> str:
     if points is None or services is None or skills is None or not all(skills):
         raise InputError("the course format needs a skill for every vehicle: name a .json file")
     service_count = 1 + max(*services, *(max(own) for own in skills))
-    values = (len(instance.clusters), instance.vehicles, service_count, instance.size, instance.tmax)
+    values = (
+        len(instance.clusters),
+        instance.vehicles,
+        service_count,
+        instance.size,
+        instance.tmax,
+    )
     lines = [f"{key} {format_number(value)}" for key, value in zip(HEADER, values)]
     for node, (x, y) in enumerate(points):
         work = () if node in (0, instance.size - 1) else (services[node], instance.durations[node])

@@ -43,7 +43,9 @@ def require_writable(path: Path) -> None:
 
 def require_other(path: Path, source: Path) -> None:
     if path.exists() and source.exists() and path.samefile(source):
-        raise InputError(f"{path}: writing there would destroy the input; name another file with -o")
+        raise InputError(
+            f"{path}: writing there would destroy the input; name another file with -o"
+        )
 
 
 def is_device(path: Path) -> bool:

@@ -58,7 +58,11 @@ def recognise(text: Text) -> Parser | None:
         return chao.parse
     if {*course.HEADER} & {row.key for row in above[-5:] if len(row.words) <= 2}:
         return course.parse
-    return course.parse if len(settings) == 5 and len(above) < 10 and above[-1].line < text.last_line else None
+    return (
+        course.parse
+        if len(settings) == 5 and len(above) < 10 and above[-1].line < text.last_line
+        else None
+    )
 
 
 def instance_name(path: FilePath) -> str:

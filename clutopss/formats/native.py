@@ -61,7 +61,9 @@ def render(instance: Instance) -> str:
 
 
 def _dump(value: Any) -> str:
-    return json.dumps(value, default=lambda v: sorted(v) if isinstance(v, frozenset) else v.tolist())
+    return json.dumps(
+        value, default=lambda v: sorted(v) if isinstance(v, frozenset) else v.tolist()
+    )
 
 
 def _cluster(index: int, fields: dict[str, Any]) -> Cluster:
@@ -71,7 +73,9 @@ def _cluster(index: int, fields: dict[str, Any]) -> Cluster:
         raise PartError(f"cluster {index}: {fault}", "cluster", index) from None
 
 
-def _fields(given: dict[str, Any], shapes: dict[str, Any], needed: tuple[str, ...]) -> dict[str, Any]:
+def _fields(
+    given: dict[str, Any], shapes: dict[str, Any], needed: tuple[str, ...]
+) -> dict[str, Any]:
     fields = {key: value for key, value in given.items() if value is not None}
     for key, value in fields.items():
         if key not in shapes:

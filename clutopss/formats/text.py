@@ -41,7 +41,7 @@ class Text:
 
     @classmethod
     def load(cls, path: FilePath, megabytes: int) -> "Text":
-        text = cls(_decode(_read_bytes(Path(path), megabytes), str(path)), str(path))
+        text = cls(_decode(read_bytes(Path(path), megabytes), str(path)), str(path))
         if not text.content or text.content.isspace():
             raise text.error("the file is empty", 1)
         return text
@@ -132,8 +132,9 @@ class Row:
 def next_row(text: Text, rows: Iterator[Row], what: str) -> Row:
     row = next(rows, None)
     if row is None:
-        raise text.error(f"the file ends before {what}: it is cut off, or a count is too high",
-                         text.last_line)
+        raise text.error(
+            f"the file ends before {what}: it is cut off, or a count is too high", text.last_line
+        )
     return row
 
 
@@ -147,7 +148,7 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def _read_bytes(path: Path, megabytes: int) -> bytes:
+def read_bytes(path: Path, megabytes: int) -> bytes:
     try:
         if path.stat().st_size > megabytes * MEGABYTE:
             raise InputError(f"{path}: the file is larger than the limit of {megabytes} MB")

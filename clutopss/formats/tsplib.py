@@ -85,7 +85,10 @@ class Document:
         kind = self.choice("edge_weight_type", [*METRIC_OF, "explicit"])
         tour = [*range(self.dimension), 0]
         if kind != "explicit":
-            return {"coordinates": self._points("node_coord_section")[tour], "metric": METRIC_OF[kind]}
+            return {
+                "coordinates": self._points("node_coord_section")[tour],
+                "metric": METRIC_OF[kind],
+            }
         drawn = "display_data_section" in self.sections
         return {
             "travel": self._matrix()[np.ix_(tour, tour)],

@@ -25,7 +25,9 @@ def generate(
     fleet = _fleet(dice, vehicles, services, skills)
 
     def point(x: float, y: float, spread: float) -> tuple[float, float]:
-        return round(x + dice.uniform(-spread, spread), 2), round(y + dice.uniform(-spread, spread), 2)
+        return round(x + dice.uniform(-spread, spread), 2), round(
+            y + dice.uniform(-spread, spread), 2
+        )
 
     points, needs, durations, groups = [point(side / 2, side / 2, side / 4)], [0], [0.0], []
     for size in sizes:

@@ -20,7 +20,9 @@ def generate(
     *, source: Path | None = None, seed: int = 0, clusters: int = 35, fleet: str | None = None
 ) -> Instance:
     dice = Random(seed)
-    counts = _fleet(fleet or ("4,3,2" if clusters <= 35 else "6,5,4" if clusters <= 100 else "9,8,7"))
+    counts = _fleet(
+        fleet or ("4,3,2" if clusters <= 35 else "6,5,4" if clusters <= 100 else "9,8,7")
+    )
     if source is None:
         spots = [(dice.randint(0, int(SIDE)), dice.randint(0, int(SIDE))) for _ in range(clusters)]
         places: list[tuple[float, float]] = [(SIDE / 2, SIDE / 2), *spots]
@@ -34,7 +36,9 @@ def generate(
 
     points, services, assets = [places[0]], [0], []
     for place, along in zip(places[1:], downwind[1:]):
-        needs = [kind for kind, count in enumerate(counts) for _ in range(dice.randint(0, min(count, 2)))]
+        needs = [
+            kind for kind, count in enumerate(counts) for _ in range(dice.randint(0, min(count, 2)))
+        ]
         needs = needs or [dice.randrange(len(counts))]
         opens = round(WARNING + BURN_TIME * (along - first) / depth)
         nodes = tuple(range(len(points), len(points) + len(needs)))

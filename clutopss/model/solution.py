@@ -26,7 +26,9 @@ def schedule(instance: Instance, stops: Stops) -> Solution:
     """Start every visit as early as the rules allow. Only `check` says if that is feasible."""
     routes = tuple((0, *map(int, nodes), instance.size - 1) for nodes in stops)
     steps = [
-        (instance.durations[list(route[:-1])] + instance.travel_times(route[:-1], route[1:])).tolist()
+        (
+            instance.durations[list(route[:-1])] + instance.travel_times(route[:-1], route[1:])
+        ).tolist()
         for route in routes
     ]
     release: dict[int, float] = {}
@@ -39,7 +41,9 @@ def schedule(instance: Instance, stops: Stops) -> Solution:
     return Solution(routes, times)
 
 
-def _drive(route: Sequence[int], steps: list[float], release: dict[int, float]) -> tuple[float, ...]:
+def _drive(
+    route: Sequence[int], steps: list[float], release: dict[int, float]
+) -> tuple[float, ...]:
     times = [0.0]
     for node, step in zip(route[1:], steps):
         times.append(max(times[-1] + step, release.get(node, 0.0)))

@@ -36,7 +36,9 @@ class Saver:
         # The sparse form may still fit on a disk that is too full for the dense one.
         for sparse in dict.fromkeys((self.sparse, True)):
             try:
-                write_atomically(self.path, sol.render(self.incumbent.instance, best.solution, sparse))
+                write_atomically(
+                    self.path, sol.render(self.incumbent.instance, best.solution, sparse)
+                )
             except OSError as error:
                 self.failure = f"{self.path}: cannot write the solution: {error.strerror}"
             else:

@@ -6,6 +6,7 @@ from random import Random
 
 from clutopss.runtime.job import Job
 from clutopss.search.budget import Budget
+from clutopss.search.crossover import cross
 from clutopss.search.elite import Elite
 from clutopss.search.engines import Found, make_engine
 from clutopss.search.repairer import Repairer
@@ -61,7 +62,10 @@ class Worker:
         assert parent is not None
         shake = 1 + (parent.shake - 1) % tuning.strongest_shake
         shake *= dice.random() < tuning.shake_share
-        self.engine.restart(parent.found.stops, shake, int(tuning.tenure * steps))
+        stops, mate = parent.found.stops, self.elite.pick(dice, 1.0)
+        if mate and mate is not parent and dice.random() < tuning.crossover_share:
+            stops, shake = cross(self.job.problem, stops, mate.found.stops, dice), 0
+        self.engine.restart(stops, shake, int(tuning.tenure * steps))
         low, high = tuning.warm
         self.elite.add(self.anneal(steps, low * (high / low) ** dice.random(), 1.0), parent)
 

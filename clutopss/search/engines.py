@@ -113,7 +113,9 @@ class TeamEngine:
         self.search.best_profit = -1.0
 
     def run(self, steps: int, temperature: float, cooled: float, record: float) -> None:
-        earning = max(record, self.profit, 0.0) / (self.problem.vehicles * max(self.problem.horizon, 1))
+        earning = max(record, self.profit, 0.0) / (
+            self.problem.vehicles * max(self.problem.horizon, 1)
+        )
         self.search.anneal(steps, temperature, _between(self.tuning.length_price, cooled) * earning)
 
     def best(self) -> Found:

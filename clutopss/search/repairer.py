@@ -50,7 +50,11 @@ class Repairer:
 
     def _due(self, child: Child) -> bool:
         counted = self.budget.counted
-        elapsed = self.budget.steps / STEPS_PER_WORK if counted else self.budget.used * self.budget.seconds
+        elapsed = (
+            self.budget.steps / STEPS_PER_WORK
+            if counted
+            else self.budget.used * self.budget.seconds
+        )
         due = self.charged + 0.02 < self.share * elapsed
         while not self.ready and not self.job.finished:
             self.ready = child.poll(0.01 if counted and due else 0.0)[0]
@@ -70,5 +74,9 @@ class Repairer:
         self.charged += limit if counted else time.monotonic() - began
         self.nodes = min(max(self.nodes + (2 if reply.complete else -2), 6), 400)
         improved = bool(reply.stops) and job.incumbent.offer(reply.stops)
-        self.share = min(2 * self.share, LARGEST_SHARE) if improved else max(0.9 * self.share, self.least_share)
+        self.share = (
+            min(2 * self.share, LARGEST_SHARE)
+            if improved
+            else max(0.9 * self.share, self.least_share)
+        )
         return improved

@@ -1,49 +1,57 @@
 """The default search's parameters. docs/algorithm.md says what each part earns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from clutopss.model.problem import Problem
 
-BULKY = 6
+BULKY_SIZE = 6
 """From this mean size on, unordered clusters are routed by the tour optimiser."""
+# fmt: off
+ORDERED_MOVES = dict(add=30, drop=30, exchange=7, reinsert=14, rebuild=4,
+                     relocate=19, swap=9, tails=9, reverse=15)
+UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
+                       relocate=13, swap=10, tails=50, reverse=10)
+BULKY_MOVES = dict(add=8, drop=4, exchange=12, reinsert=2, kick=8, relocate=300, swap=80, tails=80)
+# fmt: on
 
 
 @dataclass(frozen=True)
 class Tuning:
     """Temperatures are in mean cluster profits. Pairs go from an anneal's start to its end."""
 
-    moves: Mapping[str, float] = field(
-        default_factory=lambda: dict(
-            add=15, drop=20, exchange=13, reinsert=7, rebuild=2, relocate=20, swap=10, tails=12, reverse=13
-        )
-    )
-    hot: float = 0.8
-    warm: tuple[float, float] = (0.15, 0.5)
+    moves: Mapping[str, float] = field(default_factory=lambda: ORDERED_MOVES)
+    hot: float = 0.5
+    warm: tuple[float, float] = (0.1, 0.3)
     """The range from which a reheat draws its temperature."""
-    cold: float = 0.04
-    route_heat: float = 1.0
-    length_price: tuple[float, float] = (0.5, 0.1)
+    cold: float = 0.035
+    route_heat: float = 0.7
+    """The temperature of moves that keep the clusters, as a share of the others'."""
+    length_price: tuple[float, float] = (0.4, 0.1)
     """As a share of the profit that a unit of the fleet's time earns."""
-    on_time: tuple[float, float] = (0.8, 0.3)
-    in_order: tuple[float, float] = (0.6, 0.5)
-    adaptation: float = 0.15
+    on_time: tuple[float, float] = (0.7, 0.2)
+    in_order: tuple[float, float] = (0.65, 0.5)
+    """Prices adapt so that these shares of the states keep tmax and the clusters' order."""
+    adaptation: float = 0.2
     pricing_period: int = 64
-    insertion_reach: int = 8
-    cluster_reach: int = 24
-    route_reach: int = 20
-    stay: float = 0.97
-    blind: float = 0.2
+    insertion_reach: int = 9
+    cluster_reach: int = 22
+    route_reach: int = 12
+    stay: float = 0.85
+    """How often a cluster's next node goes to the vehicle that is already there."""
+    blind: float = 0.35
+    """How often an insertion looks at one random vehicle only."""
     polish: bool = False
     most_removed: int = 8
 
     slice_steps: int = 4000
     steps_per_iteration: int = 100
-    steps_per_node: float = 600
+    steps_per_node: float = 30
     """An anneal's length is the geometric mean of this, times the nodes, and the whole budget."""
-    reheat_length: float = 0.35
-    fresh_until: float = 0.6
+    reheat_length: float = 0.3
+    fresh_until: float = 0.7
     """Over this share of the budget, new starts give way to reheats."""
+    crossover_share: float = 0.5
     shake_share: float = 0.6
     strongest_shake: int = 5
     tenure: float = 0.3
@@ -51,24 +59,50 @@ class Tuning:
     repair_share: float = 0.02
 
 
+UNORDERED = Tuning(
+    moves=UNORDERED_MOVES,
+    hot=1.0,
+    warm=(0.16, 0.7),
+    cold=0.055,
+    route_heat=0.8,
+    length_price=(0.47, 0.095),
+    on_time=(0.67, 0.24),
+    cluster_reach=32,
+    route_reach=17,
+    blind=0.08,
+    steps_per_node=120,
+    reheat_length=0.2,
+)
+BULKY = Tuning(
+    moves=BULKY_MOVES,
+    polish=True,
+    hot=0.4,
+    warm=(0.08, 0.3),
+    route_heat=0.01,
+    length_price=(0.3, 0.1),
+    on_time=(0.8, 0.3),
+    route_reach=20,
+    slice_steps=200,
+    steps_per_node=100,
+    crossover_share=0.0,
+)
+TOGETHER = Tuning(
+    hot=0.6,
+    warm=(0.15, 0.5),
+    cold=0.03,
+    length_price=(0.5, 0.1),
+    blind=0.03,
+    slice_steps=40,
+    steps_per_iteration=2,
+    steps_per_node=8,
+    crossover_share=0.0,
+)
+
+
 def tuning_for(problem: Problem) -> Tuning:
-    tuning = Tuning()
     if problem.rule == "together":
-        return replace(
-            tuning, hot=0.6, cold=0.03, blind=0.03, slice_steps=40, steps_per_iteration=2, steps_per_node=8
-        )
+        return TOGETHER
     if problem.ordered:
-        return tuning
-    if problem.rule == "all" and len(problem.membership[1]) >= BULKY * len(problem.candidates):
-        return replace(
-            tuning,
-            moves=dict(add=8, drop=4, exchange=12, reinsert=2, kick=8, relocate=300, swap=80, tails=80, reverse=0),
-            polish=True,
-            hot=0.4,
-            warm=(0.08, 0.3),
-            route_heat=0.01,
-            length_price=(0.3, 0.1),
-            slice_steps=200,
-            steps_per_node=100,
-        )
-    return tuning
+        return Tuning()
+    size = len(problem.membership[1]) / max(len(problem.candidates), 1)
+    return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED

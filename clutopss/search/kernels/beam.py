@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import cython
 import numpy as np
 
 from clutopss.search.kernels.plan import Plan
@@ -24,8 +25,10 @@ class GiantTour:
         """The most that any completion can pay; negative if the selected clusters do not fit."""
         if not self._fits(decided):
             return -1.0
-        room = float(self.routes.fleet) * self.routes.horizon - self._least_time()
-        self._weigh(decided)
+        with cython.nogil:
+            spent = self._least_time()
+            self._weigh(decided)
+        room = float(self.routes.fleet) * self.routes.horizon - spent
         share, weight = np.asarray(self.share), np.asarray(self.weight)
         free = 0.0
         for cluster in range(self.plan.clusters):
@@ -119,7 +122,9 @@ class GiantTour:
                 for right in range(k + 1, self.length + 1):
                     b = self.tour[right] if right < self.length else end
                     if b == end or self.kind[b] >= 0:
-                        least = min(least, self._leg(a, node) + self._leg(node, b) - self._leg(a, b))
+                        least = min(
+                            least, self._leg(a, node) + self._leg(node, b) - self._leg(a, b)
+                        )
                     if least <= 0 or self.kind[b] == 1:
                         break
                 if least <= 0 or self.kind[a] == 1:

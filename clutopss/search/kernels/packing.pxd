@@ -20,14 +20,14 @@ cdef class Packer:
     cdef int64_t cheapest, runner_up
 
     cpdef bint add(self, int cluster, int operator) noexcept nogil
-    cpdef bint add_and_optimise(self, int cluster, int kicks) noexcept nogil
-    cpdef void fill(self, int operator, const int32_t[::1] clusters, int count) noexcept nogil
+    cpdef bint add_and_optimise(self, int cluster, int kicks)
+    cpdef void fill(self, int operator, const int32_t[::1] clusters, int count)
     @cython.locals(best_node=int, best_place=int, best_cluster=int)
-    cpdef void fill_sets(self, double exponent) noexcept nogil
+    cpdef void fill_sets(self, double exponent)
     cpdef void remove_random(self, int count) noexcept nogil
-    cpdef void shorten(self, int kicks) noexcept nogil
+    cpdef void shorten(self, int kicks)
     cpdef bint settle(self) noexcept nogil
-    @cython.locals(score=int64_t, best=int64_t, chosen=int)
+    @cython.locals(score=int64_t, best=int64_t, chosen=int, count=int)
     cdef bint _route(self, int cluster, int operator, bint within_limit) noexcept nogil
     @cython.locals(detour=int64_t)
     cdef void _locate(self, int node, bint within_limit) noexcept nogil

@@ -42,41 +42,44 @@ class Packer:
 
     def add_and_optimise(self, cluster: int, kicks: int) -> bool:
         """Insert regardless of tmax, and see whether Lin-Kernighan makes the routes fit."""
-        self._route(cluster, RANDOM, False)
-        for vehicle in range(self.routes.fleet):
-            if self.routes.anchor[vehicle] >= 0:
-                self.tour.improve(vehicle, kicks, True)
-        return self.settle()
+        with cython.nogil:
+            self._route(cluster, RANDOM, False)
+            for vehicle in range(self.routes.fleet):
+                if self.routes.anchor[vehicle] >= 0:
+                    self.tour.improve(vehicle, kicks, True)
+            return self.settle()
 
     def fill(self, operator: int, clusters: Any, count: int) -> None:
         """Try the first `count` of these clusters, in random order."""
-        for k in range(count):
-            self.shuffled[k] = clusters[k]
-        self.dice.shuffle(self.shuffled, count)
-        for k in range(count):
-            if not self.plan.served[self.shuffled[k]]:
-                self.add(self.shuffled[k], operator)
+        with cython.nogil:
+            for k in range(count):
+                self.shuffled[k] = clusters[k]
+            self.dice.shuffle(self.shuffled, count)
+            for k in range(count):
+                if not self.plan.served[self.shuffled[k]]:
+                    self.add(self.shuffled[k], operator)
 
     def fill_sets(self, exponent: float) -> None:
         """Set orienteering's best insertion: least detour ** exponent for the profit first."""
-        while True:
-            least, best_node, best_place, best_cluster = 1e300, -1, -1, -1
-            for k in range(self.plan.served_count, self.plan.clusters):
-                cluster = self.plan.order[k]
-                for member in range(self.plan.first[cluster], self.plan.first[cluster + 1]):
-                    self._locate(self.plan.members[member], True)
-                    if self.place >= 0:
-                        score = (max(self.cheapest, 0) + self.dice.unit()) ** exponent
-                        score /= self.plan.worth[cluster] + 1e-100
-                        if score < least:
-                            least, best_cluster = score, cluster
-                            best_node, best_place = self.plan.members[member], self.place
-            if best_node < 0:
-                return
-            self.plan.toggle(best_cluster)
-            self.routes.insert(best_node, best_place)
-            if not self.settle():
-                return
+        with cython.nogil:
+            while True:
+                least, best_node, best_place, best_cluster = 1e300, -1, -1, -1
+                for k in range(self.plan.served_count, self.plan.clusters):
+                    cluster = self.plan.order[k]
+                    for member in range(self.plan.first[cluster], self.plan.first[cluster + 1]):
+                        self._locate(self.plan.members[member], True)
+                        if self.place >= 0:
+                            score = (max(self.cheapest, 0) + self.dice.unit()) ** exponent
+                            score /= self.plan.worth[cluster] + 1e-100
+                            if score < least:
+                                least, best_cluster = score, cluster
+                                best_node, best_place = self.plan.members[member], self.place
+                if best_node < 0:
+                    return
+                self.plan.toggle(best_cluster)
+                self.routes.insert(best_node, best_place)
+                if not self.settle():
+                    return
 
     def remove_random(self, count: int) -> None:
         for _ in range(min(count, self.plan.served_count)):
@@ -84,9 +87,10 @@ class Packer:
             self.settle()
 
     def shorten(self, kicks: int) -> None:
-        for vehicle in range(self.routes.fleet):
-            self.tour.improve(vehicle, kicks, True)
-        self.settle()
+        with cython.nogil:
+            for vehicle in range(self.routes.fleet):
+                self.tour.improve(vehicle, kicks, True)
+            self.settle()
 
     def _route(self, cluster: int, operator: int, within_limit: bool) -> bool:
         self.plan.toggle(cluster)

@@ -37,7 +37,11 @@ class RouteMoves:
         rank = self.routes.rank[before]
         if source == target and self.routes.rank[first] - 1 <= rank <= self.routes.rank[last]:
             return False
-        left, right, after = self.routes.prev[first], self.routes.next[last], self.routes.next[before]
+        left, right, after = (
+            self.routes.prev[first],
+            self.routes.next[last],
+            self.routes.next[before],
+        )
         span = self._span(first, last)
         shorter = self._leg(left, first) + span + self._leg(last, right) - self._leg(left, right)
         way = self._leg(before, first) + self._leg(last, after)
@@ -131,7 +135,9 @@ class RouteMoves:
             for k in range(self._find_partners(first, last)):
                 partner = self.partners[k]
                 if self.low[partner] != self.high[partner]:
-                    self._turn(self._run_start(self.low[partner]), self._run_end(self.high[partner]))
+                    self._turn(
+                        self._run_start(self.low[partner]), self._run_end(self.high[partner])
+                    )
                 self.low[partner] = -1
         self._turn(first, last)
         return self.plan.try_commit(least)

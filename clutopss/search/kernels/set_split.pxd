@@ -25,9 +25,10 @@ cdef class SetSplit:
     cdef readonly double profit
     cdef readonly int64_t length
 
-    cpdef bint split(self, const int32_t[::1] tour, int skip, double floor) noexcept nogil
+    cpdef bint split(self, const int32_t[::1] tour, int skip, double floor)
+    cdef bint _split(self, const int32_t[::1] tour, int skip, double floor) noexcept nogil
     @cython.locals(a=int, b=int)
-    cpdef bint improve(self, int32_t[::1] tour, bint swapping, int skip, int tries) noexcept nogil
+    cpdef bint improve(self, int32_t[::1] tour, bint swapping, int skip, int tries)
     cdef void _rearrange(self, int32_t[::1] tour, int a, int b, bint swapping) noexcept nogil
     @cython.locals(least=int64_t)
     cdef void _fill_knapsack(self, const int32_t[::1] tour) noexcept nogil

@@ -49,6 +49,10 @@ class SetSplit:
 
     def split(self, tour: Any, skip: int, floor: float) -> bool:
         """Skip at most `skip` sets in a row. False if no route pays `floor` or more."""
+        with cython.nogil:
+            return self._split(tour, skip, floor)
+
+    def _split(self, tour: Any, skip: int, floor: float) -> bool:
         self._fill_knapsack(tour)
         self.labels, self.best_label, self.profit, self.length = 1, 0, 0.0, 0
         for position in range(self.plan.clusters):
@@ -58,22 +62,27 @@ class SetSplit:
                 self.front, floor = 0, max(floor, self.profit)
                 self._extend(0, node, worth, position, floor)
                 for back in range(max(position - 1 - skip, 0), position):
-                    for other in range(self.plan.first[tour[back]], self.plan.first[tour[back] + 1]):
+                    for other in range(
+                        self.plan.first[tour[back]], self.plan.first[tour[back] + 1]
+                    ):
                         self._extend(self.plan.members[other], node, worth, position, floor)
                 self._store(node)
         return self.profit >= floor
 
     def improve(self, tour: Any, swapping: bool, skip: int, tries: int) -> bool:
         """Shift or swap sets at random until the quick split finds a better route."""
-        self.split(tour, skip, 0.0)
-        profit, length = self.profit, self.length
-        for _ in range(tries):
-            a, b = self.dice.below(self.plan.clusters), self.dice.below(self.plan.clusters)
-            self._rearrange(tour, a, b, swapping)
-            if self.split(tour, skip, profit) and (self.profit > profit or self.length < length):
-                return True
-            self._rearrange(tour, b, a, swapping)
-        return False
+        with cython.nogil:
+            self._split(tour, skip, 0.0)
+            profit, length = self.profit, self.length
+            for _ in range(tries):
+                a, b = self.dice.below(self.plan.clusters), self.dice.below(self.plan.clusters)
+                self._rearrange(tour, a, b, swapping)
+                if self._split(tour, skip, profit) and (
+                    self.profit > profit or self.length < length
+                ):
+                    return True
+                self._rearrange(tour, b, a, swapping)
+            return False
 
     def _rearrange(self, tour: Any, a: int, b: int, swapping: bool) -> None:
         while a != b:
@@ -88,7 +97,9 @@ class SetSplit:
             least = self.routes.horizon
             for member in range(self.plan.first[cluster], self.plan.first[cluster + 1]):
                 node = self.plan.members[member]
-                least = min(least, self.half_in[node] + self.routes.duration[node] + self.half_out[node])
+                least = min(
+                    least, self.half_in[node] + self.routes.duration[node] + self.half_out[node]
+                )
             weight = cython.cast(cython.int, least / self.cell)
             for room in range(weight):
                 self.knapsack[position, room] = self.knapsack[position + 1, room]
@@ -109,13 +120,17 @@ class SetSplit:
             if gain + self.knapsack[position + 1, room] < floor * (1 - 1e-12):
                 continue
             while old < self.front and self.front_time[old] <= time:
-                count = self._append(self.front_time[old], self.front_gain[old], self.front_parent[old], count)
+                count = self._append(
+                    self.front_time[old], self.front_gain[old], self.front_parent[old], count
+                )
                 old += 1
             count = self._append(time, gain, label, count)
         if not count:
             return
         for rest in range(old, self.front):
-            count = self._append(self.front_time[rest], self.front_gain[rest], self.front_parent[rest], count)
+            count = self._append(
+                self.front_time[rest], self.front_gain[rest], self.front_parent[rest], count
+            )
         # Past the limit, the quickest and poorest labels go.
         dropped = max(count - self.most_labels, 0)
         self.front = count - dropped

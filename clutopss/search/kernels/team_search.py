@@ -93,7 +93,9 @@ class TeamSearch:
             for cluster in range(self.teams.clusters):
                 if not self.teams.served[cluster]:
                     urgency = self.factors[0, cluster] ** alpha * self.factors[2, cluster] ** gamma
-                    count = self._enqueue(cluster, urgency / self.factors[1, cluster] ** beta, count)
+                    count = self._enqueue(
+                        cluster, urgency / self.factors[1, cluster] ** beta, count
+                    )
             for k in range(count):
                 self.teams.insert(self.waiting[k], True)
 

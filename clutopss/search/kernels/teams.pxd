@@ -29,7 +29,7 @@ cdef class Teams:
 
     cdef inline int64_t _leg(self, int origin, int destination) noexcept nogil
     cpdef void remove(self, int cluster) noexcept nogil
-    @cython.locals(start=int64_t)
+    @cython.locals(start=int64_t, late=int)
     cpdef bint retime(self) noexcept nogil
     @cython.locals(start=int64_t, best_start=int64_t)
     cpdef bint insert(self, int cluster, bint at_random) noexcept nogil

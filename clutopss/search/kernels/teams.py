@@ -157,7 +157,9 @@ class Teams:
                         if low <= high and self.dice.unit() >= self.blink:
                             self.place_vehicle[found], self.place_index[found] = vehicle, index
                             self.place_from[found], self.place_to[found] = low, high
-                            self.place_cost[found] = max(coming + going - self._leg(before, after), 0)
+                            self.place_cost[found] = max(
+                                coming + going - self._leg(before, after), 0
+                            )
                             if at_random:
                                 self.place_cost[found] = self.dice.unit()
                             found += 1

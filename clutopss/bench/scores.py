@@ -1,0 +1,103 @@
+"""Means over seeds and instances, and the gates on them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import fmean
+
+from clutopss.bench.records import Record
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
+@dataclass(frozen=True)
+class Score:
+    """The runs of one method on one instance."""
+
+    instance: str
+    method: str
+    runs: list[Record]
+
+    def mean(self, name: str) -> float | None:
+        return mean(getattr(run, name) for run in self.runs)
+
+    @property
+    def profits(self) -> list[float]:
+        return [run.profit for run in self.runs if run.profit is not None]
+
+    @property
+    def status(self) -> str:
+        bad = [run.status for run in self.runs if not run.good]
+        proved = any(run.status == "optimal" for run in self.runs)
+        return bad[0] if bad else "optimal" if proved else "feasible"
+
+
+@dataclass(frozen=True)
+class Total:
+    """A method's means over the instances. A shortfall is a gap in which a gain counts as 0."""
+
+    method: str
+    scores: list[Score]
+
+    def mean(self, name: str) -> float | None:
+        return mean(score.mean(name) for score in self.scores)
+
+    @property
+    def gaps(self) -> list[float]:
+        return [gap for score in self.scores if (gap := score.mean("gap")) is not None]
+
+    @property
+    def shortfall(self) -> float | None:
+        return mean(max(gap, 0.0) for gap in self.gaps)
+
+    def __str__(self) -> str:
+        proved = sum(score.status == "optimal" for score in self.scores)
+        parts = [f"{proved} of {len(self.scores)} proved optimal"]
+        if self.gaps:
+            reached = sum(gap <= 1e-9 for gap in self.gaps)
+            parts[:0] = [
+                f"mean gap {fmean(self.gaps):.3f}%",
+                f"mean shortfall {self.shortfall:.3f}%",
+                f"{reached} of {len(self.gaps)} benchmarks reached",
+            ]
+        return f"{self.method}: {', '.join(parts)}"
+
+
+def scores_of(records: Iterable[Record]) -> list[Score]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[record.instance, record.method].append(record)
+    return [Score(*key, runs) for key, runs in groups.items()]
+
+
+def totals_of(scores: list[Score]) -> list[Total]:
+    methods = dict.fromkeys(score.method for score in scores)
+    return [Total(method, [s for s in scores if s.method == method]) for method in methods]
+
+
+def gate(
+    records: list[Record], max_gap: float | None, max_instance_gap: float | None
+) -> list[tuple[str, str]]:
+    """Every check by name, with why it failed or else an empty string."""
+    checks = [
+        (f"{r.instance} ({r.method}, seed {r.seed})", "" if r.good else f"{r.status}: {r.message}")
+        for r in records
+    ]
+    scores = scores_of(records)
+    for score in scores if max_instance_gap is not None else ():
+        gap = score.mean("gap")
+        if gap is not None and max_instance_gap is not None:
+            fault = f"{gap:.3f}% is above {max_instance_gap:g}%" * (gap > max_instance_gap + 1e-9)
+            checks.append((f"gap of {score.instance} ({score.method})", fault))
+    for total in totals_of(scores):
+        gap, fault = total.mean("gap"), ""
+        if gap is None and (max_gap, max_instance_gap) != (None, None):
+            fault = "no instance has both a result and a benchmark value"
+        elif gap is not None and max_gap is not None and not gap < max_gap - 1e-9:
+            fault = f"{gap:.3f}% is not under {max_gap:g}%"
+        if fault or max_gap is not None:
+            checks.append((f"mean gap ({total.method})", fault))
+    return checks

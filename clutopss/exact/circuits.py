@@ -1,0 +1,159 @@
+"""The direct CP-SAT model of every rule: a circuit for each vehicle, and a start for each node."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from clutopss.exact.cp import time_grid
+from clutopss.exact.reach import MOST_ARCS, Reach, TooLarge
+from clutopss.model.solution import Stops
+
+
+class Circuits:
+    """Over the given clusters only, if any are given.
+
+    `relaxed` leaves out the arcs of a timed problem: vehicles may wait and drive shortest paths.
+    Then, unlike in the problem itself, a set of clusters that does not fit has no superset that does.
+    """
+
+    def __init__(
+        self, reach: Reach, clusters: Collection[int] | None = None, relaxed: bool = False
+    ) -> None:
+        self.reach, self.model = reach, cp_model.CpModel()
+        self.problem = problem = reach.problem
+        self.unit, exact = time_grid(reach)
+        self.waiting = relaxed or problem.instance.allow_waiting
+        chosen = problem.candidates if clusters is None else sorted(clusters)
+        self.chosen = {cluster: self.model.new_bool_var("") for cluster in chosen}
+        members = sorted({node for cluster in chosen for node in problem.clusters[cluster]})
+        self.nodes = nodes = [0, *(reach.nodes if clusters is None else members), problem.end]
+        if problem.vehicles * len(nodes) ** 2 > MOST_ARCS:
+            raise TooLarge
+        legs = reach.shortest(nodes, nodes) if relaxed else problem.legs(nodes, nodes)
+        self.start: dict[int, Any] = {}
+        timed = problem.ordered or problem.rule == "together"
+        self.usable = reach.in_time(nodes, legs) & self._sensible()
+        self.steps = (legs + problem.duration[nodes][:, None]) // self.unit
+        self.arcs: dict[Any, Any] = {}
+        self.serves: dict[int, dict[int, Any]] = defaultdict(dict)
+        for vehicle in range(problem.vehicles):
+            for node in nodes[1:-1]:
+                if problem.can[node, vehicle]:
+                    self.serves[node][vehicle] = self.model.new_bool_var("")
+            if not (relaxed and timed):
+                self._circuit(vehicle)
+        self._pay()
+        if timed:
+            # Rounding down makes a vehicle that cannot wait arrive up to a unit a leg too soon.
+            slack = 0 if exact or self.waiting else len(nodes)
+            self._time(slack)
+            if clusters is not None:
+                self._keep_apart(slack)
+
+    def stops(self, value: Callable[[Any], int]) -> Stops:
+        follows = {(v, a): b for (v, a, b), arc in self.arcs.items() if value(arc)}
+        routes: list[list[int]] = [[] for _ in range(self.problem.vehicles)]
+        for vehicle, route in enumerate(routes):
+            at = 0
+            while (at := follows.get((vehicle, at), -1)) not in (-1, len(self.nodes) - 1):
+                route.append(self.nodes[at])
+        return routes
+
+    def _sensible(self) -> np.ndarray:
+        problem, position = self.problem, {node: k for k, node in enumerate(self.nodes)}
+        allowed = np.ones((len(self.nodes), len(self.nodes)), bool)
+        allowed[-1, :] = allowed[:, 0] = allowed[0, -1] = False
+        for cluster in self.chosen:
+            nodes = problem.clusters[cluster]
+            inside = [position[node] for node in nodes]
+            if problem.rule == "any" and self.reach.metric:
+                allowed[np.ix_(inside, inside)] = False
+            elif problem.rule == "sequence":
+                for k, node in enumerate(nodes):
+                    allowed[inside[k + 1 :], inside[k]] = not problem.duration[node]
+        return allowed
+
+    def _circuit(self, vehicle: int) -> None:
+        model, last = self.model, len(self.nodes) - 1
+        able = self.problem.can[self.nodes, vehicle]
+        able[[0, last]] = True
+        origins, destinations = np.nonzero(self.usable & able & able[:, None])
+        arcs = {
+            (a, b): model.new_bool_var("") for a, b in zip(origins.tolist(), destinations.tolist())
+        }
+        self.arcs.update({(vehicle, *arc): driven for arc, driven in arcs.items()})
+        circuit = [(a, b % last, driven) for (a, b), driven in arcs.items()]
+        idle = model.new_bool_var("")
+        for k in np.flatnonzero(able)[1:-1].tolist():
+            serves = self.serves[self.nodes[k]][vehicle]
+            model.add_implication(idle, ~serves)
+            circuit.append((k, k, ~serves))
+        model.add_circuit([*circuit, (0, 0, idle)])
+        length = cp_model.LinearExpr.weighted_sum(
+            list(arcs.values()), self.steps[origins, destinations].tolist()
+        )
+        model.add(length <= self.reach.horizon // self.unit)
+
+    def _pay(self) -> None:
+        model, problem = self.model, self.problem
+        served = {node: sum(self.serves[node].values()) for node in self.nodes[1:-1]}
+        owners = defaultdict(list)
+        for cluster, chosen in self.chosen.items():
+            nodes = problem.clusters[cluster]
+            if problem.rule == "any":
+                visits = sum(served[node] for node in nodes)
+                model.add(visits == chosen if self.reach.metric else visits >= chosen)
+                continue
+            for node in nodes:
+                model.add(served[node] >= chosen)
+                owners[node].append(chosen)
+            for vehicle in range(problem.vehicles if problem.rule == "together" else 0):
+                model.add_at_most_one(
+                    self.serves[i][vehicle] for i in nodes if vehicle in self.serves[i]
+                )
+        for node, visits in served.items():
+            model.add(visits <= 1)
+            if owners[node] and (self.reach.metric or problem.rule != "all"):
+                model.add(visits <= sum(owners[node]))
+
+    def _time(self, slack: int) -> None:
+        model, problem, reach, unit = self.model, self.problem, self.reach, self.unit
+        start = self.start = {
+            node: model.new_int_var(
+                max(int(reach.opens[node]) // unit - slack, 0), int(reach.closes[node]) // unit, ""
+            )
+            for node in self.nodes[1:-1]
+        }
+        start[0] = 0
+        for (_, a, b), driven in self.arcs.items():
+            arrival = start[self.nodes[a]] + int(self.steps[a, b])
+            if self.nodes[b] == problem.end:
+                model.add(arrival <= reach.horizon // unit).only_enforce_if(driven)
+            else:
+                begins = start[self.nodes[b]]
+                model.add(begins >= arrival if self.waiting else begins == arrival).only_enforce_if(
+                    driven
+                )
+        for cluster, chosen in self.chosen.items():
+            for first, second in pairwise(problem.clusters[cluster]):
+                ready = start[first] + int(problem.duration[first]) // unit - slack
+                together = problem.rule == "together"
+                rule = start[second] == start[first] if together else start[second] >= ready
+                model.add(rule).only_enforce_if(chosen)
+
+    def _keep_apart(self, slack: int) -> None:
+        """Two nodes of one vehicle are a shortest path apart, which decides far more than arcs do."""
+        model, start, nodes = self.model, self.start, self.nodes[1:-1]
+        gaps = self.reach.shortest(nodes, nodes) + self.problem.duration[nodes][:, None]
+        gaps = (gaps // self.unit - slack).tolist()
+        for (a, i), (b, j) in combinations(enumerate(nodes), 2):
+            if shared := self.serves[i].keys() & self.serves[j].keys():
+                ahead, behind = model.new_bool_var(""), model.new_bool_var("")
+                model.add(start[j] >= start[i] + gaps[a][b]).only_enforce_if(ahead)
+                model.add(start[i] >= start[j] + gaps[b][a]).only_enforce_if(behind)
+                for v in shared:
+                    model.add_bool_or([~self.serves[i][v], ~self.serves[j][v], ahead, behind])

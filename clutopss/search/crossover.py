@@ -1,0 +1,42 @@
+"""Recombining two solutions. The child may break rules; the anneal that follows mends it."""
+
+from collections.abc import Sequence
+from random import Random
+
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+
+
+def cross(problem: Problem, mother: Stops, father: Stops, dice: Random) -> Stops:
+    """The father gives one route, or the same stretch of time in every route."""
+    if problem.identical_fleet:
+        father = _aligned(mother, father)
+    if problem.vehicles > 1 and dice.random() < 0.5:
+        donor = dice.randrange(problem.vehicles)
+        spans = [(0.0, float(vehicle == donor)) for vehicle in range(problem.vehicles)]
+    else:
+        low = dice.uniform(-0.3, 0.8)
+        spans = [(max(low, 0.0), low + dice.uniform(0.3, 0.6))] * problem.vehicles
+    gifts = [_stretch(route, *span) for route, span in zip(father, spans)]
+    given = {node for gift in gifts for node in gift}
+    return [
+        [
+            *(node for node in _stretch(route, 0, low) if node not in given),
+            *gift,
+            *(node for node in _stretch(route, high, 1) if node not in given),
+        ]
+        for route, gift, (low, high) in zip(mother, gifts, spans)
+    ]
+
+
+def _stretch(route: Sequence[int], low: float, high: float) -> Sequence[int]:
+    return route[round(low * len(route)) : round(high * len(route))]
+
+
+def _aligned(mother: Stops, father: Stops) -> Stops:
+    """The father's routes, each in the position of the mother's route most like it."""
+    rest, aligned = list(father), []
+    for route in map(set, mother):
+        aligned.append(max(rest, key=lambda other: len(route.intersection(other))))
+        rest.remove(aligned[-1])
+    return aligned

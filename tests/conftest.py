@@ -1,0 +1,29 @@
+import pytest
+from hypothesis import settings
+from support import EXAMPLE
+
+from clutopss.formats.instances import write
+from clutopss.generators import course
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def example(tmp_path):
+    path = tmp_path / "example.txt"
+    path.write_text(EXAMPLE)
+    return path
+
+
+@pytest.fixture
+def hard(tmp_path):
+    """Too large for a proof, so a run takes all of its time."""
+    path = tmp_path / "hard.txt"
+    write(course.generate(seed=1, clusters=60), path)
+    return path

@@ -1,0 +1,129 @@
+"""Helpers that the tests share: the real command, the public data, and brute force."""
+
+import itertools
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import pytest
+
+from clutopss import Cluster, Instance, check
+from clutopss.model.solution import schedule
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("CLUTOP_DATA", ROOT.parent / "shared" / "data")).absolute()
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no public data: set CLUTOP_DATA")
+COMMAND = [sys.executable, "-m", "clutopss"]
+RULES = ("sequence", "waiting", "all", "any", "together")
+QUICK = ("--iterations", 200, "--threads", 1, "--backend", "none")
+
+EXAMPLE = """c 2
+v 2
+s 3
+n 5
+tmax 10.6
+4.600 7.100
+5.700 9.400 0 0.8
+4.400 8.300 1 0.3
+4.400 8.300 2 0.3
+5.000 5.600
+20.0 1
+15.0 2 3
+0 1
+2
+"""
+
+
+def clutop(*arguments, **options):
+    options = {"capture_output": True, "text": True, "timeout": 120, **options}
+    return subprocess.run([*COMMAND, *map(str, arguments)], **options)
+
+
+def patched(code):
+    """The command, after some Python has put a fault into its process."""
+    return [sys.executable, "-c", f"{code}\nfrom clutopss.__main__ import main\nmain()"]
+
+
+def profit_of(instance, stops):
+    verdict = check(instance, schedule(instance, stops))
+    return verdict.profit if verdict.feasible else None
+
+
+@cache
+def tiny(rule, seed, customers=5, vehicles=None, single=False, skilled=True):
+    """By seed: points on a grid, or a matrix that is asymmetric and breaks triangles."""
+    dice = Random(f"{rule} {seed}")
+    vehicles, size = vehicles or dice.choice((1, 2, 2)), customers + 2
+    nodes, groups = list(range(1, customers + 1)), []
+    while nodes:
+        count = 1 if single else dice.randint(1, vehicles if rule == "together" else 3)
+        groups.append(nodes[:count])
+        del nodes[:count]
+    points = [(dice.randint(0, 5), dice.randint(0, 5)) for _ in range(size)]
+    durations = [0, *(dice.choice((0, 0, 1, 2.5)) for _ in range(customers)), 0]
+    if dice.random() < 0.4:
+        points[-1] = points[0]
+    for group in groups:
+        if rule in ("sequence", "waiting", "together") and dice.random() < 0.7:
+            for node in group:
+                points[node] = points[group[0]]
+                durations[node] = durations[group[0] if rule == "together" else node]
+        if rule == "all" and not single and dice.random() < 0.5:
+            group[:] = sorted({*group, dice.randint(1, customers)})
+    geometry = {"coordinates": points, "metric": dice.choice(("euclidean", "truncated", "ceiling"))}
+    if seed % 2:
+        travel = np.array([[dice.choice((0, 1, 2, 3, 5, 9)) for _ in points] for _ in points])
+        geometry = {"travel": travel if seed % 4 == 1 else np.minimum(travel, travel.T)}
+    if skilled and dice.random() < 0.6:
+        geometry["services"] = [dice.randrange(2) for _ in points]
+        geometry["skills"] = [{v % 2, dice.choice((0, 1, v % 2))} for v in range(vehicles)]
+
+    def window():
+        opens = dice.randint(0, 6)
+        return (opens, opens + dice.randint(0, 4)) if rule == "together" else None
+
+    instance = Instance(
+        rule="sequence" if rule == "waiting" else rule,
+        allow_waiting=rule == "waiting",
+        clusters=[Cluster(dice.choice((1, 2, 3.5, 5, 8)), group, window()) for group in groups],
+        tmax=dice.randint(4, 8 if seed % 2 else 15),
+        vehicles=vehicles,
+        durations=durations,
+        **geometry,
+    )
+    return instance.replace(tmax=max(instance.tmax, float(instance.travel_times(0, size - 1))))
+
+
+@cache
+def all_solutions(instance):
+    """Every feasible set of routes, with its profit."""
+    found, customers = [], range(1, instance.size - 1)
+    for count in range(len(customers) + 1):
+        for order in itertools.permutations(customers, count):
+            for cuts in itertools.combinations_with_replacement(
+                range(count + 1), instance.vehicles - 1
+            ):
+                stops = [order[a:b] for a, b in itertools.pairwise((0, *cuts, count))]
+                able = all(instance.can_serve(v, i) for v, route in enumerate(stops) for i in route)
+                if able and (profit := profit_of(instance, stops)) is not None:
+                    found.append((profit, stops))
+    return found
+
+
+def optimum(instance):
+    return max(profit for profit, _ in all_solutions(instance))
+
+
+class Reports:
+    """Stands in for the pipe from the solver's process."""
+
+    def __init__(self):
+        self.solutions, self.bounds, self.notices = [], [], []
+        self.solution, self.bound = self.solutions.append, self.bounds.append
+
+    def notice(self, message):
+        self.notices.append(message)

@@ -1,0 +1,132 @@
+"""Every exact method against brute force."""
+
+import math
+
+import pytest
+from support import RULES, Reports, optimum, profit_of, tiny
+
+from clutopss import solve
+from clutopss.exact import papers, strongest
+from clutopss.exact.attempt import Attempt, Order
+from clutopss.exact.backends import Solver
+from clutopss.exact.bounds import quick_bound
+from clutopss.exact.branch_and_cut import BranchAndCut
+from clutopss.exact.linear import Effort, Model, at_most, equal, ones
+from clutopss.generators import course, stoptw
+from clutopss.methods import METHODS
+from clutopss.model.problem import Problem
+from clutopss.runtime.job import Options
+from clutopss.search.proving import mend
+
+SEEDS = range(16)
+BACKENDS = ("auto", "ortools")
+
+
+def prove(instance, method, backend="auto"):
+    """From the empty solution, so that the method has to find the optimum as well."""
+    problem, reports = Problem(instance), Reports()
+    order = Order([[]] * instance.vehicles, 60, Options(backend=backend))
+    attempt = Attempt(problem, reports, order)
+    if quick_bound(problem):
+        method(attempt)
+        assert attempt.bound == pytest.approx(attempt.profit)
+    assert profit_of(instance, attempt.stops) == attempt.profit
+    assert all(bound >= attempt.profit for bound in reports.bounds)
+    return attempt.profit
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_own_methods_and_the_cheap_bound(rule, seed):
+    instance = tiny(rule, seed)
+    best = optimum(instance)
+    assert quick_bound(Problem(instance)) >= best
+    assert prove(instance, strongest.direct) == best
+    for backend in BACKENDS:
+        assert prove(instance, strongest.prove, backend) == best
+        if rule != "together":
+            assert prove(instance, strongest.master, backend) == best
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_papers_methods(seed, backend):
+    cop = tiny("all", seed, 6, vehicles=1, skilled=False)
+    clutop = tiny("all", seed, vehicles=2, skilled=False)
+    top = tiny("all", seed, 4 + seed % 2, vehicles=3 - seed % 2, single=True, skilled=False)
+    sop = tiny("any", seed, skilled=False)
+    for instance, method in (
+        (cop, papers.subtours_only),
+        (cop, papers.cop_cut),
+        (clutop, lambda attempt: papers.clutop_cuts(attempt, mend)),
+        (top, papers.top_cuts),
+        (top, strongest.prove),
+        (sop, papers.subtours_only),
+    ):
+        assert prove(instance, method, backend) == optimum(instance)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_master_agrees_with_cp_sat_beyond_brute_force(seed):
+    instance = course.generate(seed=seed, clusters=7, vehicles=2, services=3, apart=seed == 3)
+    instance = instance.replace(tmax=instance.tmax + 6)
+    assert prove(instance, strongest.master) == prove(instance, strongest.direct) > 0
+
+
+def test_a_route_over_tmax_by_less_than_the_solvers_tolerance_is_refused():
+    instance = tiny("all", 0, vehicles=1, skilled=False).replace(
+        travel=[[1] * 7] * 7, durations=None, tmax=6 - 1e-9
+    )
+    assert prove(instance, lambda attempt: BranchAndCut(attempt).run()) == optimum(instance)
+    assert prove(instance, strongest.direct) == optimum(instance)
+
+
+def chapter_mip(instance):
+    """Model (4.1)-(4.11) of the thesis, written without the package's formulations."""
+    model, assets, big = Model(), instance.clusters, 3 * instance.tmax
+    heads = [0, *(asset.nodes[0] for asset in assets), instance.size - 1]
+    end = len(heads) - 1
+    chosen = [model.column() for _ in assets]
+    model.gain = {y: asset.profit for y, asset in zip(chosen, assets)}
+    windows = [(0, 0), *(asset.window for asset in assets), (0, instance.tmax)]
+    start = [model.column(high, lower=low, whole=False) for low, high in windows]
+    arcs = [(i, j) for i in range(end) for j in range(1, end + 1) if i != j]
+    for kind in set(instance.services):
+        fleet = sum(kind in own for own in instance.skills)
+        x = {arc: model.column(fleet) for arc in arcs}
+        model.add(equal(ones(x[i, j] for i, j in arcs if i == 0), fleet))
+        for k, asset in enumerate(assets, 1):
+            need = sum(instance.services[node] == kind for node in asset.nodes)
+            for side in (0, 1):
+                model.add(
+                    equal([*ones(x[a] for a in arcs if a[side] == k), (chosen[k - 1], -need)], 0)
+                )
+        for i, j in arcs:
+            used = model.column()
+            step = instance.durations[heads[i]] + instance.travel_times(heads[i], heads[j])
+            model.add(at_most([(x[i, j], 1), (used, -fleet)], 0))
+            model.add(at_most([(start[i], 1), (start[j], -1), (used, big)], big - step))
+    return Solver("auto", print).solve(model, Effort()).bound
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_synchronised_model_agrees_with_the_chapters_mip(seed):
+    instance = stoptw.generate(seed=seed, clusters=11, fleet="2,1,1")
+    best = prove(instance, strongest.prove)
+    assert best == pytest.approx(chapter_mip(instance))
+    assert 0 < best < sum(asset.profit for asset in instance.clusters)
+
+
+@pytest.mark.parametrize("name", [name for name, method in METHODS.items() if method.exact])
+def test_each_exact_method_proves_through_the_public_interface(name):
+    rule = "any" if name == "sop-cut" else "all"
+    instances = (tiny(rule, seed, vehicles=1, single=True, skilled=False) for seed in SEEDS)
+    instance = next(i for i in instances if 0 < optimum(i) < quick_bound(Problem(i)))
+    result = solve(instance, 60, method=name, threads=1)
+    assert (result.status, result.bound, result.notices) == ("optimal", optimum(instance), ())
+
+
+def test_without_a_proof_the_status_is_feasible_and_the_bound_stays_above():
+    result = solve(course.generate(seed=1, clusters=80), 3, method="exact")
+    assert result.status == "feasible"
+    assert result.profit < result.bound < math.inf

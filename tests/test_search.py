@@ -1,0 +1,175 @@
+"""The heuristics and the repair, through the Python interface."""
+
+import signal
+from random import Random
+
+import pytest
+from support import RULES, Reports, clutop, optimum, profit_of, tiny
+
+import clutopss
+from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
+from clutopss.exact import backends, recombination, repair
+from clutopss.exact.assets import assets_of
+from clutopss.exact.linear import Effort
+from clutopss.generators import course, stoptw
+from clutopss.model.problem import Problem
+from clutopss.model.solution import stops_of
+from clutopss.search.crossover import cross
+from clutopss.search.memetic import linear_order_crossover
+
+QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
+GUROBI = pytest.param(
+    "gurobi", marks=pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="no Gurobi")
+)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("seed", range(0, 16, 2))
+def test_the_default_search_finds_the_optimum(rule, seed):
+    result = solve(tiny(rule, seed), **QUICK)
+    assert (result.profit, result.notices) == (optimum(tiny(rule, seed)), ())
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_any_matrix_gives_a_feasible_solution(rule):
+    for seed in range(1, 40, 2):
+        instance = tiny(rule, seed, 12, 3)
+        result = solve(instance, **QUICK)
+        assert check(instance, result.solution) == clutopss.Verdict(result.profit, ())
+        assert result.bound >= result.profit
+        assert not result.notices
+
+
+@pytest.mark.parametrize(
+    ("method", "rule", "vehicles"),
+    [
+        ("cop-tabu-basic", "all", 1),
+        ("cop-tabu-multistart", "all", 1),
+        ("cop-tabu-reactive", "all", 1),
+        ("hybrid", "all", 2),
+        ("memetic", "any", 1),
+        ("grasp-ils", "together", 2),
+    ],
+)
+def test_the_papers_heuristics_find_the_optimum(method, rule, vehicles):
+    hits = 0
+    for seed in range(12):
+        instance = tiny(rule, seed, vehicles=vehicles, skilled=False)
+        result = solve(instance, method=method, **{**QUICK, "iterations": 60})
+        assert not result.notices
+        hits += result.profit == optimum(instance)
+    assert hits >= 9  # they rely on the triangle inequality, which the odd seeds break
+
+
+@pytest.mark.parametrize("backend", ("none", "auto", "ortools"))
+def test_a_seed_and_a_count_give_one_solution(backend):
+    instance = course.generate(seed=2, clusters=80)
+    options = {
+        "threads": 1,
+        "iterations": 30_000 if backend != "none" else 2000,
+        "backend": backend,
+    }
+    first, again, other = (solve(instance, seed=seed, **options).solution for seed in (7, 7, 8))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("waiting", (False, True))
+@pytest.mark.parametrize("backend", (GUROBI, "ortools"))
+def test_repair_improves_a_solution(backend, waiting):
+    instance = course.generate(seed=4, clusters=25).replace(allow_waiting=waiting)
+    poor = solve(instance.replace(tmax=0.8 * instance.tmax), **QUICK)
+    gains = 0
+    for seed in range(8):
+        request = repair.Request(
+            stops_of(poor.solution), poor.profit, 10, seed, Effort(work=1), backend
+        )
+        if stops := repair.repair(Problem(instance), Reports(), request).stops:
+            assert profit_of(instance, stops) > poor.profit
+            gains += 1
+    assert gains
+
+
+def test_without_a_gurobi_licence_auto_falls_back_and_gurobi_is_refused(hard, monkeypatch):
+    (hard.parent / "bad.lic").write_text("nonsense\n")
+    monkeypatch.setenv("GRB_LICENSE_FILE", str(hard.parent / "bad.lic"))
+    run = clutop("-f", hard, "--iterations", 30_000, "--threads", 1, "--quiet")
+    assert (run.returncode, run.stderr.count("\n")) == (0, 1)
+    assert "using OR-Tools" in run.stderr
+    run = clutop("-f", hard, "-t", 2, "--backend", "gurobi")
+    assert (run.returncode, "cannot run" in run.stderr) == (2, True)
+
+
+def test_cp_insertion_and_set_cover_improve_a_schedule():
+    instance = stoptw.generate(seed=1, clusters=12, fleet="2,2,2")
+    problem, empty = Problem(instance), [[]] * 6
+    assets, best = assets_of(problem), solve(instance, **QUICK)
+    stops = stops_of(best.solution)
+    dropped = instance.clusters[assets.of(max(stops, key=len))[0]].nodes
+    kept = [[node for node in route if node not in dropped] for route in stops]
+    for start in (kept, empty):
+        inserted = recombination.insert(problem, Reports(), start, Effort(), 0)
+        assert profit_of(instance, inserted) >= best.profit
+    pool = {
+        (kind, tuple(assets.of(routes[v])))
+        for routes in (kept, stops)
+        for kind, fleet in enumerate(assets.fleets)
+        for v in fleet
+        if routes[v]
+    }
+    covered = recombination.cover(problem, Reports(), pool, 0, Effort(), "auto")
+    assert profit_of(instance, covered) == best.profit
+
+
+def test_grasp_runs_its_solver_steps():
+    result = solve(
+        stoptw.generate(seed=1, clusters=20), method="grasp-ils", iterations=120, threads=1
+    )
+    assert (result.profit > 0, result.notices) == (True, ())
+
+
+def test_crossovers_repeat_no_node():
+    assert linear_order_crossover([0, 1, 2, 3, 4], [4, 3, 2, 1, 0], 1, 3) == [4, 1, 2, 3, 0]
+    problem, dice = Problem(tiny("all", 0, 9, 2, skilled=False)), Random(0)
+    for _ in range(50):
+        child = cross(problem, [[1, 2, 3], [4, 5, 6]], [[6, 7, 1], [8, 2, 9, 4]], dice)
+        assert len({*child[0], *child[1]}) == len(child[0]) + len(child[1]) > 2
+
+
+LINE = {"coordinates": [(0, 0), (1, 0), (2, 0), (3, 0)], "vehicles": 2, "tmax": 3}
+BOTH = [Cluster(2, (1,)), Cluster(3, (2,))]
+
+
+@pytest.mark.parametrize("method", ("auto", "exact"))
+@pytest.mark.parametrize(
+    ("changes", "profit"),
+    [
+        ({"clusters": []}, 0),
+        ({"durations": [0, 9, 9, 0]}, 0),
+        ({}, 5),
+        ({"clusters": [Cluster(0, (1, 2))]}, 0),
+        ({"services": [0, 0, 0, 0], "skills": [{7}, {0}]}, 5),
+        ({"coordinates": [(0, 0), (1, 0), (1e15, -1e15), (3, 0)]}, 2),
+        ({"coordinates": [(0, 0)] * 4, "tmax": 0}, 5),
+        ({"durations": [0, 1e-9, 2e-9, 0], "tmax": 3.000000001}, 2),
+        ({"clusters": [Cluster(0.1234567891, (1,)), Cluster(1e-9, (2,))]}, 0.1234567901),
+    ],
+)
+def test_odd_instances_end_early_with_a_proof(changes, profit, method):
+    result = solve(Instance(**{**LINE, "clusters": BOTH, **changes}), 600, method=method)
+    assert (result.profit, result.status) == (pytest.approx(profit, rel=1e-12), "optimal")
+
+
+def test_no_solution_and_wrong_options_raise():
+    instance = Instance(**LINE, clusters=BOTH)
+    with pytest.raises(NoSolutionError):
+        solve(instance.replace(tmax=2.9))
+    for options in ({"time_limit": 0}, {"threads": 0}, {"method": "hybrid"}, {"backend": "cplex"}):
+        with pytest.raises(InputError):
+            solve(instance, **options)
+
+
+def test_the_library_is_silent_and_leaves_signals_alone(capfd):
+    before = signal.getsignal(signal.SIGINT)
+    solve(course.generate(seed=1, clusters=40), 2.5)
+    assert tuple(capfd.readouterr()) == ("", "")
+    assert signal.getsignal(signal.SIGINT) is before
