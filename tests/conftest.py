@@ -1,9 +1,10 @@
 import pytest
 from hypothesis import settings
-from support import EXAMPLE
 
 from clutopss.formats.instances import write
 from clutopss.generators import course
+
+from support import EXAMPLE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

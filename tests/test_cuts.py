@@ -4,7 +4,6 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import pytest
-from support import Reports, all_solutions, optimum, tiny
 
 from clutopss.exact import bounding, incompatibility, papers
 from clutopss.exact.attempt import Attempt, Order
@@ -14,6 +13,8 @@ from clutopss.exact.subtours import connecting_cuts, logical_cuts, subtour_cuts
 from clutopss.model.checker import paid_clusters
 from clutopss.model.problem import Problem
 from clutopss.runtime.job import Options
+
+from support import Reports, all_solutions, optimum, tiny
 
 SEEDS = range(16)
 

@@ -3,7 +3,6 @@
 import math
 
 import pytest
-from support import RULES, Reports, optimum, profit_of, tiny
 
 from clutopss import solve
 from clutopss.exact import papers, strongest
@@ -17,6 +16,8 @@ from clutopss.methods import METHODS
 from clutopss.model.problem import Problem
 from clutopss.runtime.job import Options
 from clutopss.search.proving import mend
+
+from support import RULES, Reports, optimum, profit_of, tiny
 
 SEEDS = range(16)
 BACKENDS = ("auto", "ortools")

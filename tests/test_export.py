@@ -4,12 +4,13 @@ import re
 from pathlib import Path
 
 import pytest
-from support import DATA, clutop, needs_data, optimum
 
 from clutopss import read, solve, write_solution
 from clutopss.exact import backends
 from clutopss.formats.instances import write
 from clutopss.generators import course
+
+from support import DATA, clutop, needs_data, optimum
 
 gp = pytest.importorskip("gurobipy")
 pytestmark = pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import all_solutions, profit_of, tiny
 
 from clutopss.model.checker import paid_clusters
 from clutopss.model.problem import Problem
@@ -22,6 +21,8 @@ from clutopss.search.kernels.routes import Routes
 from clutopss.search.kernels.set_split import SetSplit
 from clutopss.search.kernels.team_search import TeamSearch
 from clutopss.search.kernels.tour import Tour
+
+from support import all_solutions, profit_of, tiny
 
 seeds = st.integers(0, 10**6)
 
@@ -86,7 +87,8 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
         if not annealer.move(dice.choice((0, dice.randrange(kinds))), least):
             assert plan.routes.stops() == before
             continue
-        assert (after := naive_value(problem, plan)) >= value + least - 1e-6
+        after = naive_value(problem, plan)
+        assert after >= value + least - 1e-6
         value, stops = after, plan.routes.stops()
         paid = paid_clusters(problem.instance, {node for route in stops for node in route})
         assert plan.profit <= problem.profit[paid].sum() + 1e-9

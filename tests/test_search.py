@@ -4,7 +4,6 @@ import signal
 from random import Random
 
 import pytest
-from support import RULES, Reports, clutop, optimum, profit_of, tiny
 
 import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
@@ -16,6 +15,8 @@ from clutopss.model.problem import Problem
 from clutopss.model.solution import stops_of
 from clutopss.search.crossover import cross
 from clutopss.search.memetic import linear_order_crossover
+
+from support import RULES, Reports, clutop, optimum, profit_of, tiny
 
 QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
 GUROBI = pytest.param(

@@ -13,7 +13,7 @@ from clutopss.formats.text import Text
 from clutopss.model.errors import InputError
 
 OTHER_SUFFIXES = frozenset(
-    ".sol .md .rst .log .lp .mps .png .svg .jpg .pdf .html .xml .tex .docx .xlsx .zip .py .sh".split()
+    ".sol .md .rst .log .lp .mps .png .svg .jpg .pdf .html .xml .tex .docx .xlsx .zip .py".split()
 )
 Notify = Callable[[str], None]
 

@@ -39,14 +39,14 @@ def draw(instance: Instance, solution: Solution, kind: str) -> bytes:
 
 
 def _map(axes: Axes, instance: Instance, points: np.ndarray, solution: Solution) -> None:
-    worth = np.zeros(instance.size)
+    (x, y), worth = points.T, np.zeros(instance.size)
     for cluster in instance.clusters:
         worth[list(cluster.nodes)] = cluster.profit
     sizes = (8 + 60 * worth / (worth.max() or 1)) * min(1, 200 / instance.size) ** 0.5
     served = [node for route in solution.routes for node in route[1:-1]]
     left = sorted(set(range(1, instance.size - 1)) - set(served))
     axes.scatter(
-        *points[left].T, s=sizes[left], color="white", edgecolors=FAINT, label="not served"
+        x[left], y[left], s=sizes[left], color="white", edgecolors=FAINT, label="not served"
     )
     span = np.ptp(points, axis=0).max()
     for vehicle, route in enumerate(solution.routes):
@@ -60,12 +60,12 @@ def _map(axes: Axes, instance: Instance, points: np.ndarray, solution: Solution)
             if np.hypot(*(b - a)) > span / 14 and len(served) < 2 * MOST_ARROWS:
                 _arrow(axes, a, 0.4 * a + 0.6 * b, colour(vehicle), 0)
     axes.scatter(
-        *points[served].T, s=sizes[served], color=INK, zorder=3, label="served (size: profit)"
+        x[served], y[served], s=sizes[served], color=INK, zorder=3, label="served (size: profit)"
     )
     axes.scatter(
-        *points[0], marker="s", s=110, color="white", edgecolors=INK, zorder=4, label="start"
+        x[0], y[0], marker="s", s=110, color="white", edgecolors=INK, zorder=4, label="start"
     )
-    axes.scatter(*points[-1], marker="*", s=90, color="#c1121f", zorder=5, label="end")
+    axes.scatter(x[-1], y[-1], marker="*", s=90, color="#c1121f", zorder=5, label="end")
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_title("Routes")
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4)

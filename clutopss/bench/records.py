@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from clutopss.formats import json_text
 from clutopss.formats.files import write_atomically
@@ -82,10 +82,12 @@ def load(path: Path) -> tuple[Settings, list[Record]]:
 
 def _typed(kind: Any, given: dict[str, Any]) -> Any:
     made = kind(**given)
-    for part in fields(made):
-        value = getattr(made, part.name)
-        if part.name == "history":
-            [(float(at + 0), float(profit + 0)) for at, profit in value]
-        elif not isinstance(value, part.type | int if "float" in str(part.type) else part.type):  # type: ignore[operator, arg-type]
-            raise TypeError(f"{part.name} cannot be {value!r}")
+    for name, allowed in get_type_hints(kind).items():
+        value = getattr(made, name)
+        if name == "history":
+            fits = all(len(step) == 2 and set(map(type, step)) <= {int, float} for step in value)
+        else:
+            fits = isinstance(value, allowed) or (type(value) is int and isinstance(0.0, allowed))
+        if not fits:
+            raise TypeError(f"{name} cannot be {str(value)[:40]}")
     return made

@@ -43,7 +43,8 @@ class AssetFlows:
             model.add(self.chosen[asset] == 1)
 
     def stops(self, value: Callable[[Any], int]) -> Stops:
-        ways, tours = defaultdict(list), defaultdict(list)
+        ways: dict[tuple[int, int], list[int]] = defaultdict(list)
+        tours = defaultdict(list)
         for (kind, a, b), arc in self.arcs.items():
             ways[kind, a] += [b] * value(arc)
         for kind in range(len(self.assets.fleets)):

@@ -69,8 +69,8 @@ def mandatory_clusters(network: Network, relaxation: Relaxation, seconds: float)
 
 
 def fewer_vehicles(search: BranchAndCut, seconds: float) -> list[Row]:
-    """El-Hajj's (14) to (16) for TOP with ordered vehicles: bound the profit and the customers of the first
-    g vehicles by solving the instance with g vehicles. The cutoff then bounds the others below."""
+    """El-Hajj's (14) to (16) for TOP with ordered vehicles: bound the profit and the customers of
+    the first g vehicles by solving with g vehicles. The cutoff then bounds the others below."""
     attempt, network, rows = search.attempt, search.network, list[Row]()
     for count in range(1, len(network.lanes)):
         fleet = network.lanes[:count]

@@ -18,7 +18,7 @@ SHARE_FOR_ONE_SET = 0.1
 
 
 class BranchAndCut:
-    """`separators` are tried in order until one finds cuts. `mend` gets routes that lost subtours."""
+    """`separators` are tried in order until one cuts. `mend` gets routes that lost subtours."""
 
     def __init__(
         self, attempt: Attempt, crews: list[list[int]] | None = None, directed: bool = False
@@ -55,7 +55,7 @@ class BranchAndCut:
         self.finish(self.model if fits else self.root(0.6).strengthened())
 
     def finish(self, model: Model, elsewhere: float = -math.inf) -> float:
-        """Solve a model and return its bound. `elsewhere` bounds the solutions that it leaves out."""
+        """Solve a model and return its bound. `elsewhere` bounds the solutions it leaves out."""
         attempt = self.attempt
         if attempt.over:
             return attempt.bound

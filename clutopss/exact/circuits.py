@@ -17,7 +17,7 @@ class Circuits:
     """Over the given clusters only, if any are given.
 
     `relaxed` leaves out the arcs of a timed problem: vehicles may wait and drive shortest paths.
-    Then, unlike in the problem itself, a set of clusters that does not fit has no superset that does.
+    Then, unlike in the problem itself, a set that does not fit has no superset that does.
     """
 
     def __init__(
@@ -146,7 +146,7 @@ class Circuits:
                 model.add(rule).only_enforce_if(chosen)
 
     def _keep_apart(self, slack: int) -> None:
-        """Two nodes of one vehicle are a shortest path apart, which decides far more than arcs do."""
+        """Two nodes of one vehicle are a shortest path apart; this prunes far more than arcs do."""
         model, start, nodes = self.model, self.start, self.nodes[1:-1]
         gaps = self.reach.shortest(nodes, nodes) + self.problem.duration[nodes][:, None]
         gaps = (gaps // self.unit - slack).tolist()

@@ -1,4 +1,4 @@
-"""Cuts from pairs that exclude each other: customers on one vehicle, and clusters in one solution."""
+"""Cuts from pairs that exclude each other: customers on a vehicle, and clusters in a solution."""
 
 import time
 from itertools import combinations
@@ -69,7 +69,9 @@ def incompatible_clusters(reach: Reach, sets: ClusterSets, seconds: float) -> Ma
             break
         nodes = sorted({*problem.clusters[first], *problem.clusters[second]})
         conflicts = reach.incompatible(nodes)
-        clique = grow_clique(conflicts, int(conflicts.sum(axis=1).argmax()), conflicts.any(axis=1))
+        clique = grow_clique(
+            conflicts, int(conflicts.sum(axis=1).argmax()), conflicts.sum(axis=1) > 0
+        )
         apart = len(clique) > problem.vehicles
         if not apart and len(clique) == problem.vehicles:
             apart = sets.fits(frozenset((first, second)), seconds / 20, relaxed=True) is False

@@ -89,7 +89,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Hooks:
-    """`judge` returns the rows that an integer point breaks; `separate` cuts off a fractional one."""
+    """`judge` returns the rows that an integer point breaks; `separate` cuts a fractional one."""
 
     judge: Callable[[Floats], list[Row]] | None = None
     separate: Callable[[Floats], list[Row]] | None = None

@@ -8,6 +8,7 @@ cluster that lie at one point. Subtours are left to `subtours`, and the timing o
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations, groupby
+from typing import Any
 
 import numpy as np
 
@@ -178,7 +179,7 @@ class Network:
 
     def _carry_time(self, lane: Lane) -> None:
         """The arrival over an arc is its earliest possible one, plus a delay."""
-        balance = defaultdict(list)
+        balance: dict[int, list[tuple[int, Any]]] = defaultdict(list)
         for a, b, x in zip(lane.tails.tolist(), lane.heads.tolist(), lane.edges.tolist()):
             i, j = self.places[a][0], self.places[b][0]
             opens = self.reach.opens[i] * self.unit

@@ -51,7 +51,7 @@ def cover(
     effort: Effort,
     backend: str,
 ) -> Stops | None:
-    """Model (4.38)-(4.42): choose tours that agree on each asset's start and pay more than `profit`."""
+    """Model (4.38)-(4.42): choose tours that agree on each asset's start and beat `profit`."""
     assets, model, unit = assets_of(problem), Model(), SPAN / max(problem.horizon, 1)
     assert assets is not None
     model.cutoff = profit + problem.profit_step / 2

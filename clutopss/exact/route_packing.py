@@ -24,7 +24,7 @@ Labels = tuple[Sets, NDArray[np.uint8], Ticks]
 
 
 class RoutePacking:
-    """For vehicles that are alike and clusters of one node. Raises TooLarge when routes are long."""
+    """For vehicles that are alike and clusters of one node. Long routes raise TooLarge."""
 
     def __init__(self, attempt: Attempt) -> None:
         self.attempt, problem = attempt, attempt.problem
@@ -87,7 +87,7 @@ class RoutePacking:
             sets, last, time = sets[order], last[order], time[order]
 
     def _price(self) -> tuple[Floats, float]:
-        """Column generation. Returns each set's profit less its customers' prices, and the bound."""
+        """Column generation. Returns each set's profit less its customers' prices, and a bound."""
         columns, prices = self.sets[:1], np.zeros(len(self.nodes))
         vehicles, value = self.attempt.problem.vehicles, -math.inf
         while True:

@@ -11,7 +11,7 @@ from ortools.math_opt.python import mathopt
 from clutopss.exact.linear import Effort, Hooks, Model, Outcome
 from clutopss.model.distances import Floats
 
-NODES_PER_WORK = 100
+NODES_PER_WORK = 1000
 
 
 def load(model: Model) -> Any:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text, format_number
@@ -81,6 +82,11 @@ def read_variables(instance: Instance, path: FilePath) -> Variables:
     header = text.line_at(objective.end())
     variables = Variables(text.number(objective[1], "the objective value", header))
     size = instance.size
+    kinds: dict[int, tuple[dict[Any, float], tuple[int, ...]]] = {  # by the number of indices
+        3: (variables.x, (instance.vehicles, size, size)),
+        1: (variables.y, (len(instance.clusters),)),
+        2: (variables.z, (size, size)),
+    }
     for number, line in text.lines():
         entry = _ENTRY.fullmatch(line)
         if not entry:
@@ -92,11 +98,8 @@ def read_variables(instance: Instance, path: FilePath) -> Variables:
             continue
         value = text.number(entry[7], "the value", number)
         index = tuple(int(part) for part in entry.groups()[:6] if part is not None)
-        values, key, limits = {
-            3: (variables.x, index, (instance.vehicles, size, size)),
-            1: (variables.y, index[0], (len(instance.clusters),)),
-            2: (variables.z, index, (size, size)),
-        }[len(index)]
+        values, limits = kinds[len(index)]
+        key = index if index[1:] else index[0]
         if any(part >= limit for part, limit in zip(index, limits)):
             raise text.error(f"the instance has no variable {line.split()[0]}", number)
         if key in values:

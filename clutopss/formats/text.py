@@ -144,7 +144,7 @@ def format_number(value: float) -> str:
 
 
 def printable(text: str) -> str:
-    """The text with control characters spelt out, so that they cannot act on a terminal or a file."""
+    """The text with control characters spelt out, so that they cannot act on a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

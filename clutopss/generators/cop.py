@@ -1,6 +1,7 @@
 """COP and CluTOP instances from a TSPLIB file (Angelelli, Archetti and Vindigni 2014, 5.1)."""
 
 import math
+from itertools import pairwise
 from pathlib import Path
 
 from clutopss.formats.instances import MAX_MEGABYTES, instance_name, with_fleet
@@ -36,7 +37,7 @@ def generate(
     length = shortest_tour(places) if tour_length is None else tour_length
     if not 0 <= length < math.inf:
         raise InputError(f"the tour length must be a finite number, 0 or more, not {length}")
-    tmax = math.floor(tightness * length + 0.5)
+    tmax = math.floor(tightness * length)
     return with_fleet(places.replace(clusters=groups, tmax=tmax), vehicles)
 
 
@@ -49,7 +50,7 @@ def overlapping_clusters(customers: int, count: int) -> list[tuple[int, ...]]:
     starts = [k * size + min(k, longer) for k in range(count + 1)]
     return [
         tuple(sorted({j % customers + 1 for j in range(low - overlap, high + overlap)}))
-        for low, high in zip(starts, starts[1:])
+        for low, high in pairwise(starts)
     ]
 
 

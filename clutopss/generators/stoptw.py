@@ -1,6 +1,6 @@
 """Assets threatened by a wildfire, by the outline of Yahiaoui 2018, section 4.6.1.
 
-docs/formats.md gives the choices that the outline leaves open.
+docs/generating.md gives the choices that the outline leaves open.
 """
 
 import math

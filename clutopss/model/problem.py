@@ -82,7 +82,7 @@ class Problem:
 
     @cached_property
     def membership(self) -> tuple[Indices, Indices, Indices]:
-        """Where each candidate's nodes begin in one flat list, that list, and a node's candidate."""
+        """Where each candidate's nodes begin in a flat list, that list, and a node's candidate."""
         sizes = [len(self.clusters[c]) for c in self.candidates]
         members = np.array([i for c in self.candidates for i in self.clusters[c]], np.int32)
         cluster_of = np.full(self.size + 2 * self.vehicles, -1, np.int32)

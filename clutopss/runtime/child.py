@@ -73,7 +73,7 @@ class Child:
         self._outbox.put((task, arguments))
 
     def poll(self, seconds: float = 0.0) -> tuple[bool, Any]:
-        """Pass the child's reports on to the job; return whether its task is done, and its result."""
+        """Pass the child's reports on; return whether its task is done, and the result."""
         with suppress(Empty):
             while True:
                 kind, value = self._inbox.get(timeout=seconds)

@@ -56,7 +56,7 @@ class Worker:
                 fresh &= steps < (1 - budget.used) * budget.total_steps / 3
 
     def reheat(self, steps: float) -> None:
-        """Variable neighbourhood search: each failure makes the next shake of a lineage stronger."""
+        """Variable neighbourhood search: each failure makes a lineage's next shake stronger."""
         tuning, dice = self.tuning, self.dice
         parent = self.elite.pick(dice, 1 - self.budget.used)
         assert parent is not None

@@ -67,6 +67,7 @@ class RoutingEngine:
         return self.annealer.best.profit
 
     def restart(self, stops: Stops, shake: int, tenure: int) -> None:
+        self.thrift = 1 - self.tuning.variety * self.annealer.dice.unit()
         self.plan.load(stops)
         np.asarray(self.annealer.cluster_moves.tabu_until)[:] = 0
         self.annealer.cluster_moves.shake(shake, tenure)
@@ -77,7 +78,7 @@ class RoutingEngine:
         annealer.on_time_share = _between(tuning.on_time, cooled) ** (1 / self.vehicles)
         annealer.in_order_share = _between(tuning.in_order, cooled)
         earning = max(record, self.profit, 0.0) / self.fleet_time
-        self.plan.length_price = _between(tuning.length_price, cooled) * earning
+        self.plan.length_price = self.thrift * _between(tuning.length_price, cooled) * earning
         self.plan.reprice()
         if record != annealer.profit_to_beat:
             annealer.profit_to_beat, annealer.least_violation = record, np.inf

@@ -1,4 +1,4 @@
-"""The exact methods: the default search finds a solution, and a solver's process tries the proof."""
+"""The exact methods: the default search finds a solution, and a solver tries the proof."""
 
 from dataclasses import replace
 from importlib import import_module

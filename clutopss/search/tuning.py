@@ -1,10 +1,14 @@
-"""The default search's parameters. docs/algorithm.md says what each part earns."""
+"""The default search's parameters. docs/algorithm.md describes the search."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from clutopss.model.problem import Problem
 
+SMALL_NODES, LARGE_NODES = 250, 1000
 BULKY_SIZE = 6
 """From this mean size on, unordered clusters are routed by the tour optimiser."""
 # fmt: off
@@ -29,6 +33,8 @@ class Tuning:
     """The temperature of moves that keep the clusters, as a share of the others'."""
     length_price: tuple[float, float] = (0.4, 0.1)
     """As a share of the profit that a unit of the fleet's time earns."""
+    variety: float = 0.0
+    """Each anneal lowers the length price by a random share of up to this."""
     on_time: tuple[float, float] = (0.7, 0.2)
     in_order: tuple[float, float] = (0.65, 0.5)
     """Prices adapt so that these shares of the states keep tmax and the clusters' order."""
@@ -46,7 +52,7 @@ class Tuning:
 
     slice_steps: int = 4000
     steps_per_iteration: int = 100
-    steps_per_node: float = 30
+    steps_per_node: float = 120
     """An anneal's length is the geometric mean of this, times the nodes, and the whole budget."""
     reheat_length: float = 0.3
     fresh_until: float = 0.7
@@ -59,6 +65,21 @@ class Tuning:
     repair_share: float = 0.02
 
 
+NO_WAITING = Tuning(
+    variety=0.7, cold=0.022, on_time=(0.6, 0.15), in_order=(0.72, 0.6), route_heat=0.6
+)
+WAITING = Tuning(variety=0.05, steps_per_node=400, stay=0.97, blind=0.15)
+# Small instances are won by many short anneals, and large ones by few long ones.
+LARGE = Tuning(
+    variety=0.05,
+    steps_per_node=12_000,
+    cold=0.05,
+    length_price=(0.55, 0.2),
+    on_time=(0.85, 0.4),
+    in_order=(0.8, 0.6),
+    stay=0.97,
+    blind=0.2,
+)
 UNORDERED = Tuning(
     moves=UNORDERED_MOVES,
     hot=1.0,
@@ -103,6 +124,23 @@ def tuning_for(problem: Problem) -> Tuning:
     if problem.rule == "together":
         return TOGETHER
     if problem.ordered:
-        return Tuning()
+        largeness = math.log(len(problem.nodes) / SMALL_NODES, LARGE_NODES / SMALL_NODES)
+        return _blend(WAITING if problem.instance.allow_waiting else NO_WAITING, LARGE, largeness)
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED
+
+
+def _blend(small: Tuning, large: Tuning, share: float) -> Tuning:
+    """A weighted geometric mean of the parameters in which the two differ.
+
+    Only the length of an anneal goes on falling where `share` is below 0.
+    """
+    ratio = large.steps_per_node / small.steps_per_node
+    steps = small.steps_per_node * ratio ** min(max(share, -1.0), 1.0)
+    share = min(max(share, 0.0), 1.0)
+    changes = {
+        name: (np.power(value, 1 - share) * np.power(getattr(large, name), share)).round(6).tolist()
+        for name, value in vars(small).items()
+        if value != getattr(large, name)
+    }
+    return replace(small, **{**changes, "steps_per_node": round(steps, 3)})

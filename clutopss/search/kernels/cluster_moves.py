@@ -79,7 +79,7 @@ class ClusterMoves:
         return count > 0 and self._finish(count, least)
 
     def shake(self, strength: int, tenure: int) -> None:
-        """Force clusters that lie together out, or in; it is tabu to undo that for `tenure` steps."""
+        """Force clusters that lie together out, or in; undoing it is tabu for `tenure` steps."""
         leaving = self.dice.below(2)
         cluster = self._served() if leaving else self._unserved()
         for _ in range(strength):
@@ -90,7 +90,7 @@ class ClusterMoves:
             self.picked[0] = cluster
             if self._finish(1 - leaving, -1e250):
                 self.tabu_until[cluster] = self.step + tenure
-            cluster = self._near(cluster, leaving)
+            cluster = self._near(cluster, leaving == 1)
 
     def _finish(self, count: int, least: float) -> bool:
         """Add the first `count` picked clusters, and keep the result if it gains enough."""

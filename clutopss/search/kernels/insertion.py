@@ -17,7 +17,7 @@ class Inserter:
         self.barred, self.stamp = -1, 0
 
     def add(self, cluster: int, least: float) -> bool:
-        """Choose and route a cluster. False, with the plan half edited, if `least` is beyond hope."""
+        """Choose and route a cluster. False, with the plan half edited, if `least` is hopeless."""
         self.plan.toggle(cluster)
         self.ready, self.due = 0, -1
         if self.plan.one_of:
@@ -52,7 +52,7 @@ class Inserter:
         return True
 
     def _add_sequence(self, cluster: int, least: float) -> bool:
-        """Place the nodes from the first on, or from the last back, each in time for the one before."""
+        """Place the nodes forwards or backwards, each in time for the one placed before it."""
         first, end = self.plan.first[cluster], self.plan.first[cluster + 1]
         forwards = self.dice.below(2)
         last = -1

@@ -1,4 +1,4 @@
-"""Moves on a synchronised schedule: ruin and recreate, and the thesis's candidate-list insertion."""
+"""Moves on a synchronised schedule: ruin and recreate, and candidate-list insertion."""
 
 import cython
 import numpy as np

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV ?= .venv
+DATA ?= $(or $(CLUTOP_DATA),../shared/data)
+BIN := $(VENV)/bin
+KERNELS := setup.py $(wildcard clutopss/search/kernels/*.py clutopss/search/kernels/*.pxd)
+
+.PHONY: run test test-checked lint regression benchmark clean
+
+run: $(VENV)/installed
+	$(BIN)/clutop -t 10 -f instances/together-30.txt
+
+# Tests of the time limit run last and alone, so that the others cannot starve them.
+test: $(VENV)/developing
+	$(BIN)/pytest -q -n auto -m "not timed"
+	$(BIN)/pytest -q -m timed
+
+test-checked: $(VENV)/developing
+	CLUTOP_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked/lib
+	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/pytest -q -n auto tests/test_kernels.py tests/test_search.py -k "not repair and not one_solution and not licence"
+
+lint: $(VENV)/developing
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+regression: $(VENV)/installed
+	$(BIN)/clutop bench instances --benchmarks solutions/profits.csv --out results/regression $(shell cat instances/regression.flags)
+ifneq ($(wildcard $(DATA)/course),)
+	$(BIN)/clutop bench $(DATA)/course --benchmarks solutions/profits.csv --out results/regression-official $(shell cat instances/regression.flags)
+endif
+
+benchmark: $(VENV)/developing
+	$(BIN)/pip install -q pyvrp
+	CLUTOP_DATA=$(DATA) $(BIN)/python benchmarks/run.py $(SUITES)
+
+clean:
+	rm -rf $(VENV) build results clutopss.egg-info clutopss/search/kernels/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml $(KERNELS) | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/developing: pyproject.toml $(KERNELS) | $(BIN)/python
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@ $(VENV)/installed

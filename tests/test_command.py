@@ -1,0 +1,157 @@
+"""The command's contract: files, output, errors and exit codes."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from clutopss import read
+from clutopss.methods import METHODS
+
+from support import DATA, EXAMPLE, QUICK, clutop, needs_data
+
+GOOD = """# Objective value = 35
+x_v0_arc(0,2) 1
+x_v0_arc(2,1) 1
+x_v0_arc(1,4) 1
+x_v1_arc(0,3) 1
+x_v1_arc(3,4) 1
+y_c0 1
+y_c1 1
+z_(0,2) 1
+z_(2,1) 3
+z_(1,4) 5
+z_(0,3) 3
+z_(3,4) 7
+"""
+LINE = "c 2\nv 2\ns 3\nn 5\ntmax 7\n0 0\n2 0 0 1\n1 0 1 1\n3 0 2 4\n3 0\n20 1\n15 2 3\n0 1\n2\n"
+
+
+def test_the_main_job(example):
+    Path("a/b").mkdir(parents=True)
+    example.rename("a/b/ìnst 1.x.txt")
+    run = clutop("-f", "a/b/ìnst 1.x.txt", "--json")  # ends long before its 60 s, with a proof
+    report = json.loads(run.stdout)
+    assert report.keys() >= {
+        "instance",
+        "profit",
+        "bound",
+        "status",
+        "seconds",
+        "solution",
+        "routes",
+    }
+    assert (report["profit"], report["bound"], report["status"]) == (35, 35, "optimal")
+    lines = Path("ìnst 1.x.sol").read_text().splitlines()
+    assert (lines[0], len(lines)) == ("# Objective value = 35", 1 + 3 * 25 + 2)
+    assert clutop("check", "a/b/ìnst 1.x.txt", report["solution"]).stdout == "feasible, profit 35\n"
+
+
+def test_quiet_sparse_and_initial(hard):
+    run = clutop("-f", hard, *QUICK, "--quiet", "--sparse", "-o", "out/")
+    first = Path("out/hard.sol").read_text()
+    assert (run.stdout, run.stderr, " 0\n" in first.split("\n", 2)[2]) == ("", "", False)
+    clutop("-f", hard, "--iterations", 0, "--sparse", "--initial", "out/hard.sol")
+    assert Path("hard.sol").read_text() == first
+
+
+@pytest.mark.parametrize(
+    ("number", "in_instance", "in_solution"),
+    [
+        (1, (), ("= 35", "= 36")),
+        (2, (), ("x_v1_arc(0,3) 1\n", "")),
+        (3, (), ("y_c0 1", "y_c0 0")),
+        (4, (), ("x_v0_arc(2,1) 1\n", "")),
+        (5, (), ("z_(1,4) 5", "z_(1,4) 6")),
+        (6, (), ("z_(0,2) 1", "z_(0,2) 0.5")),
+        (7, ("0 1\n2\n", "0\n2\n"), ()),
+        (8, ("tmax 7", "tmax 6.999"), ()),
+        (9, ("15 2 3", "15 3 2"), ()),
+        (10, (), ("y_c0", "z_(1,2) -1\ny_c0")),
+        (11, (), ("x_v0_arc(0,2) 1", "x_v0_arc(0,2) 0.7")),
+        (12, (), ("y_c0 1", "y_c0 0.7")),
+    ],
+)
+def test_check_names_each_constraint(number, in_instance, in_solution):
+    Path("i.txt").write_text(LINE.replace(*in_instance or ("", "")))
+    Path("i.sol").write_text(GOOD.replace(*in_solution or ("", "")))
+    run = clutop("check", "i.txt", "i.sol")
+    assert (run.returncode, f"  ({number}) " in run.stdout) == (1, True)
+
+
+def test_waiting_is_feasible_only_when_allowed():
+    Path("i.txt").write_text(LINE)
+    Path("i.sol").write_text(GOOD.replace("z_(1,4) 5", "z_(1,4) 6"))
+    assert "waiting is not allowed" in clutop("check", "i.txt", "i.sol").stdout
+    assert clutop("check", "i.txt", "i.sol", "--allow-waiting").returncode == 0
+
+
+@needs_data
+def test_check_accepts_gurobis_own_file():
+    run = clutop(
+        "check", DATA / "course/p2.4.j.CTOPWSS.txt", DATA / "course/p2.4.j.CTOPWSS.gurobi.sol"
+    )
+    assert run.stdout == "feasible, profit 110\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (None, (), "i.txt: cannot read"),
+        ("", (), "i.txt, line 1: the file is empty"),
+        (EXAMPLE[:80], (), "i.txt, line 9"),
+        (EXAMPLE.replace("15.0 2 3", "15.0 2 1"), (), "i.txt, line 12: cluster 1 overlaps"),
+        (EXAMPLE, ("-t", "0"), "time limit"),
+        (EXAMPLE, ("-t", "nan"), "time limit"),
+        (EXAMPLE, ("--method", "memetic"), "takes SOP"),
+        (EXAMPLE, ("--initial", "i.sol"), "i.sol, line 1"),
+        (EXAMPLE, ("-o", "no/such/i.sol"), "no such folder"),
+        (EXAMPLE, ("-o", "i.txt"), "destroy the input"),
+        (EXAMPLE, ("methods",), "stands before"),
+    ],
+)
+def test_bad_input_gets_one_message_and_loses_nothing(content, options, message):
+    Path("i.sol").write_text("precious")
+    if content is not None:
+        Path("i.txt").write_text(content)
+    run = clutop("-f", "i.txt", *options)
+    assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
+    assert message in run.stderr
+    assert Path("i.sol").read_text() == "precious"
+
+
+def test_an_instance_without_a_solution_exits_1(example):
+    example.write_text(EXAMPLE.replace("10.6", "1"))
+    run = clutop("-f", example)
+    assert (run.returncode, "has no solution" in run.stderr, Path("example.sol").exists()) == (
+        1,
+        True,
+        False,
+    )
+
+
+def test_version_help_and_methods():
+    assert all(
+        word in clutop("--version").stdout for word in ("kernels: compiled", "Gurobi", "OR-Tools")
+    )
+    assert "clutop -t 60 -f inst.txt" in clutop("--help").stdout
+    listed = [line.split()[0] for line in clutop("methods").stdout.splitlines()[1:]]
+    assert listed == list(METHODS)
+
+
+def test_generate_is_seeded():
+    first, again, other = (
+        clutop("generate", "--seed", seed, "--apart").stdout for seed in (1, 1, 2)
+    )
+    assert first == again != other
+    clutop("generate", "--clusters", 1000, "--nodes", 2500, "-o", "big.json")
+    assert read("big.json").size == 2500
+
+
+def test_a_name_cannot_act_on_the_terminal(example):
+    run = clutop("-f", example.rename("\x1b[31m[bold]x.txt"))
+    assert (run.returncode, "\x1b" in run.stdout + run.stderr, "[bold]x" in run.stdout) == (
+        0,
+        False,
+        True,
+    )
