@@ -11,6 +11,7 @@ from clutopss.exact.backends import Solver
 from clutopss.exact.bounds import quick_bound
 from clutopss.exact.branch_and_cut import BranchAndCut
 from clutopss.exact.linear import Effort, Model, at_most, equal, ones
+from clutopss.exact.route_packing import RoutePacking
 from clutopss.generators import course, stoptw
 from clutopss.methods import METHODS
 from clutopss.model.problem import Problem
@@ -131,3 +132,10 @@ def test_without_a_proof_the_status_is_feasible_and_the_bound_stays_above():
     result = solve(course.generate(seed=1, clusters=80), 3, method="exact")
     assert result.status == "feasible"
     assert result.profit < result.bound < math.inf
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_route_packing_agrees_with_cp_sat_beyond_brute_force(seed):
+    instance = tiny("all", seed, 10, vehicles=2 + seed % 3, single=True, skilled=False)
+    packed = prove(instance, lambda attempt: RoutePacking(attempt).solve())
+    assert packed == prove(instance, strongest.direct)

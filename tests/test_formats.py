@@ -133,7 +133,11 @@ def test_limits_refuse_before_unpacking_or_parsing():
     with pytest.raises(InputError, match="limit of 64 MB"):
         load(read, gzip.compress(b" " * (65 << 20), 1))
     with pytest.raises(InputError, match="nested deeper"):
-        load(read, '{"a":' * 100_000)
+        load(read, '{"a":' * 1000)
+    with pytest.raises(InputError, match="too many lists"):
+        load(read, '{"coordinates": [' + "[0, 0], " * 60_000)
+    with pytest.raises(InputError, match="line 2: the list is too long"):
+        load(read, '{\n"durations": [' + "0, " * 11_000)
 
 
 @settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clutopss.exact.attempt import Attempt
-from clutopss.exact.linear import Effort, Model, at_most, ones
+from clutopss.exact.linear import Model, at_most, ones
 from clutopss.exact.reach import TooLarge
 from clutopss.exact.relaxation import Relaxation
 from clutopss.model.distances import Floats
 from clutopss.model.problem import Ticks
 
-MOST_CUSTOMERS, MOST_LABELS, MOST_COLUMNS, COLUMNS_A_ROUND = 64, 12_000_000, 60_000, 60
+MOST_CUSTOMERS, COLUMNS_A_ROUND = 64, 60
+# A model on arcs does well with two vehicles, so giving up early costs little there.
+MOST_LABELS, MOST_LABELS_FOR_TWO = 25_000_000, 8_000_000
 Sets = NDArray[np.uint64]
 """Bit k stands for customer k."""
 Labels = tuple[Sets, NDArray[np.uint8], Ticks]
@@ -31,6 +33,7 @@ class RoutePacking:
         self.nodes = nodes = attempt.reach.nodes
         if len(nodes) > MOST_CUSTOMERS:
             raise TooLarge
+        self.most_labels = MOST_LABELS if problem.vehicles > 2 else MOST_LABELS_FOR_TWO
         self.first = problem.legs([0], nodes)[0] + problem.duration[nodes]
         self.steps = problem.legs(nodes, nodes) + problem.duration[nodes]
         self.home = problem.legs(nodes, [problem.end])[:, 0]
@@ -43,23 +46,57 @@ class RoutePacking:
         self.sets = np.concatenate(found)
 
     def solve(self) -> None:
-        attempt, vehicles = self.attempt, self.attempt.problem.vehicles
-        gains, bound = self._price()
-        attempt.offer_bound(bound)
-        if attempt.over:
+        gains, self.prices, self.bound = self._price()
+        self.attempt.offer_bound(self.bound)
+        if not self.attempt.over:
+            losses = gains.max() - gains
+            near = np.flatnonzero(losses <= self._spare(0.0))
+            order = near[np.argsort(losses[near])]
+            self.by_price = np.argsort(-self.prices).tolist()
+            self._pack([], (1 << len(self.nodes)) - 1, 0.0, self.sets[order], losses[order])
+        if not self.attempt.over:
+            self.attempt.offer_bound(-math.inf)
+
+    def _spare(self, lost: float) -> float:
+        return self.bound * (1 + 1e-9) - self.attempt.wanted - lost
+
+    def _pack(self, chosen: list[int], left: int, lost: float, sets: Sets, losses: Floats) -> None:
+        """Branch on the dearest customer: one of the sets serves it, or nobody does.
+
+        A solution pays the bound, less its sets' losses and the prices of those it leaves out.
+        `left` holds the customers that are neither served nor paid for in `lost`.
+        """
+        attempt = self.attempt
+        if len(chosen) == attempt.problem.vehicles - 1 and len(sets):
+            chosen, sets = [*chosen, int(sets[_totals(sets, self.profit).argmax()])], sets[:0]
+        if _totals(np.array(chosen, np.uint64), self.profit).sum() >= attempt.wanted:
+            routes = [self._route(customers) for customers in chosen]
+            attempt.offer(routes + [[]] * (attempt.problem.vehicles - len(routes)))
+        offered = int(np.bitwise_or.reduce(sets))
+        if not offered:
             return
-        # A route that is this far from the best priced one is in no solution that pays enough.
-        columns = self.sets[gains >= gains.max() - (bound - attempt.wanted) - 1e-9 * bound]
-        if len(columns) > MOST_COLUMNS:
-            raise TooLarge
-        model = self._model(columns, whole=True)
-        model.cutoff = attempt.wanted
-        effort = Effort(seconds=attempt.seconds_left, threads=attempt.options.threads)
-        outcome = attempt.solver.solve(model, effort)
-        if outcome.values is not None:
-            routes = [self._route(int(chosen)) for chosen in columns[outcome.values > 0.5]]
-            attempt.offer(routes + [[]] * (vehicles - len(routes)))
-        attempt.offer_bound(outcome.bound)
+        undecided = [k for k in self.by_price if left >> k & 1]
+        lost += sum(self.prices[k] for k in undecided if not offered >> k & 1)
+        left &= offered
+        for k in (k for k in undecided if offered >> k & 1):
+            if self._spare(lost) < 0:
+                return
+            serving = sets & np.uint64(1 << k) != 0
+            options = zip(sets[serving], losses[serving].tolist())
+            sets, losses = sets[~serving], losses[~serving]
+            for customers, loss in options:
+                if loss > self._spare(lost) or attempt.over:
+                    break
+                cheap = np.searchsorted(losses, self._spare(lost + loss), "right")
+                apart = np.flatnonzero(sets[:cheap] & customers == 0)
+                self._pack(
+                    [*chosen, int(customers)],
+                    left & ~int(customers),
+                    lost + loss,
+                    sets[apart],
+                    losses[apart],
+                )
+            lost, left = lost + self.prices[k], left & ~(1 << k)
 
     def _levels(self, customers: list[int]) -> Iterator[Labels]:
         """Held and Karp's recurrence, for sets of one more customer each time."""
@@ -80,14 +117,14 @@ class RoutePacking:
                     )
                 )
                 total += len(parts[-1][0])
-                if total > MOST_LABELS:
+                if total > self.most_labels:
                     raise TooLarge
             sets, last, time = map(np.concatenate, zip(*parts))
             order = np.argsort(sets, kind="stable")
             sets, last, time = sets[order], last[order], time[order]
 
-    def _price(self) -> tuple[Floats, float]:
-        """Column generation. Returns each set's profit less its customers' prices, and a bound."""
+    def _price(self) -> tuple[Floats, Floats, float]:
+        """Column generation. Returns each set's profit less its prices, those, and a bound."""
         columns, prices = self.sets[:1], np.zeros(len(self.nodes))
         vehicles, value = self.attempt.problem.vehicles, -math.inf
         while True:
@@ -98,16 +135,16 @@ class RoutePacking:
             ]
             done = bound < max(self.attempt.wanted, value * (1 + 1e-7)) or self.attempt.over
             if done or np.isin(best, columns).all():
-                return gains, bound
+                return gains, prices, bound
             columns = np.union1d(columns, best)
-            relaxation = Relaxation(self._model(columns, whole=False))
+            relaxation = Relaxation(self._model(columns))
             relaxation.tighten(lambda values: [], math.inf)
             prices, value = np.maximum(relaxation.duals()[:-1], 0), relaxation.value
 
-    def _model(self, columns: Sets, whole: bool) -> Model:
+    def _model(self, columns: Sets) -> Model:
         model = Model()
         for profit in _totals(columns, self.profit).tolist():
-            model.gain[model.column(1 if whole else math.inf, whole=whole)] = profit
+            model.gain[model.column(math.inf, whole=False)] = profit
         for k in range(len(self.nodes)):
             model.add(at_most(ones(np.flatnonzero(columns & np.uint64(1 << k)).tolist()), 1))
         model.add(at_most(ones(model.gain), self.attempt.problem.vehicles))

@@ -6,9 +6,10 @@ from typing import Any
 from clutopss.formats import json_text
 from clutopss.formats.text import Text
 from clutopss.model.errors import PartError
-from clutopss.model.instance import Cluster, Instance
+from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Cluster, Instance
 
 FORMAT, VERSION = "clutop-instance", 1
+MOST_LISTS = 2 * MAX_NODES + 3 * MAX_CLUSTERS + MAX_VEHICLES + 100
 NUMBER = (int, float)
 # For each key: how deep its lists go, and the types at the bottom.
 SHAPES: dict[str, tuple[int, tuple[type, ...]]] = {
@@ -30,6 +31,7 @@ WORDS = {str: "text", bool: "true or false", int: "whole number", float: "number
 
 
 def parse(text: Text, name: str) -> Instance:
+    _refuse_oversize(text)
     document = json_text.load(text)
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise text.error(f'a JSON instance needs "format": "{FORMAT}"', 1)
@@ -41,6 +43,20 @@ def parse(text: Text, name: str) -> Instance:
         return Instance(**{"name": name, **arguments})
     except PartError as fault:
         raise text.error(str(fault), _line(text, fault)) from None
+
+
+def _refuse_oversize(text: Text) -> None:
+    """Before parsing, which takes ten times the file's size in memory."""
+    content = text.content
+    limits = f"the limits are {MAX_NODES:,} nodes or clusters and {MAX_VEHICLES:,} vehicles"
+    if content.count("[") + content.count("{") > MOST_LISTS:
+        raise text.error(f"there are too many lists: {limits}", 1)
+    start = content.find("[")
+    while start >= 0:
+        following = content.find("[", start + 1)
+        if content.count(",", start, len(content) if following < 0 else following) > MAX_NODES + 20:
+            raise text.error(f"the list is too long: {limits}", text.line_at(start))
+        start = following
 
 
 def render(instance: Instance) -> str:

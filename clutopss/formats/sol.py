@@ -21,6 +21,8 @@ _ENTRY = re.compile(
     r'[\s;:=,"]+([^\s;"#]+)[\s;"]*(?:#.*)?',
     re.IGNORECASE,
 )
+# Nearly all of a dense file, so it is dropped in one pass.
+_PLAIN_ZEROS = re.compile(r"\n[xz]_[v(][\w(,]+\) 0(?=\n)")
 _VARIABLE = re.compile(r"\W*[xyz]_", re.IGNORECASE)
 
 
@@ -87,7 +89,7 @@ def read_variables(instance: Instance, path: FilePath) -> Variables:
         1: (variables.y, (len(instance.clusters),)),
         2: (variables.z, (size, size)),
     }
-    for number, line in text.lines():
+    for number, line in Text(_PLAIN_ZEROS.sub("\n", text.content), text.source).lines():
         entry = _ENTRY.fullmatch(line)
         if not entry:
             title = number < header and not _VARIABLE.match(line)
