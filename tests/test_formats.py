@@ -61,10 +61,11 @@ ENCODINGS = {
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "hard spaces": lambda text: text.replace(" ", "\xa0").encode("cp1252"),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
+    "title": lambda text: f"Città di Brescia\n{text}".encode("cp1252"),
+    "comment lines": lambda text: text.replace("\n", "\n# note\n").encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 SPELLINGS = {
-    "title": lambda text: f"Città di Brescia\n{text}".encode("cp1252"),
     "comments": lambda text: text.replace("\n", " # note\n# 1 2\n").encode(),
     "case": lambda text: text.swapcase().encode(),
     "equals": lambda text: re.sub(r"(?m)^([a-zA-Z]+):? ", r"\1 = ", text).encode(),
@@ -108,6 +109,7 @@ def test_a_file_saved_another_way_reads_the_same(kind):
         ("sop", "3 2 2", "2 2 2", 10, "also on line"),
         ("sol", "y_c0", "y_c2", 5, "no variable"),
         ("sol", "z_(0,4) 1.552", "z_(0,", 8, "expected"),
+        ("values", "first 110", "p1 n/a", 1, "finite"),
         ("values", "7.5", "-1", 2, "negative"),
         ("values", "7.5", "inf", 2, "finite"),
         ("values", "second", "first", 2, "another value"),
@@ -123,10 +125,21 @@ def test_a_fault_is_named_with_its_line(kind, old, new, line, cause):
 
 @pytest.mark.parametrize(
     "text",
-    ["instance,value\na 1,7.5\n", 'name;best\n"a 1";7,5\n', 'a 1,"7,5"', "a 1 7,5", "a 1, 7.5"],
+    [
+        "instance,value\na 1,7.5\n",
+        'name;best\n"a 1";7,5\n',
+        'a 1,"7,5"',
+        "a 1 7,5",
+        "a 1, 7.5",
+        "value,note,instance\n7.5,,a 1",
+    ],
 )
 def test_values_as_csv(text):
     assert load(read_values, text) == {"a 1": 7.5}
+
+
+def test_json_takes_2_point_0_as_a_whole_number():
+    assert load(instance_text, JSON.replace("[1, 2]", "[1.0, 2.0]")) == load(instance_text, JSON)
 
 
 def test_limits_refuse_before_unpacking_or_parsing():

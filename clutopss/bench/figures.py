@@ -7,7 +7,8 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #d55e00 #56b4e9 #7b5ea7 #8c6d31 #1b3a57 #9bbb28 #a6304f #7f7f7f".split()
+COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #d55e00 #56b4e9".split()
+COLOURS += "#7b5ea7 #8c6d31 #1b3a57 #9bbb28 #a6304f #7f7f7f".split()
 INK, FAINT = "#333333", "#c4c4c4"
 STYLE: Any = {
     "text.parse_math": False,  # names may hold dollar signs

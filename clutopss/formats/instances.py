@@ -45,7 +45,7 @@ def with_fleet(instance: Instance, vehicles: int) -> Instance:
 
 
 def recognise(text: Text) -> Parser | None:
-    if re.match(r"\s*[{\[]\s*[\"{}\[]", text.content):
+    if re.match(r"\s*[{\[]\s*[\"{}\[]", text.content) or native.FORMAT in text.content[:4096]:
         return native.parse
     above, _ = split_header(text)
     keys = {row.key for row in above}

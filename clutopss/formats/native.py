@@ -1,6 +1,7 @@
 """Our own JSON format, which holds any instance. docs/formats.md defines it."""
 
 import json
+import re
 from typing import Any
 
 from clutopss.formats import json_text
@@ -32,6 +33,11 @@ WORDS = {str: "text", bool: "true or false", int: "whole number", float: "number
 
 def parse(text: Text, name: str) -> Instance:
     _refuse_oversize(text)
+    # Comment lines and a title become blank lines, so that line numbers stay right.
+    title = re.match(r"(?:[^{\[\n]*\n)*+", text.content)
+    skipped = title.end() if title else 0
+    content = "\n" * text.content.count("\n", 0, skipped) + text.content[skipped:]
+    text = Text(re.sub(r"\n[ \t]*+(#|//).*", "\n", content), text.source)
     document = json_text.load(text)
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise text.error(f'a JSON instance needs "format": "{FORMAT}"', 1)
@@ -40,6 +46,8 @@ def parse(text: Text, name: str) -> Instance:
             raise PartError(f'this release reads "version": {VERSION} only', "version")
         arguments = _fields(document, SHAPES, ("tmax", "vehicles", "clusters"))
         arguments["clusters"] = [_cluster(*item) for item in enumerate(arguments["clusters"])]
+        for key in {"rule", "metric"} & arguments.keys():
+            arguments[key] = arguments[key].strip().lower()
         return Instance(**{"name": name, **arguments})
     except PartError as fault:
         raise text.error(str(fault), _line(text, fault)) from None
@@ -97,6 +105,8 @@ def _fields(
         if key not in shapes:
             raise PartError(f"unknown key {key!r}; the keys are {', '.join(shapes)}", key)
         depth, types = shapes[key]
+        if types == (int,):
+            value = fields[key] = _whole(value)
         if not _has_shape(value, depth, types):
             kind = ("a single", "a list, each item a", "a list of lists, each item a")[depth]
             raise PartError(f"{key} must be {kind} {WORDS[types[-1]]} value", key)
@@ -104,6 +114,13 @@ def _fields(
         if key not in fields:
             raise PartError(f"the key {key!r} is missing", "format")
     return fields
+
+
+def _whole(value: Any) -> Any:
+    """Many programs write 2 as 2.0."""
+    if isinstance(value, list):
+        return list(map(_whole, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _has_shape(value: Any, depth: int, types: tuple[type, ...]) -> bool:

@@ -16,28 +16,35 @@ def read_values(path: FilePath) -> dict[str, float]:
 def parse(text: Text) -> dict[str, float]:
     """The values by name in lower case. A title and a heading may stand above them."""
     values: dict[str, float] = {}
-    above = 0
+    heading: list[str] = []
     for number, line in text.lines():
         cells = _cells(re.sub(r"(^|\s)#.*", "", line.strip(" \t\xa0\ufeff\x1a;")).strip())
-        if not cells or cells[0].startswith("#"):
+        if not any(cells) or cells[0].startswith("#"):
             continue
-        if (
-            not values
-            and above < 3
-            and not re.fullmatch(r"[-+.,\d]*\d\S*|nan|inf", cells[-1], re.I)
-        ):
-            above += 1
+        if not values and not heading and _is_prose(cells):
+            words = [cell.casefold() for cell in cells]
+            heading = words if {"instance", "value"} <= set(words) else []
             continue
-        if len(cells) != 2:
+        if len(cells) != (len(heading) or 2) and not (heading and 2 <= len(cells) < len(heading)):
             raise text.error(f"expected a name and a value, found {line.strip()[:60]!r}", number)
-        name, value = cells[0].casefold(), text.number(cells[1], "the value", number)
+        row = dict(zip(heading or ("instance", "value"), cells))
+        name, value = (
+            row.get("instance", ""),
+            text.number(row.get("value", ""), "the value", number),
+        )
         if value < 0:
-            raise text.error(f"the value of {cells[0]} is negative", number)
-        if values.setdefault(name, value) != value:
-            raise text.error(f"{cells[0]} has another value further up", number)
+            raise text.error(f"the value of {name} is negative", number)
+        if values.setdefault(name.casefold(), value) != value:
+            raise text.error(f"{name} has another value further up", number)
     if not values:
         raise text.error("there is no line with a name and a value", text.last_line)
     return values
+
+
+def _is_prose(cells: list[str]) -> bool:
+    """A name with a digit in it, as in `p1.3.r n/a`, begins a faulty row and not a title."""
+    named = len(cells) == 2 and re.fullmatch(r"\S*\d\S*", cells[0])
+    return not named and not re.fullmatch(r"[-+.,\d]*\d\S*|nan|inf", cells[-1], re.IGNORECASE)
 
 
 def _cells(line: str) -> list[str]:
@@ -53,4 +60,6 @@ def _cells(line: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
         return [line]
-    return [cell.strip() for cell in cells if cell.strip()]
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [cell.strip() for cell in cells]
