@@ -54,7 +54,7 @@ def test_a_folder_with_everything_in_it():
     assert run.stderr.count("passing over") == 3
     for said in ("2 files are named one", "zero has the benchmark value 0", "new has no benchmark"):
         assert said in run.stderr
-    assert "a/cut.txt, line 7" in run.stdout
+    assert "a/cut.txt, line 8" in run.stdout
     assert ElementTree.parse("results/junit.xml").getroot().get("failures") == "2"
 
 
