@@ -39,6 +39,12 @@ def length(problem, route):
     return legs + sum(int(problem.duration[node]) for node in route)
 
 
+def naive_charge(timing, ticks):
+    if ticks <= 0:
+        return 0
+    return timing.base_charge + min(ticks, timing.knee) + max(ticks - timing.knee, 0) // 32
+
+
 def naive_value(problem, plan):
     """Profit less the prices of length, overtime and earliness, from the routes alone."""
     stops, start, ends = plan.routes.stops(), {}, []
@@ -57,7 +63,7 @@ def naive_value(problem, plan):
                 start[node] = clock = max(clock, ready.get(node, 0))
             ends.append(clock)
     early = sum(
-        max(start[a] + int(problem.duration[a]) - start[b], 0)
+        naive_charge(plan.timing, start[a] + int(problem.duration[a]) - start[b])
         for nodes in problem.clusters
         for a, b in pairwise(nodes)
         if problem.ordered and a in start
@@ -76,7 +82,8 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
     problem = problem_of(rule, seed, 14, vehicles, roomy=2)
     annealer, dice = Annealer(problem, seed, {"add": 1}), Random(seed)
     plan, unit = annealer.plan, 1 / problem.scale
-    plan.length_price, plan.early_price = 0.1 * unit, unit
+    plan.length_price, plan.early_price, plan.focus = 0.1 * unit, unit, 0.5
+    plan.timing.base_charge, plan.timing.knee = 1 + seed % 2 * 10**10, dice.randrange(10**13)
     np.asarray(plan.overtime_price)[:] = [unit * dice.uniform(0.2, 2) for _ in range(vehicles)]
     plan.reprice()
     annealer.cluster_moves.polish = not problem.ordered and seed % 3 == 0

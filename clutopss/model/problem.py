@@ -1,5 +1,6 @@
 """An instance as the arrays that searches and formulations work on."""
 
+import copy
 import math
 from functools import cached_property
 from itertools import pairwise
@@ -53,6 +54,12 @@ class Problem:
         self.ordered = self.rule == "sequence" and any(
             len(self.clusters[c]) > 1 for c in self.candidates
         )
+
+    def without_waiting(self) -> "Problem":
+        """The same arrays under the stricter rule."""
+        strict = copy.copy(self)
+        strict.instance = self.instance.replace(allow_waiting=False)
+        return strict
 
     def ticks(self, times: ArrayLike) -> Ticks:
         """Times far beyond tmax are cut short: they stay impossible, and cannot overflow."""

@@ -2,8 +2,10 @@
 
 import math
 from contextlib import closing
+from dataclasses import replace
 from random import Random
 
+from clutopss.model.problem import Problem
 from clutopss.runtime.job import Job
 from clutopss.search.budget import Budget
 from clutopss.search.crossover import cross
@@ -14,6 +16,8 @@ from clutopss.search.tuning import Tuning, tuning_for
 
 SLICES_PER_OFFER = 50
 FEWEST_SLICES = 20
+FEWEST_STARTS = 10
+"""With room for fewer anneals, none is spent on trying without waiting."""
 UNKNOWN_LENGTH = 1 << 62
 
 
@@ -30,6 +34,13 @@ class Worker:
         self.dice = Random(job.seed_for(index))
         self.budget = Budget(job, tuning.steps_per_iteration)
         self.engine = make_engine(job.problem, tuning, job.seed_for(index))
+        self.modes = [(tuning, self.engine)]
+        if _may_forgo_waiting(job.problem):
+            strict = job.problem.without_waiting()
+            tuning = tuning_for(strict)
+            self.modes.append((tuning, make_engine(strict, tuning, job.seed_for(index))))
+        self.strict = False
+        self.strict_profits: list[float] = []
         profits = job.problem.profit[job.problem.candidates]
         self.unit = float(profits[profits > 0].mean())
         self.empty: list[list[int]] = [[]] * job.problem.vehicles
@@ -48,18 +59,32 @@ class Worker:
                     self.elite.add(Found(self.job.profit, UNKNOWN_LENGTH, self.job.stops))
                 steps = math.sqrt(natural * budget.total_steps)
                 if fresh:
+                    self.switch(self.strict_start_is_due(steps))
                     self.engine.restart(self.empty, 0, 0)
-                    self.elite.add(self.anneal(steps, tuning.hot, 0.6))
+                    self.elite.add(self.anneal(steps, self.tuning.hot, 0.6))
                 else:
                     self.reheat(steps * tuning.reheat_length)
                 fresh = self.dice.random() > min(budget.used / tuning.fresh_until, 0.9)
                 fresh &= steps < (1 - budget.used) * budget.total_steps / 3
 
+    def strict_start_is_due(self, steps: float) -> bool:
+        """Anneals without waiting are faster, and find more where waiting pays little."""
+        if len(self.modes) == 1 or steps * FEWEST_STARTS > self.budget.total_steps:
+            return False
+        enough = self.job.profit * (1 - self.tuning.strict_within)
+        promising = len(self.strict_profits) < 2 or max(self.strict_profits) >= enough
+        return promising and self.dice.random() < self.tuning.strict_starts
+
+    def switch(self, strict: bool) -> None:
+        self.strict = strict
+        self.tuning, self.engine = self.modes[strict]
+
     def reheat(self, steps: float) -> None:
         """Variable neighbourhood search: each failure makes a lineage's next shake stronger."""
-        tuning, dice = self.tuning, self.dice
-        parent = self.elite.pick(dice, 1 - self.budget.used)
+        parent = self.elite.pick(self.dice, 1 - self.budget.used)
         assert parent is not None
+        self.switch(parent.found.strict and self.dice.random() < self.tuning.strict_reheats)
+        tuning, dice = self.tuning, self.dice
         shake = 1 + (parent.shake - 1) % tuning.strongest_shake
         shake *= dice.random() < tuning.shake_share
         stops, mate = parent.found.stops, self.elite.pick(dice, 1.0)
@@ -93,4 +118,12 @@ class Worker:
                 job.offer(engine.best().stops, engine.profit)
         found = engine.best() if engine.profit >= 0 else Found(0.0, UNKNOWN_LENGTH, self.empty)
         job.offer(found.stops, found.profit)
-        return found
+        if self.strict:
+            self.strict_profits.append(found.profit)
+        return replace(found, strict=self.strict)
+
+
+def _may_forgo_waiting(problem: Problem) -> bool:
+    """Services that take no time could form a cycle, which the engine that waits cannot load."""
+    optional = problem.ordered and problem.instance.allow_waiting
+    return optional and bool(problem.duration[problem.nodes].all())

@@ -17,6 +17,8 @@ class Found:
     profit: float
     length: int
     stops: Stops
+    strict: bool = False
+    """Found without the waiting that the instance allows."""
 
     @property
     def merit(self) -> tuple[float, int]:
@@ -59,6 +61,13 @@ class RoutingEngine:
         inserter.reach = tuning.insertion_reach
         inserter.stay_share, inserter.blind_share = tuning.stay, tuning.blind
         self.plan = annealer.plan
+        if problem.ordered:
+            hop, timing = _usual_hop(problem), self.plan.timing
+            timing.base_charge, timing.knee = (
+                1 + int(tuning.base_charge * hop),
+                int(tuning.knee * hop),
+            )
+            self.plan.focus = tuning.focus
         self.plan.early_price = 3 * annealer.price_unit
         np.asarray(self.plan.overtime_price)[:] = 3 * annealer.price_unit
 
@@ -130,6 +139,13 @@ class TeamEngine:
 
 def make_engine(problem: Problem, tuning: Tuning, seed: int) -> Engine:
     return (TeamEngine if problem.rule == "together" else RoutingEngine)(problem, tuning, seed)
+
+
+def _usual_hop(problem: Problem) -> float:
+    """The mean travel time from a node to its eighth nearest."""
+    sites = problem.site[problem.nodes]
+    near = problem.neighbours[sites, :8][:, -1]
+    return float(problem.travel[sites, problem.site[near]].mean())
 
 
 def _between(ends: tuple[float, float], share: float) -> float:

@@ -47,6 +47,11 @@ class Tuning:
     """How often a cluster's next node goes to the vehicle that is already there."""
     blind: float = 0.35
     """How often an insertion looks at one random vehicle only."""
+    focus: float = 0.22
+    """How often a move starts from a cluster that is out of order, if one is."""
+    base_charge: float = 0.1
+    knee: float = 0.8
+    """The shape of the charge for earliness, in mean travel times to a near node."""
     polish: bool = False
     most_removed: int = 8
 
@@ -63,12 +68,31 @@ class Tuning:
     tenure: float = 0.3
     """The share of an anneal for which a shake is tabu to undo."""
     repair_share: float = 0.02
+    strict_starts: float = 0.5
+    strict_reheats: float = 0.7
+    """How often a start, and then each reheat of it, forgoes waiting where it is allowed."""
+    strict_within: float = 0.015
+    """Such starts cease once the best of them falls this far short of the record."""
 
 
 NO_WAITING = Tuning(
-    variety=0.7, cold=0.022, on_time=(0.6, 0.15), in_order=(0.72, 0.6), route_heat=0.6
+    hot=0.65,
+    warm=(0.07, 0.22),
+    cold=0.022,
+    variety=0.7,
+    on_time=(0.6, 0.15),
+    in_order=(0.72, 0.6),
+    route_heat=0.6,
 )
-WAITING = Tuning(variety=0.05, steps_per_node=400, stay=0.97, blind=0.15)
+WAITING = Tuning(
+    cold=0.022,
+    variety=0.7,
+    on_time=(0.6, 0.15),
+    route_heat=0.6,
+    steps_per_node=150,
+    stay=0.97,
+    blind=0.15,
+)
 # Small instances are won by many short anneals, and large ones by few long ones.
 LARGE = Tuning(
     variety=0.05,

@@ -116,8 +116,7 @@ class ClusterMoves:
         )
 
     def _served(self) -> int:
-        count = self.plan.served_count
-        return self.plan.order[self.dice.below(count)] if count else -1
+        return self.plan.pick_served(self.dice)
 
     def _unserved(self) -> int:
         count = self.plan.served_count

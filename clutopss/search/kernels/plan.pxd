@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from clutopss.search.kernels.dice cimport Dice
 from clutopss.search.kernels.routes cimport Routes
 from clutopss.search.kernels.timing cimport Timing
 
@@ -16,7 +17,7 @@ cdef class Plan:
     cdef int32_t[::1] need, order, place, toggled
     cdef int toggles
     cdef readonly double profit, settled_profit
-    cdef public double length_price, early_price
+    cdef public double length_price, early_price, focus
     cdef readonly double[::1] overtime_price
     cdef readonly double timing_cost, trial_timing_cost
 
@@ -35,3 +36,4 @@ cdef class Plan:
     cpdef int64_t overtime(self, int vehicle) noexcept nogil
     cpdef bint feasible(self) noexcept nogil
     cpdef int64_t length(self) noexcept nogil
+    cdef int pick_served(self, Dice dice) noexcept nogil

@@ -4,6 +4,7 @@ import numpy as np
 
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
+from clutopss.search.kernels.dice import Dice
 from clutopss.search.kernels.routes import Routes
 from clutopss.search.kernels.timing import Timing
 
@@ -29,7 +30,7 @@ class Plan:
         self.toggled = np.zeros(4 * self.clusters + 32, np.int32)
         self.served_count = self.toggles = 0
         self.profit = self.settled_profit = self.timing_cost = self.trial_timing_cost = 0.0
-        self.length_price, self.early_price = 0.0, 1.0
+        self.length_price, self.early_price, self.focus = 0.0, 1.0, 0.0
         self.overtime_price = np.ones(problem.vehicles)
 
     def load(self, stops: Stops) -> None:
@@ -66,6 +67,12 @@ class Plan:
             node = self.members[k]
             if not self.need[node] and self.routes.owner[node] >= 0:
                 self.routes.remove(node)
+
+    def pick_served(self, dice: Dice) -> int:
+        """A served cluster, or -1. With the chance `focus` it is one that is out of order."""
+        if self.timing.early[self.timing.last_early] and dice.unit() < self.focus:
+            return self.cluster_of[self.timing.last_early]
+        return self.order[dice.below(self.served_count)] if self.served_count else -1
 
     def cost(self, vehicle: int, load: int) -> float:
         overtime = max(load - self.routes.horizon, 0)

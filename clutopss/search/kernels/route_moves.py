@@ -146,7 +146,7 @@ class RouteMoves:
         """Choose a routed `node`, and as `other` a near routed node or the end of a route."""
         if not self.plan.served_count:
             return False
-        cluster = self.plan.order[self.dice.below(self.plan.served_count)]
+        cluster = self.plan.pick_served(self.dice)
         first = self.plan.first[cluster]
         size = self.plan.first[cluster + 1] - first
         k = self.dice.below(size) if size > 1 else 0

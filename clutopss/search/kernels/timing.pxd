@@ -11,7 +11,10 @@ cdef class Timing:
     cdef int32_t[::1] cursor
     cdef readonly int64_t earliness, trial_earliness
     cdef int64_t stamp
+    cdef public int64_t base_charge, knee
+    cdef int last_early
 
+    cdef inline int64_t _charge(self, int64_t ticks) noexcept nogil
     cdef inline bint _stands(self, Routes routes, int node) noexcept nogil
     cdef inline int64_t _known(self, Routes routes, int node) noexcept nogil
     @cython.locals(clock=int64_t, found=int64_t, replaced=int64_t)

@@ -11,8 +11,8 @@ from clutopss.search.kernels.routes import Routes
 class Timing:
     """`drive` or `wait` times the open change into `trial`; `commit` copies that to `start`.
 
-    `early[node]` is how long before the end of its cluster's `earlier` node the node starts, and
-    `earliness` the sum of those.
+    `early[node]` is the charge for starting before the end of the cluster's `earlier` node, and
+    `earliness` the sum of those. `last_early` is the node that was last found to be early.
     """
 
     def __init__(self, problem: Problem, routes: Routes) -> None:
@@ -26,7 +26,8 @@ class Timing:
         for vehicle in range(routes.fleet):
             self.start[routes.tails + vehicle] = routes.load[vehicle]
         self.cursor = np.zeros(routes.fleet, np.int32)
-        self.earliness = self.trial_earliness = self.stamp = 0
+        self.earliness = self.trial_earliness = self.stamp = self.last_early = 0
+        self.base_charge, self.knee = 1, problem.horizon
 
     def drive(self, routes: Routes, most: float) -> bool:
         """Time the routes without waiting. Give up as soon as the earliness exceeds `most`."""
@@ -44,14 +45,14 @@ class Timing:
                 if other >= 0:
                     at = self._known(routes, other)
                     if at >= 0:
-                        found += max(at + routes.duration[other] - clock, 0)
+                        found += self._charge(at + routes.duration[other] - clock)
                         replaced += self.early[node]
                 clock += routes.duration[node]
                 other = self.later[node]
                 if other >= 0:
                     at = self._known(routes, other)
                     if at >= 0:
-                        found += max(clock - at, 0)
+                        found += self._charge(clock - at)
                         replaced += self.early[other]
                 if found > most:
                     return False
@@ -115,7 +116,16 @@ class Timing:
     def _settle_pair(self, routes: Routes, node: int) -> None:
         other = self.earlier[node]
         if other >= 0:
-            self.early[node] = max(self.start[other] + routes.duration[other] - self.start[node], 0)
+            self.early[node] = self._charge(
+                self.start[other] + routes.duration[other] - self.start[node]
+            )
+            if self.early[node]:
+                self.last_early = node
+
+    def _charge(self, ticks: int) -> int:
+        """Nearly flat past the knee, since one move mends a large earliness as well as a small."""
+        charged = min(ticks, self.knee + ((ticks - self.knee) >> 5))
+        return (self.base_charge + charged) * (ticks > 0)
 
     def _stands(self, routes: Routes, node: int) -> bool:
         """Whether the node lies before every change to its route."""
