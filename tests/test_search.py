@@ -64,7 +64,7 @@ def test_the_papers_heuristics_find_the_optimum(method, rule, vehicles):
 
 @pytest.mark.parametrize("backend", ("none", "auto", "ortools"))
 def test_a_seed_and_a_count_give_one_solution(backend):
-    instance = course.generate(seed=2, clusters=80)
+    instance = course.generate(seed=2, clusters=160)
     options = {
         "threads": 1,
         "iterations": 30_000 if backend != "none" else 2000,
