@@ -169,7 +169,7 @@ def test_the_regression_gate_fails_a_weakened_search():
     tuning = Path("clutopss/search/tuning.py")
     tuning.write_text(
         tuning.read_text().replace(
-            "return _blend(", "return Tuning(hot=0.002, cold=0.001, warm=(0.001, 0.002)) or _blend("
+            "return _blend(", "return Tuning(moves=dict(add=1, drop=1)) or _blend("
         )
     )
     flags = (ROOT / "instances/regression.flags").read_text().split()
