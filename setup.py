@@ -39,6 +39,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "cpow": True,
+            "show_performance_hints": False,
         },
     ),
     options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": os.cpu_count()}},
