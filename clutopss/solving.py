@@ -18,8 +18,11 @@ from clutopss.runtime.clock import usable_cores
 from clutopss.runtime.incumbent import Best, Incumbent
 from clutopss.runtime.job import Job, Options, start_thread
 from clutopss.search import kernels
+from clutopss.search.first_routes import first_routes
 
 MAX_THREADS = 256
+SLOW_START_NODES = 1200
+"""From this size on, a short limit may be over before the search is set up."""
 
 
 @dataclass(frozen=True)
@@ -152,6 +155,9 @@ class Run:
         )
 
     def _work(self, deadline: float) -> None:
+        slow = self.instance.size >= SLOW_START_NODES and self.instance.rule != "together"
+        if slow and self.method.name in ("auto", "exact"):
+            self.incumbent.offer(first_routes(self.instance))
         problem = Problem(self.instance)
         self.incumbent.offer_bound(quick_bound(problem))
         job = Job(problem, self.options, self.incumbent, deadline, self._halt, self._new_notices)

@@ -14,6 +14,7 @@ from clutopss.generators import course, stoptw
 from clutopss.model.problem import Problem
 from clutopss.model.solution import stops_of
 from clutopss.search.crossover import cross
+from clutopss.search.first_routes import first_routes
 from clutopss.search.memetic import linear_order_crossover
 
 from support import RULES, Reports, clutop, optimum, profit_of, tiny
@@ -29,6 +30,19 @@ GUROBI = pytest.param(
 def test_the_default_search_finds_the_optimum(rule, seed):
     result = solve(tiny(rule, seed), **QUICK)
     assert (result.profit, result.notices) == (optimum(tiny(rule, seed)), ())
+
+
+@pytest.mark.parametrize("rule", ("sequence", "all", "any"))
+def test_first_routes_are_feasible(rule):
+    instances = [tiny(rule, seed, 12, 3) for seed in range(40)]
+    profits = [profit_of(instance, first_routes(instance)) for instance in instances]
+    assert None not in profits
+    assert sum(profit > 0 for profit in profits) >= 30
+
+
+def test_a_large_instance_has_profit_before_its_search_is_set_up(monkeypatch):
+    monkeypatch.setattr("clutopss.solving.Problem", None)
+    assert solve(course.generate(clusters=600, nodes=1500, apart=True)).profit > 0
 
 
 @pytest.mark.parametrize("rule", RULES)

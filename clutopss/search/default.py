@@ -18,6 +18,8 @@ SLICES_PER_OFFER = 50
 FEWEST_SLICES = 20
 FEWEST_STARTS = 10
 """With room for fewer anneals, none is spent on trying without waiting."""
+MOST_SITES_TO_REPAIR = 5000
+"""The solver's process holds a second table of travel times."""
 UNKNOWN_LENGTH = 1 << 62
 
 
@@ -48,7 +50,8 @@ class Worker:
     def work(self) -> None:
         tuning, budget = self.tuning, self.budget
         natural = tuning.steps_per_node * len(self.job.problem.nodes)
-        share = tuning.repair_share if self.index == 0 else 0.0
+        repairs = self.index == 0 and len(self.job.problem.travel) <= MOST_SITES_TO_REPAIR
+        share = tuning.repair_share if repairs else 0.0
         with closing(Repairer(self.job, budget, share, self.dice)) as repairer:
             # A quick anneal gives a first solution to save, and the speed to plan with.
             self.engine.restart(self.empty, 0, 0)
