@@ -19,7 +19,7 @@ from clutopss.search.tuning import ORDERED_MOVES, tuning_for
 
 from harness import ONE_THREAD, TWO_THREADS, batch, compare, profits, public, saved
 
-SECONDS, SEEDS = 0.7, range(5)
+SECONDS, SEEDS = 0.7, range(25)
 CHANGES = {
     "nothing": {},
     "tabu": {"tenure": 0},
