@@ -4,12 +4,12 @@ import math
 import threading
 import time
 from dataclasses import dataclass
-from numbers import Integral, Real
 from queue import SimpleQueue
 
 from clutopss import methods
 from clutopss.exact import backends
 from clutopss.exact.bounds import quick_bound
+from clutopss.model import plain
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 from clutopss.model.problem import Problem
@@ -55,6 +55,11 @@ def solve(
 ) -> Result:
     """Search for at most `time_limit` seconds. The options are those of the command."""
     started = time.monotonic()
+    plain.of_type(instance, Instance, "instance")
+    plain.of_type(method, str, "method")
+    if initial is not None:
+        plain.of_type(initial, Solution, "initial")
+    time_limit = plain.number(time_limit, "time_limit")
     require_time_limit(time_limit)
     options = make_options(seed, threads, iterations, backend, target)
     run = Run(instance, method, options, started, initial)
@@ -70,30 +75,38 @@ def solve(
 
 
 def require_time_limit(seconds: float) -> None:
-    if not isinstance(seconds, Real) or not 0 < seconds < math.inf:
+    if not 0 < seconds < math.inf:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
 
 
 def make_options(
     seed: int, threads: int | None, iterations: int | None, backend: str, target: float | None
 ) -> Options:
-    for name, value, lowest, highest in (
-        ("seed", seed, 0, 2**64),
-        ("threads", threads, 1, MAX_THREADS),
-        ("iterations", iterations, 0, 10**15),
-    ):
-        if value is not None and not (isinstance(value, Integral) and lowest <= value <= highest):
-            raise InputError(
-                f"{name} must be a whole number from {lowest} to {highest}, not {value}"
-            )
-    if backend not in backends.CHOICES:
+    if plain.of_type(backend, str, "backend") not in backends.CHOICES:
         raise InputError(
             f"the back end must be one of {', '.join(backends.CHOICES)}, not {backend!r}"
         )
-    if target is not None and math.isnan(target):
+    target = math.inf if target is None else plain.number(target, "target")
+    if math.isnan(target):
         raise InputError("the target must be a number")
-    threads = threads or min(usable_cores(), MAX_THREADS)
-    return Options(int(seed), threads, iterations, backend, math.inf if target is None else target)
+    if threads is None:
+        threads = min(usable_cores(), MAX_THREADS)
+    if iterations is not None:
+        iterations = _count(iterations, "iterations", 0, 10**15)
+    return Options(
+        seed=_count(seed, "seed", 0, 2**64),
+        threads=_count(threads, "threads", 1, MAX_THREADS),
+        iterations=iterations,
+        backend=backend,
+        target=target,
+    )
+
+
+def _count(value: object, name: str, lowest: int, highest: int) -> int:
+    count = plain.whole(value, name)
+    if not lowest <= count <= highest:
+        raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {count}")
+    return count
 
 
 class Run:

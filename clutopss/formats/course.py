@@ -2,6 +2,7 @@
 
 from clutopss.formats.build import build, expect_end, split_header, take
 from clutopss.formats.text import Row, Text, format_number
+from clutopss.model import plain
 from clutopss.model.errors import InputError
 from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Cluster, Instance
 
@@ -71,12 +72,14 @@ def _header(text: Text, above: list[Row]) -> dict[str, Row]:
 
 def render(instance: Instance) -> str:
     points, services, skills = instance.coordinates, instance.services, instance.skills
-    plain = instance.travel is None and instance.metric == "truncated"
-    if instance.rule != "sequence" or not plain or instance.allow_waiting:
+    truncated = instance.travel is None and instance.metric == "truncated"
+    if instance.rule != "sequence" or not truncated or instance.allow_waiting:
         raise InputError("the course format cannot hold this instance: name a .json file")
     if points is None or services is None or skills is None or not all(skills):
         raise InputError("the course format needs a skill for every vehicle: name a .json file")
-    service_count = 1 + max(*services, *(max(own) for own in skills))
+    numbers = [plain.whole(service, "a service") for service in services]
+    fleet = [sorted(plain.whole(skill, "a skill") for skill in own) for own in skills]
+    service_count = 1 + max(*numbers, *map(max, fleet))
     values = (
         len(instance.clusters),
         instance.vehicles,
@@ -86,8 +89,8 @@ def render(instance: Instance) -> str:
     )
     lines = [f"{key} {format_number(value)}" for key, value in zip(HEADER, values)]
     for node, (x, y) in enumerate(points):
-        work = () if node in (0, instance.size - 1) else (services[node], instance.durations[node])
+        work = () if node in (0, instance.size - 1) else (numbers[node], instance.durations[node])
         lines.append(" ".join(map(format_number, (x, y, *work))))
     lines += [" ".join(map(format_number, (c.profit, *c.nodes))) for c in instance.clusters]
-    lines += [" ".join(map(str, sorted(own))) for own in skills]
+    lines += [" ".join(map(str, own)) for own in fleet]
     return "\n".join(lines) + "\n"

@@ -8,6 +8,7 @@ from clutopss.formats import chao, course, native, sets
 from clutopss.formats.build import is_setting, split_header
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text
+from clutopss.model import plain
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 
@@ -31,8 +32,10 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
         )
     instance = parser(text, instance_name(path))
     if vehicles is not None:
-        instance = with_fleet(instance, vehicles)
-    return instance.replace(allow_waiting=True) if allow_waiting else instance
+        instance = with_fleet(instance, plain.whole(vehicles, "vehicles"))
+    if plain.flag(allow_waiting, "allow_waiting"):
+        instance = instance.replace(allow_waiting=True)
+    return instance
 
 
 def with_fleet(instance: Instance, vehicles: int) -> Instance:

@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict
-from pathlib import Path
 from typing import Any
 
 from clutopss.formats.files import write_atomically
-from clutopss.formats.text import FilePath, Text, format_number
+from clutopss.formats.text import FilePath, Text, as_path, format_number
+from clutopss.model import plain
 from clutopss.model.checker import check
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
@@ -33,12 +33,12 @@ def write_solution(
     verdict = check(instance, solution, tolerance=SOLVER_NOISE)
     if not verdict.feasible:
         raise InputError(f"the solution is infeasible: {verdict.violations[0]}")
-    write_atomically(Path(path), render(instance, solution, sparse))
+    write_atomically(as_path(path), render(instance, solution, plain.flag(sparse, "sparse")))
 
 
 def read_solution(instance: Instance, path: FilePath) -> Solution:
     """Read a .sol file, or raise InputError if it is not a feasible solution of the instance."""
-    variables = read_variables(instance, path)
+    variables = read_variables(plain.of_type(instance, Instance, "instance"), path)
     verdict = check_variables(instance, variables)
     if not verdict.feasible:
         raise InputError(f"{path}: not a feasible solution: {verdict.violations[0]}")

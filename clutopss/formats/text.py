@@ -41,7 +41,7 @@ class Text:
 
     @classmethod
     def load(cls, path: FilePath, megabytes: int) -> "Text":
-        text = cls(_decode(read_bytes(Path(path), megabytes), str(path)), str(path))
+        text = cls(_decode(read_bytes(as_path(path), megabytes), str(path)), str(path))
         if not text.content or text.content.isspace():
             raise text.error("the file is empty", 1)
         return text
@@ -127,6 +127,12 @@ class Row:
                 f"not {self.words[column][:40]}"
             )
         return int(value)
+
+
+def as_path(path: FilePath) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"path must be text or a Path, not {repr(path)[:60]}")
+    return Path(path)
 
 
 def next_row(text: Text, rows: Iterator[Row], what: str) -> Row:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from clutopss.model import plain
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 
@@ -38,9 +39,11 @@ class Verdict:
 
 def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> Verdict:
     """Test a solution against every rule. Times may be off by `tolerance` beyond rounding."""
+    plain.of_type(instance, Instance, "instance")
+    plain.of_type(solution, Solution, "solution")
     if broken := tuple(_malformed(instance, solution)):
         return Verdict(0.0, broken)
-    slack = tolerance + ROUNDING * instance.tmax
+    slack = plain.number(tolerance, "tolerance") + ROUNDING * instance.tmax
     start = {
         node: at
         for route, times in zip(solution.routes, solution.times)

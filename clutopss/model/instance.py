@@ -1,13 +1,13 @@
 """The one problem model. docs/problems.md gives its rules."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clutopss.model import plain
 from clutopss.model.distances import METRICS, Floats
 from clutopss.model.errors import PartError
 
@@ -29,9 +29,14 @@ class Cluster:
     window: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", tuple(self.nodes))
+        nodes = plain.items(self.nodes, "nodes")
+        vars(self).update(
+            profit=plain.number(self.profit, "profit"),
+            nodes=tuple(plain.whole(node, "each of nodes") for node in nodes),
+        )
         if self.window is not None:
-            object.__setattr__(self, "window", tuple(self.window))
+            ends = plain.items(self.window, "window")
+            vars(self)["window"] = tuple(plain.number(end, "each end of window") for end in ends)
 
 
 class Instance:
@@ -49,8 +54,8 @@ class Instance:
     coordinates: Floats | None
     metric: str
     durations: Floats
-    services: tuple[int, ...] | None
-    skills: tuple[frozenset[int], ...] | None
+    services: tuple[Hashable, ...] | None
+    skills: tuple[frozenset[Hashable], ...] | None
     rule: Rule
     allow_waiting: bool
     name: str
@@ -65,29 +70,33 @@ class Instance:
         coordinates: ArrayLike | None = None,
         metric: str = "truncated",
         durations: ArrayLike | None = None,
-        services: Sequence[int] | None = None,
-        skills: Sequence[Collection[int]] | None = None,
+        services: Sequence[Hashable] | None = None,
+        skills: Sequence[Collection[Hashable]] | None = None,
         rule: Rule = "sequence",
         allow_waiting: bool = False,
         name: str = "",
     ) -> None:
         if travel is None and coordinates is None:
             raise PartError("an instance needs travel times or coordinates")
+        rule_name = plain.of_type(rule, str, "rule")
         vars(self).update(
-            clusters=tuple(clusters),
-            tmax=tmax,
-            vehicles=vehicles,
-            travel=None if travel is None else _frozen(travel, "travel", 2),
-            coordinates=None if coordinates is None else _frozen(coordinates, "coordinates", 2),
-            metric=metric,
-            services=None if services is None else tuple(services),
-            skills=None if skills is None else tuple(map(frozenset, skills)),
-            rule=rule,
-            allow_waiting=bool(allow_waiting) or rule == "together",
-            name=name,
+            clusters=tuple(
+                plain.of_type(cluster, Cluster, "each of clusters")
+                for cluster in plain.items(clusters, "clusters")
+            ),
+            tmax=plain.number(tmax, "tmax"),
+            vehicles=plain.whole(vehicles, "vehicles"),
+            travel=None if travel is None else plain.array(travel, "travel", 2),
+            coordinates=None if coordinates is None else plain.array(coordinates, "coordinates", 2),
+            metric=plain.of_type(metric, str, "metric"),
+            services=None if services is None else _labels(services, "services"),
+            skills=None if skills is None else _skill_sets(skills),
+            rule=rule_name,
+            allow_waiting=plain.flag(allow_waiting, "allow_waiting") or rule_name == "together",
+            name=str(name),
         )
         durations = np.zeros(self.size) if durations is None else durations
-        vars(self)["durations"] = _frozen(durations, "durations", 1)
+        vars(self)["durations"] = plain.array(durations, "durations", 1)
         _validate_settings(self)
         _validate_nodes(self)
         _validate_clusters(self)
@@ -127,15 +136,15 @@ class Instance:
         return self.services[node] in self.skills[vehicle]
 
 
-def _frozen(values: ArrayLike, what: str, dimensions: int) -> Floats:
-    try:
-        array = np.array(values, np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        raise PartError(f"{what} must hold numbers only, in rows of one length", what) from None
-    if array.ndim != dimensions:
-        raise PartError(f"{what} must be a {'list' if dimensions == 1 else 'table'}", what)
-    array.flags.writeable = False
-    return array
+def _labels(values: object, name: str) -> tuple[Hashable, ...]:
+    return tuple(plain.label(value, f"each of {name}") for value in plain.items(values, name))
+
+
+def _skill_sets(skills: object) -> tuple[frozenset[Hashable], ...]:
+    return tuple(
+        frozenset(_labels(own, f"skills[{vehicle}]"))
+        for vehicle, own in enumerate(plain.items(skills, "skills"))
+    )
 
 
 def _require_amount(value: float, what: str, part: str, index: int = 0) -> None:
@@ -149,7 +158,7 @@ def _validate_settings(instance: Instance) -> None:
     if instance.metric not in METRICS:
         raise PartError(f"metric must be one of {', '.join(METRICS)}", "metric")
     _require_amount(instance.tmax, "tmax", "tmax")
-    if not isinstance(instance.vehicles, Integral) or not 1 <= instance.vehicles <= MAX_VEHICLES:
+    if not 1 <= instance.vehicles <= MAX_VEHICLES:
         raise PartError(f"there must be 1 to {MAX_VEHICLES:,} vehicles", "vehicles")
     if not 2 <= instance.size <= MAX_NODES:
         raise PartError(f"there must be 2 to {MAX_NODES:,} nodes, both depots included", "nodes")
@@ -199,7 +208,7 @@ def _cluster_fault(instance: Instance, index: int, owner: dict[int, int]) -> str
     if not cluster.nodes:
         return "has no nodes"
     for node in cluster.nodes:
-        if not isinstance(node, Integral) or not 0 <= node <= end:
+        if not 0 <= node <= end:
             return f"names the unknown node {node} (nodes go from 0 to {end})"
         if node in (0, end):
             return f"holds the depot, node {node}"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from clutopss.model import plain
 from clutopss.model.instance import Instance
 
 Stops = Sequence[Sequence[int]]
@@ -16,6 +17,14 @@ class Solution:
 
     routes: tuple[tuple[int, ...], ...]
     times: tuple[tuple[float, ...], ...]
+
+    def __post_init__(self) -> None:
+        for name, convert in (("routes", plain.whole), ("times", plain.number)):
+            what = f"each item in {name}"
+            vars(self)[name] = tuple(
+                tuple([convert(item, what) for item in plain.items(row, f"each of {name}")])
+                for row in plain.items(getattr(self, name), name)
+            )
 
 
 def stops_of(solution: Solution) -> list[list[int]]:

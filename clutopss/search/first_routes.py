@@ -22,14 +22,14 @@ def first_routes(instance: Instance) -> Stops:
     inside = np.add.reduceat(ways_in + instance.durations[members], starts)
     homeward = instance.travel_times(lasts, instance.size - 1)
     profits = np.array([cluster.profit for cluster in instance.clusters], np.float64)
-    services = None if instance.services is None else np.array(instance.services)[members]
     untried, visited = profits > 0, np.zeros(instance.size, np.bool_)
 
     routes: list[list[int]] = []
     for vehicle in range(instance.vehicles):
         able = np.ones_like(untried)
-        if services is not None and instance.skills is not None:
-            able = np.logical_and.reduceat(np.isin(services, [*instance.skills[vehicle]]), starts)
+        if instance.services is not None and instance.skills is not None:
+            own, services = instance.skills[vehicle], instance.services
+            able = np.logical_and.reduceat([services[i] in own for i in members.tolist()], starts)
         route, left = [0], instance.tmax
         while True:
             times = instance.travel_times(route[-1], firsts) + inside
