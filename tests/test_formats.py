@@ -107,6 +107,19 @@ def test_a_file_saved_another_way_reads_the_same(kind):
         ("cop", "2 4 2 3", "2 4 2 7", 15, "node"),
         ("sop", "2 4 3", "2 4 2", 14, "overlaps"),
         ("sop", "3 2 2", "2 2 2", 10, "also on line"),
+        ("sop", "SETS: 3", "SETS: 3\nVEHICLES: 2", 6, "VEHICLES is not supported"),
+        ("sop", "SETS: 3", "SETS: 3\nDUBINS_RADIUS: 5", 6, "DUBINS_RADIUS is not supported"),
+        ("sop", "NAME: x", "CAPACITY: 9", 1, "CAPACITY is not supported"),
+        ("sop", "NAME: x", "TYPE: CVRP", 1, "CVRP is another problem"),
+        ("sop", "2 4 3\n", "2 4 3\nDEMAND_SECTION\n1 1\n", 15, "DEMAND_SECTION is not supported"),
+        ("sop", "2 4 3\n", "2 4 3\nDEPOT_SECTION\n2\n-1\n", 16, "only the first node"),
+        ("sop", "2 4 3\n", "2 4 3\nEDGE_WEIGHT_SECTION\n1\n", 15, "EXPLICIT"),
+        ("cop", "1 1\n2 2\n", "1 1\n2 1\n", 19, "one cluster"),
+        ("course", "tmax 10.6", "tmax 10.6\ncapacity 3", 6, "capacity is not supported"),
+        ("course", "c 2", "waiting yes\nc 2", 1, "waiting is not supported"),
+        ("course", "c 2", "tmax 3\nc 2", 6, "twice"),
+        ("top", "m 2", "m 2\nspeed 2", 3, "speed is not supported"),
+        ("top", "n 4", "service_time 2\nn 4", 1, "service_time is not supported"),
         ("sol", "y_c0", "y_c2", 5, "no variable"),
         ("sol", "z_(0,4) 1.552", "z_(0,", 8, "expected"),
         ("values", "first 110", "p1 n/a", 1, "finite"),
@@ -121,6 +134,18 @@ def test_a_fault_is_named_with_its_line(kind, old, new, line, cause):
     text, reader = SAMPLES[kind]
     with pytest.raises(InputError, match=f"perché no, line {line}: .*{cause}"):
         load(reader, text.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("text", "above", "below"),
+    [
+        (SOP, "COMMENT: a\nCOMMENT: b\nVEHICLES: 1\nDISPLAY_DATA_TYPE: NO_DISPLAY\n", "EOF\n"),
+        (SOP, "My instance\n", "DISPLAY_DATA_SECTION\n0 1 1\nDEPOT_SECTION\n0\n-1\n"),
+        (EXAMPLE, "Instance 12\nname week-3\n", ""),
+    ],
+)
+def test_harmless_keywords_pass(text, above, below):
+    assert load(instance_text, above + text + below) == load(instance_text, text)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 """What the instance readers share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import chain
 from typing import Any
 
+from clutopss.formats.keywords import refuse_unknown
 from clutopss.formats.text import Row, Text, next_row
 from clutopss.model.errors import PartError
 from clutopss.model.instance import Instance
@@ -40,9 +41,23 @@ def split_header(text: Text) -> tuple[list[Row], Iterator[Row]]:
     return above, rows
 
 
+def named_header(above: list[Row], keys: Collection[str]) -> dict[str, Row]:
+    """The rows `key NUMBER` for these keys. Other settings beside them are refused."""
+    refuse_unknown(above, keys)
+    header: dict[str, Row] = {}
+    for row in above:
+        if row.key in keys:
+            row.expect(f"the header line '{row.key} NUMBER'", 2)
+            if header.setdefault(row.key, row) is not row:
+                raise row.error(f"{row.words[0]} is given twice")
+    return header
+
+
 def expect_end(rows: Iterator[Row], counts: str) -> None:
     if extra := next(rows, None):
-        raise extra.error(f"there are more rows than the header's {counts} allow")
+        raise extra.error(
+            f"there are more rows than the header's {counts} allow, from {extra.words[0][:40]!r} on"
+        )
 
 
 def take(text: Text, rows: Iterator[Row], count: int, what: str) -> Iterator[tuple[int, Row]]:

@@ -1,6 +1,6 @@
 """The team orienteering format of Chao, Golden and Wasil (1996)."""
 
-from clutopss.formats.build import build, expect_end, split_header, take
+from clutopss.formats.build import build, expect_end, named_header, split_header, take
 from clutopss.formats.text import Text
 from clutopss.model.instance import MAX_NODES, MAX_VEHICLES, Cluster, Instance
 
@@ -9,11 +9,9 @@ HEADER = {"n", "m", "tmax"}
 
 def parse(text: Text, name: str) -> Instance:
     above, rows = split_header(text)
-    header = {row.key: row for row in above[-len(HEADER) :]}
+    header = named_header(above, HEADER)
     if set(header) != HEADER:
         raise text.error("the header needs the three lines n, m, tmax", above[-1].line)
-    for key, row in header.items():
-        row.expect(f"the header line '{key} NUMBER'", 2)
     size = header["n"].whole(1, "the number of nodes", 2, MAX_NODES)
     vehicles = header["m"].whole(1, "the number of vehicles", 1, MAX_VEHICLES)
     tmax = header["tmax"].number(1, "tmax")

@@ -1,6 +1,7 @@
 """The instance format of the Brescia course."""
 
-from clutopss.formats.build import build, expect_end, split_header, take
+from clutopss.formats.build import build, expect_end, named_header, split_header, take
+from clutopss.formats.keywords import refuse_unknown
 from clutopss.formats.text import Row, Text, format_number
 from clutopss.model import plain
 from clutopss.model.errors import InputError
@@ -59,15 +60,20 @@ def parse(text: Text, name: str) -> Instance:
 
 
 def _header(text: Text, above: list[Row]) -> dict[str, Row]:
+    if {row.key for row in above} >= set(HEADER):
+        return named_header(above, HEADER)
+    # The course's own reader ignores the words and goes by position.
     rows = above[-len(HEADER) :]
+    refuse_unknown(above[: -len(HEADER)], ())
+    for row in above[: -len(HEADER)]:
+        if row.key in HEADER:
+            raise row.error(f"the header has more than the five lines {', '.join(HEADER)}")
     if len(rows) < len(HEADER):
         line = rows[-1].line if rows else 1
         raise text.error(f"the header needs the five lines {', '.join(HEADER)}", line)
     for key, row in zip(HEADER, rows):
         row.expect(f"the header line '{key} NUMBER'", 2)
-    named = {row.key: row for row in rows}
-    # The course's own reader ignores the words and goes by position.
-    return named if set(named) == set(HEADER) else dict(zip(HEADER, rows))
+    return dict(zip(HEADER, rows))
 
 
 def render(instance: Instance) -> str:

@@ -57,9 +57,10 @@ def recognise(text: Text) -> Parser | None:
             return sets.parse_cop
         return sets.parse_sop if "sets" in keys else _refuse_plain_tsplib
     settings = [row.key for row in above[-5:] if is_setting(row)]
-    if "m" in settings and not {"c", "v", "s"} & set(settings):
+    named = {row.key for row in above if is_setting(row)}
+    if "m" in named and not {"c", "v", "s"} & named:
         return chao.parse
-    if {*course.HEADER} & {row.key for row in above[-5:] if len(row.words) <= 2}:
+    if {*course.HEADER} & {row.key for row in above if len(row.words) <= 2}:
         return course.parse
     return (
         course.parse

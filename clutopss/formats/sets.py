@@ -5,19 +5,33 @@ from clutopss.formats.text import Text
 from clutopss.formats.tsplib import Document
 from clutopss.model.instance import MAX_CLUSTERS, Cluster, Instance, Rule
 
+COP_KEYWORDS = (
+    "tmax start_cluster end_cluster clusters subgroups gtsp_subgroup_section gtsp_cluster_section"
+).split()
+SOP_KEYWORDS = "tmax start_set end_set sets gtsp_set_section".split()
+
 
 def parse_cop(text: Text, name: str) -> Instance:
-    document = Document(text)
+    document = Document(text, COP_KEYWORDS)
     instance = _parse(document, name, "all", "subgroup", "cluster")
     count = document.keyword("clusters").whole(1, "CLUSTERS")
-    for row in document.numbered("gtsp_cluster_section", count, 0):
+    unlisted = set(range(len(instance.clusters) + 1))
+    for index, row in enumerate(document.numbered("gtsp_cluster_section", count, 0)):
         # Several subgroups in a cluster would be alternatives, which is another problem.
         row.expect("'id subgroup' (a choice between subgroups is not supported)", 2)
+        subgroup = row.whole(1, "the subgroup")
+        if subgroup not in unlisted or (index == 0 and subgroup != 0):
+            raise row.error("each subgroup must be in one cluster, and subgroup 0 in cluster 0")
+        unlisted.remove(subgroup)
+    if unlisted:
+        raise document.keyword("gtsp_cluster_section").error(
+            f"subgroup {min(unlisted)} is in no cluster"
+        )
     return instance
 
 
 def parse_sop(text: Text, name: str) -> Instance:
-    return _parse(Document(text), name, "any", "set", "set")
+    return _parse(Document(text, SOP_KEYWORDS), name, "any", "set", "set")
 
 
 def _parse(document: Document, name: str, rule: Rule, group: str, depot_group: str) -> Instance:

@@ -1,11 +1,13 @@
 """TSPLIB's keywords and sections, which the COP and SOP formats extend."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 
 from clutopss.formats.build import build
+from clutopss.formats.keywords import HARMLESS, refuse_unknown
 from clutopss.formats.text import Row, Text
 from clutopss.model.distances import Floats
 from clutopss.model.instance import MAX_NODES, Instance
@@ -24,11 +26,21 @@ CELLS: dict[str, Callable[[int], Any]] = {
     "upper_diag_col": np.tril_indices,
 }
 
+KEYWORDS = frozenset(
+    "type dimension vehicles edge_weight_type edge_weight_format node_coord_type display_data_type "
+    "node_coord_section edge_weight_section display_data_section depot_section".split()
+)
+# Problems of the TSPLIB family whose rules are not ours.
+FOREIGN_TYPES = re.compile(r".*(vrp|pdp|tw|hcp|tour).*")
+
 
 class Document:
-    """The keyword rows and the sections of a file, by their names in lower case."""
+    """The keyword rows and the sections of a file, by their names in lower case.
 
-    def __init__(self, text: Text) -> None:
+    `own` lists the keywords that the format adds to TSPLIB's. Any other is refused.
+    """
+
+    def __init__(self, text: Text, own: Collection[str] = ()) -> None:
         self.text = text
         self.keywords: dict[str, Row] = {}
         self.sections: dict[str, list[Row]] = {}
@@ -40,7 +52,7 @@ class Document:
             if row.numeric and section is not None:
                 section.append(row)
                 continue
-            if row.key in self.keywords and row.key not in ("comment", "name"):
+            if row.key in self.keywords and row.key not in HARMLESS:
                 raise row.error(f"{row.words[0]} is given twice")
             self.keywords[row.key] = row
             if row.key.endswith("_section"):
@@ -50,7 +62,23 @@ class Document:
             elif row.key == "dimension":
                 # One node is kept back for the copy of the depot that ends a tour.
                 row.whole(1, "DIMENSION", 2, MAX_NODES - 1)
+        refuse_unknown(self.keywords.values(), KEYWORDS | set(own))
         self.dimension = self.keyword("dimension").whole(1, "DIMENSION")
+        self._refuse_other_rules()
+
+    def _refuse_other_rules(self) -> None:
+        if (row := self.keywords.get("type")) and FOREIGN_TYPES.fullmatch(
+            "".join(row.words[1:2]).lower()
+        ):
+            raise row.error(f"TYPE {row.words[1][:40]} is another problem, and not supported")
+        if (row := self.keywords.get("vehicles")) and row.whole(1, "VEHICLES") != 1:
+            raise row.error("VEHICLES is not supported in this format, which has one vehicle")
+        if "node_coord_type" in self.keywords:
+            self.choice("node_coord_type", ["twod_coords", "no_coords"])
+        first = self.first_id("node_coord_section")
+        for row in self.sections.get("depot_section", ()):
+            if any(row.number(k, "the depot") not in (first, -1) for k in range(len(row.words))):
+                raise row.error(f"DEPOT_SECTION supports only the first node, {first}")
 
     def keyword(self, key: str) -> Row:
         if key not in self.keywords:
@@ -85,6 +113,8 @@ class Document:
         kind = self.choice("edge_weight_type", [*METRIC_OF, "explicit"])
         tour = [*range(self.dimension), 0]
         if kind != "explicit":
+            if row := self.keywords.get("edge_weight_section"):
+                raise row.error("EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT")
             return {
                 "coordinates": self._points("node_coord_section")[tour],
                 "metric": METRIC_OF[kind],
