@@ -11,7 +11,7 @@ from clutopss.exact import backends
 from clutopss.exact.bounds import quick_bound
 from clutopss.model import plain
 from clutopss.model.errors import InputError
-from clutopss.model.instance import Instance
+from clutopss.model.instance import Instance, notices_about
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Solution, stops_of
 from clutopss.runtime.clock import usable_cores
@@ -131,6 +131,8 @@ class Run:
         self.notices: list[str] = []
         self._new_notices: SimpleQueue[str] = SimpleQueue()
         self._halt = threading.Event()
+        for notice in notices_about(instance):
+            self._new_notices.put(notice)
 
     def start(self, deadline: float) -> None:
         self._thread = start_thread(lambda: self._work(deadline), self._new_notices)

@@ -17,6 +17,7 @@ from clutopss.model.solution import schedule
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("CLUTOP_DATA", ROOT.parent / "shared" / "data")).absolute()
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no public data: set CLUTOP_DATA")
+CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "clutopss"]
 RULES = ("sequence", "waiting", "all", "any", "together")
 QUICK = ("--iterations", 200, "--threads", 1, "--backend", "none")

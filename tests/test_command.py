@@ -8,7 +8,7 @@ import pytest
 from clutopss import read
 from clutopss.methods import METHODS
 
-from support import DATA, EXAMPLE, QUICK, clutop, needs_data
+from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data
 
 GOOD = """# Objective value = 35
 x_v0_arc(0,2) 1
@@ -155,3 +155,21 @@ def test_a_name_cannot_act_on_the_terminal(example):
         False,
         True,
     )
+
+
+def test_decimal_degrees_get_a_notice_and_degrees_with_minutes_do_not():
+    text = (CASES / "latlon-too-near.json").read_text()
+    Path("decimal.json").write_text(text)
+    Path("minutes.json").write_text(text.replace("48.6", "48.36"))
+    decimal, minutes = (
+        json.loads(clutop("-f", name, "--json").stdout) for name in ("decimal.json", "minutes.json")
+    )
+    assert "degrees.minutes" in decimal["notices"][0]
+    assert (minutes["profit"], minutes["notices"]) == (0, [])
+
+
+def test_export_warns_of_loops_of_length_0_only_where_there_are_any(example):
+    assert "loops of length 0, such as through the nodes 2, 3" in (
+        clutop("export", CASES / "loop.txt").stderr
+    )
+    assert clutop("export", example).stderr == ""

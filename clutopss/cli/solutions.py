@@ -13,6 +13,7 @@ from clutopss.formats.instances import instance_name, read
 from clutopss.formats.sol import read_solution, read_variables
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
+from clutopss.model.instance import notices_about
 from clutopss.model.variables import check_variables
 
 MOST_VIOLATIONS = 50
@@ -26,6 +27,8 @@ def check(
 ) -> None:
     """Test a .sol file, and name each constraint that it breaks."""
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
+    for notice in notices_about(instance):
+        console.notice(notice)
     verdict = check_variables(instance, read_variables(instance, solution))
     if verdict.feasible:
         console.say(f"feasible, profit {verdict.profit:.15g}")
@@ -80,6 +83,11 @@ def export(
         f"Wrote {printable(str(path))}: {len(brief.column_names):,} variables, "
         f"{len(brief.row_names):,} constraints"
     )
+    if loop := brief.zero_loop():
+        console.notice(
+            f"the brief's model admits closed loops of length 0, such as through the nodes "
+            f"{', '.join(map(str, loop[:10]))}; they are no routes, so its optimum may be too high"
+        )
     if relaxation:
         value = brief.relaxation()
         console.say(f"LP relaxation: {'infeasible' if value is None else f'{value:.10g}'}")

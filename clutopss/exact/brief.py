@@ -1,5 +1,6 @@
 """The course brief's model (1)-(12), with the variables of Gurobi's own .sol files."""
 
+from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise, product
 
 import numpy as np
@@ -54,6 +55,21 @@ class BriefModel:
         if relaxation.value == np.inf:
             raise InputError("the LP solver could not solve the relaxation")
         return None if relaxation.value == -np.inf else relaxation.value
+
+    def zero_loop(self) -> list[int]:
+        """Nodes that one vehicle could circle in no time, which no row forbids; [] if none."""
+        instance = self.instance
+        instant = [i for c in instance.clusters for i in c.nodes if not instance.durations[i]]
+        for vehicle in range(instance.vehicles):
+            nodes = np.array([i for i in instant if instance.can_serve(vehicle, i)], np.intp)
+            free = instance.travel_times(nodes[:, None], nodes) == 0
+            try:
+                TopologicalSorter(
+                    {i: set(nodes[row].tolist()) - {i} for i, row in zip(nodes.tolist(), free)}
+                ).prepare()
+            except CycleError as cycle:
+                return sorted(set(cycle.args[1]))
+        return []
 
     def _is_arc(self, i: int, j: int) -> bool:
         return i != j and i != self.end and j != 0

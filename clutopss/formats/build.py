@@ -13,10 +13,10 @@ Lines = Mapping[tuple[str, int], int]
 """The line of each part of an instance, such as ("node", 3) or ("tmax", 0)."""
 
 
-def build(text: Text, lines: Lines, **arguments: Any) -> Instance:
+def build(text: Text, lines: Lines, kind: type[Instance] = Instance, **arguments: Any) -> Instance:
     """Construct the instance, and blame a fault on the line that it came from."""
     try:
-        return Instance(**arguments)
+        return kind(**arguments)
     except PartError as fault:
         raise text.error(str(fault), lines.get((fault.part, fault.index))) from None
 

@@ -3,7 +3,7 @@
 from clutopss.formats.build import build
 from clutopss.formats.text import Text
 from clutopss.formats.tsplib import Document
-from clutopss.model.instance import MAX_CLUSTERS, Cluster, Instance, Rule
+from clutopss.model.instance import MAX_CLUSTERS, Cluster, Instance, Rule, TsplibInstance
 
 COP_KEYWORDS = (
     "tmax start_cluster end_cluster clusters subgroups gtsp_subgroup_section gtsp_cluster_section"
@@ -57,6 +57,7 @@ def _parse(document: Document, name: str, rule: Rule, group: str, depot_group: s
     return build(
         document.text,
         document.lines,
+        TsplibInstance,
         name=name,
         rule=rule,
         clusters=clusters,

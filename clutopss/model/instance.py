@@ -112,7 +112,7 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        return Instance(**{**vars(self), **changes})
+        return type(self)(**{**vars(self), **changes})
 
     @property
     def size(self) -> int:
@@ -134,6 +134,26 @@ class Instance:
         if self.skills is None or self.services is None:
             return True
         return self.services[node] in self.skills[vehicle]
+
+
+class TsplibInstance(Instance):
+    """Read from a TSPLIB file, where `geographic` coordinates are degrees.minutes by definition."""
+
+
+def notices_about(instance: Instance) -> list[str]:
+    """What looks like a misunderstanding, although the instance is valid."""
+    measured = instance.travel is None and instance.metric == "geographic"
+    if not measured or instance.coordinates is None or isinstance(instance, TsplibInstance):
+        return []
+    minutes = np.round(100 * (np.abs(instance.coordinates) % 1), 6)
+    if not len(impossible := np.argwhere(minutes >= 60)):
+        return []
+    node, axis = impossible[0]
+    return [
+        f"the metric 'geographic' reads degrees.minutes, but node {node} has "
+        f"{instance.coordinates[node, axis]:g}, with 60 minutes or more; for decimal degrees, "
+        "give a 'travel' matrix instead, or convert them (48.6 degrees are 48.36)"
+    ]
 
 
 def _labels(values: object, name: str) -> tuple[Hashable, ...]:
