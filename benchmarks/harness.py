@@ -12,7 +12,7 @@ from clutopss.bench.records import Record
 from clutopss.bench.scores import scores_of, totals_of
 from clutopss.formats.instances import write
 from clutopss.model.instance import Instance
-from clutopss.runtime.clock import usable_cores
+from clutopss.runtime.cores import usable_cores
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("CLUTOP_DATA", ROOT.parent / "shared" / "data"))

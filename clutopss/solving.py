@@ -14,7 +14,7 @@ from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance, notices_about
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Solution, stops_of
-from clutopss.runtime.clock import usable_cores
+from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.incumbent import Best, Incumbent
 from clutopss.runtime.job import Job, Options, start_thread
 from clutopss.search import kernels

@@ -16,7 +16,7 @@ from clutopss.exact import backends
 from clutopss.formats.files import require_writable, write_atomically
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
-from clutopss.runtime.clock import usable_cores
+from clutopss.runtime.cores import usable_cores
 from clutopss.solving import make_options, require_time_limit
 
 # The bench package is imported late, to keep it out of the main job's time limit.

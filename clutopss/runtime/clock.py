@@ -22,9 +22,3 @@ def process_start() -> float:
         queued = 3 * busy
     # A shell that ends in `exec clutop` hands its own age on, so count only time spent on work.
     return now - max(min(age, busy + queued + UNCOUNTED), 0.0)
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
