@@ -56,6 +56,7 @@ def test_a_folder_with_everything_in_it():
         assert said in run.stderr
     assert "a/cut.txt, line 8" in run.stdout
     assert ElementTree.parse("results/junit.xml").getroot().get("failures") == "2"
+    assert "a/cut.txt, line 8" in ElementTree.parse("results/junit.xml").find("*/failure").text
 
 
 def test_gains_hide_losses_from_the_mean_gap_but_not_from_the_instance_gate():

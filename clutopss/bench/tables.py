@@ -102,7 +102,8 @@ def render_junit(records: list[Record], checks: list[tuple[str, str]]) -> bytes:
         case = ElementTree.SubElement(suite, "testcase", classname="clutop", name=printable(name))
         case.set("time", str(seconds or 0))
         if fault:
-            ElementTree.SubElement(case, "failure", message=printable(fault))
+            failure = ElementTree.SubElement(case, "failure", message=printable(fault))
+            failure.text = printable(fault)  # GitLab shows the text, not the message
     ElementTree.indent(suite)
     return ElementTree.tostring(suite, "utf-8", xml_declaration=True)
 
