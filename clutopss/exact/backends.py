@@ -9,6 +9,7 @@ from importlib import import_module
 from clutopss.exact.linear import Effort, Hooks, Model, Outcome
 from clutopss.exact.reduced import Reduced
 from clutopss.model.errors import InputError
+from clutopss.runtime.child import before_exit, licence_probe
 
 CHOICES = ("auto", "gurobi", "ortools", "none")
 PROBE_SECONDS = 0.5
@@ -25,14 +26,20 @@ def gurobi_capacity() -> float:
         gurobi = import_module("clutopss.exact.gurobi")
     except Exception as error:
         raise Unavailable(f"gurobipy cannot be loaded: {error}") from None
+    before_exit.append(gurobi.release)
     return gurobi.capacity()
 
 
 def fault_of(backend: str) -> str | None:
-    """Why the back end cannot run, if it cannot."""
+    """Why the back end cannot run, if it cannot. Asking keeps no licence seat."""
     try:
         if backend == "gurobi":
-            gurobi_capacity()
+            with licence_probe:
+                try:
+                    gurobi_capacity()
+                finally:
+                    while before_exit:
+                        before_exit.pop()()
         elif backend == "ortools":
             import_module("ortools")
     except Exception as error:

@@ -1,7 +1,9 @@
 """The Gurobi back end."""
 
 import math
-from functools import cache
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import gurobipy as gp
@@ -15,35 +17,58 @@ LIMITED_SIZE = 2000
 TOO_LARGE = 10010
 
 
-@cache
-def _environment() -> Any:
-    return gp.Env(params={"OutputFlag": 0})
+class _Session:
+    """The process's one environment, which holds a licence seat until it is released."""
+
+    def __init__(self) -> None:
+        self._environment: gp.Env | None = None
+        self._model: gp.Model | None = None
+        self._busy = threading.Lock()
+
+    @contextmanager
+    def model(self) -> Iterator[gp.Model]:
+        try:
+            with self._busy:
+                self._environment = self._environment or gp.Env(params={"OutputFlag": 0})
+                with gp.Model(env=self._environment) as self._model:
+                    yield self._model
+        except gp.GurobiError as error:
+            raise Unavailable(str(error)) from None
+
+    def release(self) -> None:
+        """Stop a solve that another thread is in, and give the seat back."""
+        while not self._busy.acquire(timeout=0.01):
+            if self._model is not None:
+                with suppress(gp.GurobiError, AttributeError):  # it has just been disposed of
+                    self._model.terminate()
+        if self._environment is not None:
+            self._environment.dispose()
+        self._environment = self._model = None
+        self._busy.release()
+
+
+_session = _Session()
+release = _session.release
 
 
 def capacity() -> float:
     """Ask the licence, by offering it one variable more than a limited one takes."""
-    try:
-        with gp.Model(env=_environment()) as probe:
-            probe.addVar()
+    with _session.model() as probe:
+        probe.addVar()
+        probe.optimize()
+        probe.addVars(LIMITED_SIZE)
+        try:
             probe.optimize()
-            probe.addVars(LIMITED_SIZE)
-            try:
-                probe.optimize()
-            except gp.GurobiError as error:
-                if error.errno != TOO_LARGE:
-                    raise
-                return LIMITED_SIZE
-    except gp.GurobiError as error:
-        raise Unavailable(str(error)) from None
+        except gp.GurobiError as error:
+            if error.errno != TOO_LARGE:
+                raise
+            return LIMITED_SIZE
     return math.inf
 
 
 def solve(model: Model, effort: Effort, hooks: Hooks) -> Outcome:
-    try:
-        with gp.Model(env=_environment()) as mip:
-            return _solve(mip, model, effort, hooks)
-    except gp.GurobiError as error:
-        raise Unavailable(str(error)) from None
+    with _session.model() as mip:
+        return _solve(mip, model, effort, hooks)
 
 
 def _solve(mip: Any, model: Model, effort: Effort, hooks: Hooks) -> Outcome:
@@ -84,6 +109,7 @@ def _solve(mip: Any, model: Model, effort: Effort, hooks: Hooks) -> Outcome:
     mip.ModelSense = GRB.MAXIMIZE
     mip.Params.TimeLimit, mip.Params.WorkLimit = effort.seconds, effort.work
     mip.Params.Threads, mip.Params.MIPGap = effort.threads, 0.0
+    mip.Params.IntFeasTol = 1e-6
     mip.Params.Cutoff = max(model.cutoff, -GRB.INFINITY)
     mip.Params.LazyConstraints = int(bool(hooks.judge or hooks.separate))
     mip.optimize(callback if hooks != Hooks() else None)
@@ -91,6 +117,8 @@ def _solve(mip: Any, model: Model, effort: Effort, hooks: Hooks) -> Outcome:
         raise errors[0]
     if mip.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
         return Outcome(None, -math.inf, True)
+    if mip.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.WORK_LIMIT):
+        return Outcome(None, math.inf, False)  # after numerical trouble, its bound means nothing
     values = np.array(mip.getAttr("X", columns)) if mip.SolCount else None
     complete = mip.Status == GRB.OPTIMAL
     bound = mip.ObjBound if mip.IsMIP else mip.ObjVal if complete else math.inf

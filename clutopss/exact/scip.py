@@ -85,6 +85,9 @@ def solve(model: Model, effort: Effort, hooks: Hooks) -> Outcome:
     extras["model_params"] = mathopt.ModelSolveParameters(branching_priorities=priorities)
     try:
         result = mathopt.solve(mip, mathopt.SolverType.GSCIP, params=limits, **extras)
+    except AttributeError as error:
+        # OR-Tools 9.15 trips over its own status object while it reports SCIP's error.
+        raise RuntimeError(f"SCIP: {error.__context__ or error}") from None
     except ValueError as error:
         # OR-Tools 9.15 has no Python name for "nothing reaches the cutoff", and fails to parse it.
         if str(error) != f"{result_pb2.LIMIT_CUTOFF} is not a valid Limit":
@@ -94,6 +97,8 @@ def solve(model: Model, effort: Effort, hooks: Hooks) -> Outcome:
     cut_off = getattr(result.termination.limit, "value", None) == result_pb2.LIMIT_CUTOFF
     if cut_off or reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
         return Outcome(None, -math.inf, True)
+    if reason not in (reasons.OPTIMAL, reasons.FEASIBLE, reasons.NO_SOLUTION_FOUND):
+        return Outcome(None, math.inf, False)  # after numerical trouble, its bound means nothing
     values = dense(result.variable_values()) if result.has_primal_feasible_solution() else None
     return Outcome(
         values, result.termination.objective_bounds.dual_bound, reason == reasons.OPTIMAL

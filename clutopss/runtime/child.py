@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -18,6 +19,15 @@ from clutopss.runtime.job import Job
 
 # Started with -c and the parent's path, so that files in the working folder are never imported.
 LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from clutopss.runtime.child import serve; serve()"
+ANSWER_SECONDS = 0.05
+"""A child that takes longer to notice the end of its input is killed."""
+RELEASE_SECONDS = 2.0
+"""One that notices has this long to give its licence back."""
+
+licence_probe = threading.Lock()
+"""Held while this process asks for a licence, so that a child does not take a second seat."""
+before_exit: list[Callable[[], None]] = []
+"""What the child must do before it ends, such as giving a licence back."""
 
 
 class ChildError(Exception):
@@ -49,12 +59,16 @@ class Child:
             [sys.executable, "-c", LAUNCH, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is the parent's business
         )
         self._outbox: SimpleQueue[Any] = SimpleQueue()
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._outbox.put(job.problem.instance)
+        self._hung_up = threading.Event()
+        self._printed: deque[bytes] = deque(maxlen=3)
+        self._listener = threading.Thread(target=self._keep_last_lines, daemon=True)
+        self._listener.start()
         # The pipes have threads of their own, so that a stuck child blocks nobody.
         threading.Thread(target=self._write, daemon=True).start()
         threading.Thread(target=self._read, daemon=True).start()
@@ -66,8 +80,11 @@ class Child:
         self.close()
 
     def close(self) -> None:
-        self._process.kill()
         self._outbox.put(None)
+        if self._hung_up.wait(ANSWER_SECONDS):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(RELEASE_SECONDS)
+        self._process.kill()
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> None:
         self._outbox.put((task, arguments))
@@ -85,7 +102,7 @@ class Child:
                 if kind == "solution":
                     self.job.incumbent.offer(value)
                 elif kind == "bound":
-                    self.job.incumbent.offer_bound(self.job.problem.round_bound(value))
+                    self.job.offer_bound(value)
                 else:
                     self.job.notices.put(value)
         return False, None
@@ -104,6 +121,8 @@ class Child:
 
     def _write(self) -> None:
         assert self._process.stdin
+        with licence_probe:
+            pass
         with suppress(OSError), self._process.stdin as pipe:
             while (message := self._outbox.get()) is not None:
                 pickle.dump(message, pipe)
@@ -113,11 +132,21 @@ class Child:
         assert self._process.stdout
         with self._process.stdout as pipe:
             _receive(pipe, self._inbox)
-        self._inbox.put(("failed", f"the solver's process ended with code {self._process.wait()}"))
+        self._hung_up.set()
+        message = f"the solver's process ended with code {self._process.wait()}"
+        self._listener.join(1)
+        if last_words := " ".join(b"".join(self._printed).decode(errors="replace").split()):
+            message += f" after printing: {last_words[-300:]}"
+        self._inbox.put(("failed", message))
+
+    def _keep_last_lines(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as pipe:
+            self._printed.extend(pipe)
 
 
 def serve() -> None:
-    """The child's main loop. It ends at once when the parent does, even in mid-solve."""
+    """The child's main loop. It ends when the parent does, even in mid-solve."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print
     requests: SimpleQueue[Any] = SimpleQueue()
@@ -125,7 +154,14 @@ def serve() -> None:
 
     def listen() -> None:
         _receive(sys.stdin.buffer, requests)
-        os._exit(0)
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), answers.fileno())  # hang up, even in mid-write
+        threading.Timer(RELEASE_SECONDS, os._exit, [0]).start()
+        try:
+            for action in before_exit:
+                action()
+        finally:
+            os._exit(0)
 
     def send(kind: str, value: Any) -> None:
         with lock:
