@@ -10,7 +10,7 @@ from clutopss import methods
 from clutopss.exact import backends
 from clutopss.exact.bounds import quick_bound
 from clutopss.model import plain
-from clutopss.model.errors import InputError
+from clutopss.model.errors import InputError, NoSolutionError
 from clutopss.model.instance import Instance, notices_about
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Solution, stops_of
@@ -140,12 +140,17 @@ class Run:
     def wait(self, seconds: float) -> bool:
         """Whether the work is over, after waiting that long at most."""
         self._thread.join(max(seconds, 0.0))
-        reached = self.incumbent.optimal or self.incumbent.best.profit >= self.options.target
+        profit = self.incumbent.profit
+        reached = self.incumbent.proves(profit) or profit >= self.options.target
         return reached or not self._thread.is_alive()
 
     def stop(self) -> None:
         """Tell the workers to end. Nothing waits for them."""
         self._halt.set()
+
+    def join(self, seconds: float) -> None:
+        """After `stop`, give the workers a moment to end the solver's process."""
+        self._thread.join(seconds)
 
     def fresh_notices(self) -> list[str]:
         seen = len(self.notices)
@@ -158,7 +163,9 @@ class Run:
         """For the best solution, or for an earlier one such as that on disk."""
         self.fresh_notices()
         best, bound = best or self.incumbent.best, self.incumbent.bound
-        optimal = best.profit >= bound * (1 - 1e-12)
+        if best is None:
+            raise NoSolutionError(self._why_no_solution())
+        optimal = self.incumbent.proves(best.profit)
         return Result(
             solution=best.solution,
             profit=best.profit,
@@ -169,13 +176,27 @@ class Run:
             notices=tuple(self.notices),
         )
 
+    def _why_no_solution(self) -> str:
+        instance = self.instance
+        cause = (
+            f"the direct way to the end takes {instance.travel_times(0, instance.size - 1):.12g}, "
+            f"more than tmax {instance.tmax:.12g}, so every vehicle needs a shorter one by way of "
+            "clusters that it serves"
+        )
+        if self.incumbent.bound == -math.inf:
+            return f"the instance has no solution: {cause}, and there are no such routes"
+        return (
+            f"no solution was found, though there may be one: {cause}; "
+            "allow more time, or try --method exact"
+        )
+
     def _work(self, deadline: float) -> None:
         slow = self.instance.size >= SLOW_START_NODES and self.instance.rule != "together"
         if slow and self.method.name in ("auto", "exact"):
             self.incumbent.offer(first_routes(self.instance))
         problem = Problem(self.instance)
-        self.incumbent.offer_bound(quick_bound(problem))
         job = Job(problem, self.options, self.incumbent, deadline, self._halt, self._new_notices)
+        job.offer_bound(quick_bound(problem))
         if not job.finished:
             self.method.load()(job)
 

@@ -31,7 +31,7 @@ def prove(instance, method, backend="auto"):
     attempt = Attempt(problem, reports, order)
     if quick_bound(problem):
         method(attempt)
-        assert attempt.bound == pytest.approx(attempt.profit)
+        assert attempt.proved
     assert profit_of(instance, attempt.stops) == attempt.profit
     assert all(bound >= attempt.profit for bound in reports.bounds)
     return attempt.profit

@@ -39,8 +39,8 @@ def length(problem, route):
     return legs + sum(int(problem.duration[node]) for node in route)
 
 
-def naive_charge(timing, ticks):
-    if ticks <= 0:
+def naive_charge(problem, timing, ticks):
+    if ticks <= problem.tolerance:
         return 0
     return timing.base_charge + min(ticks, timing.knee) + max(ticks - timing.knee, 0) // 32
 
@@ -63,7 +63,7 @@ def naive_value(problem, plan):
                 start[node] = clock = max(clock, ready.get(node, 0))
             ends.append(clock)
     early = sum(
-        naive_charge(plan.timing, start[a] + int(problem.duration[a]) - start[b])
+        naive_charge(problem, plan.timing, start[a] + int(problem.duration[a]) - start[b])
         for nodes in problem.clusters
         for a, b in pairwise(nodes)
         if problem.ordered and a in start

@@ -36,7 +36,7 @@ class Lines(Silent):
 
     def update(self) -> None:
         best = self.incumbent.best
-        if best.profit > self.shown and time.monotonic() >= self.due:
+        if best and best.profit > self.shown and time.monotonic() >= self.due:
             self.shown, self.due = best.profit, time.monotonic() + 1
             console.say(f"{best.seconds:7.2f} s  profit {best.profit:.15g}", error=True)
 
@@ -68,10 +68,12 @@ class Live(Silent):
         if now < self.due:
             return
         self.due, spent = now + 0.2, now - self.incumbent.started
-        text = (
-            f"{math.ceil(self.limit - now)} s left   best profit [bold green]{best.profit:.15g}[/]"
-            f"   improved {spent - best.seconds:.0f} s ago"
-        )
+        text = f"{math.ceil(self.limit - now)} s left   "
+        if best:
+            text += f"best profit [bold green]{best.profit:.15g}[/]"
+            text += f"   improved {spent - best.seconds:.0f} s ago"
+        else:
+            text += "no solution yet"
         with suppress(OSError):  # the terminal may be gone
             self.display.update(self.task, completed=spent, description=text, refresh=True)
 

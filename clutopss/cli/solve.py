@@ -20,6 +20,7 @@ from clutopss.runtime.watchdog import Watchdog
 from clutopss.solving import Result, Run
 
 SHORTEST_GUARD = 1.0
+SOLVER_EXIT_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ def execute(order: Order) -> NoReturn:
     saver.save_if_due()
     if saver.failure:
         raise InputError(saver.failure)
+
     if saver.saved:
         watchdog.solution_is_safe()
 
@@ -60,6 +62,8 @@ def execute(order: Order) -> NoReturn:
     run.start(deadline() - 0.02)
     display = progress.open_display(run.incumbent, limit, order.quiet)
     while not signals.received and (left := deadline() - time.monotonic()) > 0:
+        if saver.saved:
+            watchdog.solution_is_safe()
         if run.wait(min(left, 0.05)):
             break
         failed = saver.failure
@@ -79,8 +83,10 @@ def execute(order: Order) -> NoReturn:
         elsewhere = saver.rescue()
         console.complain(saver.failure + (f"; it is saved as {elsewhere}" if elsewhere else ""))
         console.leave(1)
+    result = run.result(saver.saved)
     watchdog.solution_is_safe()
-    _report(order, run, run.result(saver.saved), path)
+    _report(order, run, result, path)
+    run.join(SOLVER_EXIT_SECONDS)
     console.leave(0)
 
 

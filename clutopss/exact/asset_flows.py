@@ -19,6 +19,11 @@ from clutopss.model.solution import Stops
 START, END = -1, -2
 
 
+def holds_every_solution(reach: Reach) -> bool:
+    """Flows cannot tell a closed loop from vehicles that cross an arc of length 0 both ways."""
+    return bool(reach.problem.duration[reach.nodes].min() >= cp.time_grid(reach)[0])
+
+
 class AssetFlows:
     """With `kept`, those routes' assets stay served and in order, and others are inserted."""
 

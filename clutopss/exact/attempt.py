@@ -2,10 +2,12 @@
 
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from clutopss.exact.backends import Solver
+from clutopss.exact.gains import MARGIN, MIP_TOTAL, Gains
 from clutopss.exact.reach import Reach
 from clutopss.model.checker import check
 from clutopss.model.problem import Problem
@@ -24,13 +26,15 @@ class Order:
 
 
 class Attempt:
-    """Formulations need only hold the solutions that pay `wanted` or more."""
+    """Formulations need only hold the solutions that pay more than `profit`."""
 
     def __init__(self, problem: Problem, report: Reporter, order: Order) -> None:
         self.deadline = time.monotonic() + order.seconds
         self.problem, self.report, self.options = problem, report, order.options
         self.stops, self.bound = order.stops, math.inf
-        self.profit = check(problem.instance, schedule(problem.instance, order.stops)).profit
+        verdict = check(problem.instance, schedule(problem.instance, order.stops))
+        self.profit = verdict.profit if verdict.feasible else -math.inf
+        self.gains = Gains(problem, MIP_TOTAL)
 
     @cached_property
     def reach(self) -> Reach:
@@ -45,13 +49,26 @@ class Attempt:
         return max(self.deadline - time.monotonic(), 0.0)
 
     @property
-    def wanted(self) -> float:
-        """A little less than the next higher profit, to leave room for a solver's tolerances."""
-        return self.profit + (0.99 * self.problem.profit_step or 1e-9 * self.profit)
+    def wanted(self) -> int:
+        """The least gain of a better solution."""
+        return self.gains.wanted(self.profit)
+
+    @property
+    def cutoff(self) -> float:
+        return self.wanted - MARGIN
+
+    @property
+    def proved(self) -> bool:
+        return self.bound <= self.profit + self.problem.profit_step / 2
 
     @property
     def over(self) -> bool:
-        return self.bound <= self.profit or not self.seconds_left
+        return self.proved or not self.seconds_left
+
+    def improves(self, clusters: Iterable[int]) -> bool:
+        """Whether serving these clusters would pay more than the best solution."""
+        profit = math.fsum(self.problem.profit[list(clusters)])
+        return profit > self.profit + self.problem.profit_step / 2
 
     def offer(self, stops: Stops) -> bool:
         """Whether the routes are feasible."""
@@ -61,9 +78,9 @@ class Attempt:
             self.report.solution(stops)
         return verdict.feasible
 
-    def offer_bound(self, bound: float) -> None:
-        """Take a bound on the solutions that pay `wanted` or more."""
-        bound = self.profit if bound < self.wanted else self.problem.round_bound(bound)
-        if bound < self.bound:
+    def offer_bound(self, gain: float, gains: Gains | None = None) -> None:
+        """Take a solver's bound on the gain of the solutions that pay more than the best one."""
+        bound = self.problem.round_bound((gains or self.gains).profit_bound(gain))
+        if (bound := max(bound, self.profit)) < self.bound:
             self.bound = bound
-            self.report.bound(max(bound, self.profit))
+            self.report.bound(bound)

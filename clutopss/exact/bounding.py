@@ -7,20 +7,19 @@ from itertools import accumulate, pairwise
 
 from clutopss.exact.attempt import Attempt
 from clutopss.exact.branch_and_cut import BranchAndCut
+from clutopss.exact.gains import MARGIN
 from clutopss.exact.linear import Row, at_least, at_most, ones
 from clutopss.exact.network import Lane, Network
 from clutopss.exact.relaxation import Relaxation
 from clutopss.model.checker import paid_clusters
-
-LARGEST_SUBSET_SUM = 10**7
 
 
 def _score(network: Network, lane: Lane, sign: float = 1.0) -> list[tuple[int, float]]:
     """Each node's share of its clusters' profits, where this lane serves it."""
     problem = network.problem
     return [
-        (lane.serves[node], sign * problem.profit[cluster] / len(problem.clusters[cluster]))
-        for cluster in problem.candidates
+        (lane.serves[node], sign * network.model.gain[chosen] / len(problem.clusters[cluster]))
+        for cluster, chosen in network.chosen.items()
         for node in problem.clusters[cluster]
     ]
 
@@ -41,13 +40,11 @@ def another_cluster(attempt: Attempt, network: Network) -> Row:
 
 def next_profit(attempt: Attempt, network: Network) -> Row:
     """Angelelli's (14): the least sum of profits above the best one."""
-    gain, step, least = network.model.gain, attempt.problem.profit_step, attempt.wanted
-    if step and sum(gain.values()) / step < LARGEST_SUBSET_SUM:
-        sums = 1  # bit k says that k steps are a sum of profits
-        for profit in gain.values():
-            sums |= sums << round(profit / step)
-        above = sums >> math.ceil(least / step)
-        least += max((above & -above).bit_length() - 1, 0) * step
+    gain, sums = network.model.gain, 1  # bit k says that k is a sum of gains
+    for amount in gain.values():
+        sums |= sums << round(amount)
+    above = sums >> attempt.wanted
+    least = attempt.wanted + max((above & -above).bit_length() - 1, 0) - MARGIN
     return at_least(gain.items(), least)
 
 
@@ -86,5 +83,5 @@ def fewer_vehicles(search: BranchAndCut, seconds: float) -> list[Row]:
             share = min(seconds / (2 * len(network.lanes) - 2), attempt.seconds_left)
             bound = search.bound_of(model, share)
             if 0 <= bound < 1e30:
-                rows.append(at_most(terms, bound * (1 + 1e-6)))
+                rows.append(at_most(terms, bound + MARGIN))
     return rows

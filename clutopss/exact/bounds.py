@@ -10,6 +10,9 @@ MOST_GROUPS = 12
 
 
 def quick_bound(problem: Problem) -> float:
+    """Minus infinity means that the instance has no solution."""
+    if problem.must_drive and not _every_vehicle_has_work(problem):
+        return -math.inf
     profit = problem.profit[problem.candidates]
     bound = math.fsum(profit)
     if not bound:
@@ -33,8 +36,13 @@ def quick_bound(problem: Problem) -> float:
         arriving[np.flatnonzero(theirs)[np.unique(pairs[theirs], return_index=True)[1]]] = True
         time = theirs * problem.duration[members] / sharers + arriving * entry[members] / at_site
         weight = combine.reduceat(time, first[:-1])
-        bound = min(bound, _knapsack(profit, weight, float(group.sum()) * problem.horizon))
+        bound = min(bound, _knapsack(profit, weight, float(group.sum()) * problem.limit))
     return min(math.fsum(profit), problem.round_bound(bound * (1 + 1e-9)))
+
+
+def _every_vehicle_has_work(problem: Problem) -> bool:
+    skilled = bool(problem.can[problem.nodes].any(axis=0).all())
+    return skilled and len(problem.nodes) >= problem.vehicles
 
 
 def _entry_times(problem: Problem) -> Ticks:
@@ -43,7 +51,7 @@ def _entry_times(problem: Problem) -> Ticks:
     entry = problem.travel[problem.site[0], sites].copy()
     for row in range(0, len(problem.travel), ROWS_AT_ONCE):
         block = problem.travel[row : row + ROWS_AT_ONCE, sites]
-        block[np.arange(row, row + len(block))[:, None] == sites] = problem.horizon
+        block[np.arange(row, row + len(block))[:, None] == sites] = problem.limit
         np.minimum(entry, block.min(axis=0), out=entry)
     return entry
 

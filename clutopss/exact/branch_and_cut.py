@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
 
 from clutopss.exact.attempt import Attempt
 from clutopss.exact.cluster_sets import ClusterSets
-from clutopss.exact.linear import Effort, Hooks, Model, Row, at_most, ones
+from clutopss.exact.linear import Effort, Hooks, Model, Row, at_least, at_most, ones
 from clutopss.exact.network import Network
 from clutopss.exact.relaxation import Relaxation
 from clutopss.exact.subtours import subtour_cuts
+from clutopss.model.checker import ROUNDING
 from clutopss.model.distances import Floats
-from clutopss.model.solution import Stops
+from clutopss.model.solution import Stops, schedule
 
 Separator = Callable[[Network, Floats], list[Row]]
 SHARE_FOR_ONE_SET = 0.1
@@ -25,10 +25,13 @@ class BranchAndCut:
     ) -> None:
         self.attempt, self.problem = attempt, attempt.problem
         self.network = Network(
-            attempt.reach, crews or [[v] for v in range(self.problem.vehicles)], directed
+            attempt.reach,
+            attempt.gains,
+            crews or [[v] for v in range(self.problem.vehicles)],
+            directed,
         )
         self.model = self.network.model
-        self.model.cutoff = attempt.wanted
+        self.model.cutoff = attempt.cutoff
         self.sets = ClusterSets(attempt, self.network)
         self.separators: list[Separator] = [subtour_cuts]
         self.mend: Callable[[Stops], Stops] | None = None
@@ -58,12 +61,12 @@ class BranchAndCut:
         """Solve a model and return its bound. `elsewhere` bounds the solutions it leaves out."""
         attempt = self.attempt
         if attempt.over:
-            return attempt.bound
+            return math.inf
 
         def on_bound(bound: float) -> None:
             attempt.offer_bound(max(bound, elsewhere))
 
-        model.cutoff = attempt.wanted
+        model.cutoff = attempt.cutoff
         effort = Effort(seconds=attempt.seconds_left, threads=attempt.options.threads)
         bound = attempt.solver.solve(
             model, effort, Hooks(self._judge, self.separate, on_bound)
@@ -78,25 +81,30 @@ class BranchAndCut:
         return self.attempt.solver.solve(model, effort, judge).bound
 
     def _judge(self, values: Floats) -> list[Row]:
-        attempt, network, problem = self.attempt, self.network, self.problem
+        """The rows that cut an integer point off; none lets the solver keep it as its best."""
+        attempt, network = self.attempt, self.network
         rows, clusters = subtour_cuts(network, values), network.clusters(values)
-        promising = problem.profit[list(clusters)].sum() >= attempt.wanted
-        if problem.ordered:
+        if not self.problem.ordered:
+            rows = self._offer_routes(values, rows, attempt.improves(clusters))
+        elif not rows and attempt.improves(clusters):
             seconds = max(SHARE_FOR_ONE_SET * attempt.seconds_left, 2.0)
-            return rows or (self.sets.feasibility_cuts(clusters, seconds) if promising else [])
-        routes = network.routes(values)
+            rows = self.sets.feasibility_cuts(clusters, seconds)
+        if not attempt.gains.exact and not attempt.improves(clusters):
+            # Its rounded gain may hide a better solution, which must serve some other cluster.
+            others = [z for cluster, z in network.chosen.items() if cluster not in clusters]
+            return [*rows, at_least(ones(others), 1)]
+        return rows
+
+    def _offer_routes(self, values: Floats, subtours: list[Row], promising: bool) -> list[Row]:
+        instance, routes = self.problem.instance, self.network.routes(values)
         stops = [nodes for nodes, _ in routes]
-        if rows and self.mend and promising:
-            attempt.offer(self.mend(stops))
-        if rows or attempt.offer(stops):
-            return rows
-        # Too long by less than the solver's tolerance.
+        if subtours and self.mend and promising:
+            self.attempt.offer(self.mend(stops))
+        if subtours or self.attempt.offer(stops):
+            return subtours
+        # Too long by less than the model's room.
         return [
             at_most(ones(set(edges)), len(edges) - 1)
-            for nodes, edges in routes
-            if nodes and self._length(nodes) > attempt.reach.horizon
+            for (nodes, edges), times in zip(routes, schedule(instance, stops).times)
+            if nodes and times[-1] > instance.tmax + ROUNDING * instance.tmax
         ]
-
-    def _length(self, nodes: list[int]) -> int:
-        legs = pairwise([0, *nodes, self.problem.end])
-        return sum(self.problem.leg(*leg) for leg in legs) + int(self.problem.duration[nodes].sum())

@@ -50,11 +50,14 @@ class BriefModel:
         from clutopss.exact.reduced import Reduced
         from clutopss.exact.relaxation import Relaxation
 
-        relaxation = Relaxation(Reduced(self.model).model)
+        model = Reduced(self.model).model
+        unit = max(model.gain.values(), default=0) or 1.0  # the solver's tolerances are absolute
+        model.gain = {column: gain / unit for column, gain in model.gain.items()}
+        relaxation = Relaxation(model)
         relaxation.tighten(lambda values: [], np.inf)
-        if relaxation.value == np.inf:
+        if relaxation.objective == np.inf:
             raise InputError("the LP solver could not solve the relaxation")
-        return None if relaxation.value == -np.inf else relaxation.value
+        return None if relaxation.objective == -np.inf else unit * relaxation.objective
 
     def zero_loop(self) -> list[int]:
         """Nodes that one vehicle could circle in no time, which no row forbids; [] if none."""

@@ -26,6 +26,7 @@ class Circuits:
         self.reach, self.model = reach, cp_model.CpModel()
         self.problem = problem = reach.problem
         self.unit, exact = time_grid(reach)
+        self.relaxed = relaxed
         self.waiting = relaxed or problem.instance.allow_waiting
         chosen = problem.candidates if clusters is None else sorted(clusters)
         self.chosen = {cluster: self.model.new_bool_var("") for cluster in chosen}
@@ -49,7 +50,7 @@ class Circuits:
         self._pay()
         if timed:
             # Rounding down makes a vehicle that cannot wait arrive up to a unit a leg too soon.
-            slack = 0 if exact or self.waiting else len(nodes)
+            slack = 0 if exact or self.waiting else len(nodes) + 1 + problem.slack // self.unit
             self._time(slack)
             if clusters is not None:
                 self._keep_apart(slack)
@@ -74,7 +75,7 @@ class Circuits:
                 allowed[np.ix_(inside, inside)] = False
             elif problem.rule == "sequence":
                 for k, node in enumerate(nodes):
-                    allowed[inside[k + 1 :], inside[k]] = not problem.duration[node]
+                    allowed[inside[k + 1 :], inside[k]] = problem.duration[node] <= problem.slack
         return allowed
 
     def _circuit(self, vehicle: int) -> None:
@@ -88,6 +89,8 @@ class Circuits:
         self.arcs.update({(vehicle, *arc): driven for arc, driven in arcs.items()})
         circuit = [(a, b % last, driven) for (a, b), driven in arcs.items()]
         idle = model.new_bool_var("")
+        if self.problem.must_drive and not self.relaxed:
+            model.add(idle == 0)
         for k in np.flatnonzero(able)[1:-1].tolist():
             serves = self.serves[self.nodes[k]][vehicle]
             model.add_implication(idle, ~serves)

@@ -9,6 +9,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from clutopss.exact.attempt import Attempt
+from clutopss.exact.gains import CP_TOTAL, Gains
 from clutopss.exact.reach import Reach
 from clutopss.model.solution import Stops
 
@@ -29,10 +30,10 @@ def time_grid(reach: Reach) -> tuple[int, bool]:
     """The ticks in one unit of a model's time, and whether all times are multiples of that."""
     problem = reach.problem
     times = np.r_[problem.travel.ravel(), problem.duration, problem.opens]
-    unit = int(np.gcd.reduce(times[times <= problem.horizon])) or problem.horizon + 1
-    if problem.horizon // unit <= FINEST_GRID:
+    unit = int(np.gcd.reduce(times[times <= reach.horizon])) or reach.horizon + 1
+    if reach.horizon // unit <= FINEST_GRID and unit > problem.slack:
         return unit, True
-    return problem.horizon // FINEST_GRID, False
+    return max(reach.horizon // FINEST_GRID, 1), False
 
 
 def make_solver(seconds: float, threads: int, seed: int, linear: bool) -> Any:
@@ -40,6 +41,7 @@ def make_solver(seconds: float, threads: int, seed: int, linear: bool) -> Any:
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = threads
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.linearization_level = 2 * linear
@@ -63,10 +65,8 @@ def forbid(formulation: Formulation, solver: Any) -> None:
 
 def maximise(attempt: Attempt, formulation: Formulation, seconds: float, linear: bool) -> None:
     """Hand in every better solution and bound, until there is a proof or time is up."""
-    problem, model = attempt.problem, formulation.model
-    step = problem.profit_step or float(problem.profit.sum()) / 1e12
-    whole = round if problem.profit_step else math.ceil
-    gain = sum(whole(problem.profit[c] / step) * z for c, z in formulation.chosen.items())
+    model, gains = formulation.model, Gains(attempt.problem, CP_TOTAL)
+    gain = sum(gains.of[cluster] * z for cluster, z in formulation.chosen.items())
     model.maximize(gain)
 
     class Offer(cp_model.CpSolverSolutionCallback):
@@ -75,14 +75,16 @@ def maximise(attempt: Attempt, formulation: Formulation, seconds: float, linear:
 
     deadline = time.monotonic() + seconds
     while not attempt.over and (left := deadline - time.monotonic()) > 0:
-        model.add(gain >= math.ceil(attempt.wanted / step))
+        model.add(gain >= gains.wanted(attempt.profit))
         solver = make_solver(left, attempt.options.threads, attempt.options.seed, linear)
-        solver.best_bound_callback = lambda bound: attempt.offer_bound(bound * step)
+        solver.best_bound_callback = lambda bound: attempt.offer_bound(bound, gains)
         status = solver.solve(model, Offer())
         if status == cp_model.INFEASIBLE:
             attempt.offer_bound(-math.inf)
         if status != cp_model.OPTIMAL:
             return
-        attempt.offer_bound(solver.objective_value * step)
+        attempt.offer_bound(solver.objective_value, gains)
         if not attempt.offer(formulation.stops(solver.value)):
             forbid(formulation, solver)
+        elif not gains.exact:  # a better solution of the same rounded gain serves another cluster
+            model.add_bool_or([z for z in formulation.chosen.values() if not solver.value(z)])

@@ -7,7 +7,7 @@ import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
 from clutopss.exact.linear import Row, at_most
-from clutopss.exact.network import SPAN, Lane, Network
+from clutopss.exact.network import ROOM, SPAN, Lane, Network
 from clutopss.model.distances import Floats
 
 LEAST_VIOLATION = SPAN / 500
@@ -59,7 +59,7 @@ def _cuts(network: Network, lane: Lane, values: Floats) -> list[Row]:
         weights = np.where(tail & head, within, np.where(head, entering, leaving))[tail | head]
         service = [(u, duration) for u, (place, duration) in work.items() if place in part]
         rows.append(
-            at_most([*zip(lane.edges[tail | head].tolist(), weights.tolist()), *service], 1e-6)
+            at_most([*zip(lane.edges[tail | head].tolist(), weights.tolist()), *service], ROOM)
         )
     return rows
 

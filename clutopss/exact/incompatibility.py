@@ -85,4 +85,4 @@ def cluster_cliques(network: Network, graph: Mask) -> list[Row]:
     parts = clique_partition(graph, np.ones(len(graph), bool))
     bound = sum(max(gain[columns[k]] for k in part) for part in parts)
     rows = [at_most(ones(columns[k] for k in clique), 1) for clique in cliques(graph)]
-    return [*rows, at_most(gain.items(), bound * (1 + 1e-9))]
+    return [*rows, at_most(gain.items(), bound)]

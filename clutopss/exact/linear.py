@@ -10,6 +10,8 @@ from typing import NamedTuple
 from clutopss.model.distances import Floats
 
 Terms = Iterable[tuple[int, float]]
+SMALLEST_WEIGHT = 1e-5
+"""Smaller coefficients, mostly what is left when others cancel, make solvers report wrong values."""
 
 
 class Row(NamedTuple):
@@ -69,13 +71,25 @@ class Model:
     def add(self, *rows: Row) -> None:
         self.rows += rows
 
+    def cleaned(self, row: Row) -> Row:
+        """The row without its tiny coefficients, widened so that it cuts off nothing more."""
+        lower, terms, upper = row.lower, {}, row.upper
+        for column, weight in row.terms.items():
+            if abs(weight) >= SMALLEST_WEIGHT:
+                terms[column] = weight
+            elif weight:
+                least, most = sorted((weight * self.lower[column], weight * self.upper[column]))
+                lower, upper = lower - most, upper - least
+        return Row(lower, terms, upper)
+
     def copy(self) -> "Model":
         return Model(**{name: copy(part) for name, part in vars(self).items()})
 
     @property
     def size(self) -> int:
         """What a size-limited licence counts: the columns or the rows, whichever are more."""
-        return max(len(self.whole), len(self.rows))
+        ranges = sum(-math.inf < row.lower < row.upper < math.inf for row in self.rows)
+        return max(len(self.whole), len(self.rows) + ranges)
 
 
 @dataclass(frozen=True)

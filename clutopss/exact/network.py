@@ -12,11 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from clutopss.exact.gains import Gains
 from clutopss.exact.linear import Model, Row, at_least, at_most, equal, ones
 from clutopss.exact.reach import MOST_ARCS, Reach, TooLarge
 from clutopss.model.distances import Floats
 
 SPAN = 1000.0  # tmax, in the model's units
+ROOM = 1e-3
+"""Rows on time allow this much more, so that a route of exactly tmax is no borderline case."""
 START = 0
 Demand = list[tuple[int, int]]
 """Pairs of a place and a column, of which at most one is 1: the place must then be reached."""
@@ -38,10 +41,12 @@ class Lane:
 class Network:
     """`crews` lists the vehicles of each lane. Vehicles that share one carry time as a flow."""
 
-    def __init__(self, reach: Reach, crews: list[list[int]], directed: bool = False) -> None:
+    def __init__(
+        self, reach: Reach, gains: Gains, crews: list[list[int]], directed: bool = False
+    ) -> None:
         self.reach, self.model = reach, Model()
         self.problem = problem = reach.problem
-        self.unit = SPAN / max(problem.horizon, 1)
+        self.unit = SPAN / reach.horizon
         self.directed = directed or not problem.symmetric or any(len(crew) > 1 for crew in crews)
         # One depot for a closed tour, or the solver would look at every tour in both directions.
         closed = not self.directed and problem.site[0] == problem.site[problem.end]
@@ -58,10 +63,10 @@ class Network:
             np.array([min(reach.opens[p] + problem.duration[p]) for p in self.places]) * self.unit
         )
         self.home = (
-            np.array([problem.horizon - max(reach.closes[p]) for p in self.places]) * self.unit
+            np.array([reach.horizon - max(reach.closes[p]) for p in self.places]) * self.unit
         )
         self.chosen = {cluster: self.model.column() for cluster in problem.candidates}
-        self.model.gain = {z: problem.profit[cluster] for cluster, z in self.chosen.items()}
+        self.model.gain = {z: gains.of[cluster] for cluster, z in self.chosen.items()}
         self.lanes = [self._lane(crew) for crew in crews]
         self._pay()
 
@@ -114,14 +119,16 @@ class Network:
             most = min(len(own[a]), len(own[b]))
             if not self.directed and (a == self.end or max(len(own[a]), len(own[b])) > 1):
                 most *= 2  # there and back
-            edges.append(model.column(len(crew) if (a, b) == (START, self.end) else most))
+            if (a, b) == (START, self.end):
+                most = 0 if problem.must_drive else len(crew)
+            edges.append(model.column(most))
         lane = Lane(crew, tails, heads, np.array(edges))
         for place, nodes in enumerate(own):
             if place > 1 and nodes:
                 self._visit(lane, place, nodes)
         self._degrees(lane)
         work = [(u, problem.duration[node] * self.unit) for node, u in lane.serves.items()]
-        model.add(at_most([*zip(edges, self.legs[tails, heads]), *work], len(crew) * SPAN + 1e-6))
+        model.add(at_most([*zip(edges, self.legs[tails, heads]), *work], len(crew) * SPAN + ROOM))
         if len(crew) > 1:
             self._carry_time(lane)
         lane.demands = self._demands(lane)
@@ -158,8 +165,9 @@ class Network:
         if self.problem.instance.allow_waiting:
             return
         # A vehicle that leaves a service in between to another must go away and come back.
+        lasting = self.problem.duration > self.problem.slack
         for first, middle, last in combinations(self.places[place][:8], 3):
-            if first in serves and last in serves and self.problem.duration[middle]:
+            if first in serves and last in serves and lasting[middle]:
                 both = [(visits, 1.0), (serves[first], -1), (serves[last], -1)]
                 model.add(at_least(both + ones([serves[middle]] if middle in serves else []), 0))
 
@@ -187,8 +195,8 @@ class Network:
             balance[a].append((x, opens))
             balance[b].append((x, -arrival))
             if a != START:
-                delay = self.model.column(SPAN, whole=False)
-                room = self.reach.closes[j] * self.unit - arrival + 1e-6
+                delay = self.model.column(SPAN + ROOM, whole=False)
+                room = self.reach.closes[j] * self.unit - arrival + ROOM
                 self.model.add(at_most([(delay, 1), (x, -room)], 0))
                 balance[a].append((delay, 1))
                 balance[b].append((delay, -1))

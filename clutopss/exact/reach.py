@@ -29,9 +29,9 @@ class Reach:
         self._closure = closure = problem.travel.copy()
         for via in range(len(closure)):
             np.minimum(closure, closure[:, via, None] + closure[via], out=closure)
-        # Rounding to ticks can cost each node a tick, which is far inside the checker's slack.
+        # A short cut of a few ticks is only rounding.
         self.metric = bool((problem.travel - closure).max() <= problem.size)
-        self.horizon = problem.horizon + problem.size
+        self.horizon = problem.limit
         self.nodes = problem.nodes
         if not self.metric and problem.rule in ("all", "any"):
             listed = {node for cluster in problem.instance.clusters for node in cluster.nodes}
@@ -60,7 +60,7 @@ class Reach:
         nodes = list(problem.clusters[cluster])
         if problem.rule == "together":
             opens[nodes] = max(opens[nodes].max(), problem.opens[cluster])
-            closes[nodes] = min(closes[nodes].min(), problem.closes[cluster] + problem.size)
+            closes[nodes] = min(closes[nodes].min(), problem.closes[cluster] + problem.slack)
         elif problem.rule == "sequence":
             for first, second in pairwise(nodes):
                 opens[second] = max(opens[second], opens[first] + problem.duration[first])

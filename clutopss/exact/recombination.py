@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from clutopss.exact.assets import Assets, assets_of
 from clutopss.exact.backends import shared_solver
+from clutopss.exact.gains import CP_TOTAL, MARGIN, MIP_TOTAL, Gains
 from clutopss.exact.linear import Effort, Model, at_least, at_most, ones
 from clutopss.exact.reach import Reach, TooLarge
 from clutopss.model.problem import Problem
@@ -36,7 +37,8 @@ def insert(
         flows = AssetFlows(*_parts(problem), kept)
     except TooLarge:
         return None
-    flows.model.maximize(sum(float(problem.profit[c]) * z for c, z in flows.chosen.items()))
+    gains = Gains(problem, CP_TOTAL)
+    flows.model.maximize(sum(gains.of[c] * z for c, z in flows.chosen.items()))
     solver = cp.make_solver(effort.seconds, 1, seed, linear=True)
     solver.parameters.max_deterministic_time = effort.work
     found = solver.status_name(solver.solve(flows.model)) in ("OPTIMAL", "FEASIBLE")
@@ -54,9 +56,10 @@ def cover(
     """Model (4.38)-(4.42): choose tours that agree on each asset's start and beat `profit`."""
     assets, model, unit = assets_of(problem), Model(), SPAN / max(problem.horizon, 1)
     assert assets is not None
-    model.cutoff = profit + problem.profit_step / 2
+    gains = Gains(problem, MIP_TOTAL)
+    model.cutoff = gains.wanted(profit) - MARGIN
     chosen = {asset: model.column() for asset in assets.needs}
-    model.gain = {z: problem.profit[asset] for asset, z in chosen.items()}
+    model.gain = {z: gains.of[asset] for asset, z in chosen.items()}
     start = {
         asset: model.column(
             min(problem.closes[asset] * unit, SPAN), lower=problem.opens[asset] * unit, whole=False

@@ -13,7 +13,7 @@ Hook = Callable[[Floats], list[Row]]
 
 class Reduced:
     def __init__(self, whole: Model) -> None:
-        self.width = len(whole.whole)
+        self.cleaned, self.width = whole.cleaned, len(whole.whole)
         self.kept = [k for k, span in enumerate(zip(whole.lower, whole.upper)) if span != (0, 0)]
         self.index = {column: k for k, column in enumerate(self.kept)}
         rows = map(self._row, whole.rows)
@@ -43,8 +43,8 @@ class Reduced:
         return lambda values: [self._row(row) for row in hook(self._wide(values))]
 
     def _row(self, row: Row) -> Row:
-        index = self.index
-        return row._replace(terms={index[k]: w for k, w in row.terms.items() if w and k in index})
+        index, row = self.index, self.cleaned(row)
+        return row._replace(terms={index[k]: w for k, w in row.terms.items() if k in index})
 
     def _wide(self, values: Floats) -> Floats:
         wide = np.zeros(self.width)

@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import linear_solver_pb2, pywraplp
 
+from clutopss.exact.dual_bound import DualBound
 from clutopss.exact.linear import Model, Row
 from clutopss.model.distances import Floats
 
@@ -14,19 +15,25 @@ ROUNDS_TO_STALL, LEAST_PROGRESS = 30, 1e-3
 
 
 class Relaxation:
-    """`values` is the last optimum, and `value` its objective: infinite until there is one."""
+    """`values` is the solver's last optimum, and `objective` what it says that is worth.
+
+    `value` is a bound that holds even if the solver is wrong, since it is computed from the duals;
+    it is infinite until there is one.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model, self.cuts = model, list[Row]()
-        self.value, self.values = math.inf, np.zeros(len(model.whole))
+        self.value = self.objective = math.inf
+        self.values, self.duals = np.zeros(len(model.whole)), np.zeros(len(model.rows))
         self._lp = pywraplp.Solver.CreateSolver("CLP")
         self._warm = warm = pywraplp.MPSolverParameters()
         warm.SetIntegerParam(warm.PRESOLVE, warm.PRESOLVE_OFF)
         warm.SetIntegerParam(warm.LP_ALGORITHM, warm.DUAL)
         self._columns = [self._lp.NumVar(*span, "") for span in zip(model.lower, model.upper)]
+        self._safe = DualBound(model)
+        self._reduced = np.zeros(len(model.whole))
         self._aim(model.gain)
         self._post(model.rows)
-        self._reduced = np.zeros(len(model.whole))
 
     def tighten(
         self,
@@ -36,13 +43,14 @@ class Relaxation:
     ) -> None:
         """Solve and cut, until the cuts run out or stall, or the value is below the cutoff."""
         deadline, history = time.monotonic() + seconds, []
-        while (value := self._solve(deadline - time.monotonic())) < math.inf:
-            self.value = value
-            on_bound(value)
-            if value < self.model.cutoff or value == -math.inf:
+        while solved := self._solve(deadline - time.monotonic()):
+            self.values, self.duals = solved
+            value, reduced = self._safe.from_duals(self.duals)
+            if value < self.value:
+                self.value, self._reduced = value, reduced
+                on_bound(value)
+            if value < self.model.cutoff:
                 return
-            self.values = np.array([column.solution_value() for column in self._columns])
-            self._reduced = np.array([column.reduced_cost() for column in self._columns])
             history.append(value)
             earlier = history[-ROUNDS_TO_STALL - 1] if history[ROUNDS_TO_STALL:] else math.inf
             if earlier - value < LEAST_PROGRESS * value or not (rows := separate(self.values)):
@@ -54,22 +62,22 @@ class Relaxation:
         self._post(rows)
 
     def without(self, column: int, seconds: float) -> float:
-        """The value with this column held at 0."""
+        """A bound with this column held at 0."""
         self._columns[column].SetUb(0)
-        value = self._solve(seconds)
+        solved = self._solve(seconds)
         self._columns[column].SetUb(self.model.upper[column])
-        return value
-
-    def duals(self) -> Floats:
-        return np.array([row.dual_value() for row in self._lp.constraints()])
+        if not solved:
+            return math.inf
+        value, reduced = self._safe.from_duals(solved[1])
+        return value - max(reduced[column], 0) * self.model.upper[column]
 
     def strengthened(self) -> Model:
         """The model with the binding cuts, less the columns that cannot reach the cutoff."""
         model = self.model.copy()
         model.add(*(row for row in self.cuts if row.violation(self.values) > -1e-6))
-        hopeless = self.value + self._reduced < model.cutoff - 1e-6 * abs(self.value)
-        for column in np.flatnonzero(hopeless & (self.values < 1e-9) & model.whole):
-            model.upper[column] = 0
+        hopeless = (self._reduced < 0) & (self.value + self._reduced < model.cutoff)
+        for column in np.flatnonzero(hopeless & model.whole):
+            model.upper[column] = model.lower[column]
         return model
 
     def _aim(self, gain: dict[int, float]) -> None:
@@ -79,16 +87,24 @@ class Relaxation:
         objective.SetMaximization()
 
     def _post(self, rows: list[Row]) -> None:
+        rows = list(map(self.model.cleaned, rows))
+        self._safe.add(rows)
         for lower, terms, upper in rows:
             put = self._lp.Constraint(float(lower), float(upper)).SetCoefficient
             for column, weight in terms.items():
                 put(self._columns[column], float(weight))
 
-    def _solve(self, seconds: float) -> float:
+    def _solve(self, seconds: float) -> tuple[Floats, Floats] | None:
+        """The values and the duals. A claim of infeasibility cannot be checked, so it is none."""
         if seconds < 0.002:
-            return math.inf
+            return None
         self._lp.SetTimeLimit(int(1000 * min(seconds, 1e6)))
         status = self._lp.Solve(self._warm)
-        if status == self._lp.OPTIMAL:
-            return self._lp.Objective().Value()
-        return -math.inf if status == self._lp.INFEASIBLE else math.inf
+        if status == self._lp.INFEASIBLE:
+            self.objective = -math.inf
+        if status != self._lp.OPTIMAL:
+            return None
+        answer = linear_solver_pb2.MPSolutionResponse()
+        self._lp.FillSolutionResponseProto(answer)
+        self.objective = answer.objective_value
+        return np.array(answer.variable_value), np.array(answer.dual_value)

@@ -11,6 +11,7 @@ from random import Random
 import numpy as np
 
 from clutopss.exact.backends import shared_solver
+from clutopss.exact.gains import MARGIN, MIP_TOTAL, Gains
 from clutopss.exact.linear import Effort, Model, at_least, at_most, equal, ones
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops, schedule
@@ -130,10 +131,10 @@ class Subproblem:
         self._time()
         self._order()
         kept = [c for c in problem.candidates if problem.clusters[c][0] in self.where]
-        wanted = profit - sum(problem.profit[c] for c in kept if c not in self.chosen)
-        self.model.gain = {column: problem.profit[c] for c, column in self.chosen.items()}
-        step = problem.profit_step / 2 or 1e-6 * (1 + profit)
-        self.model.add(at_least(self.model.gain.items(), wanted + step))
+        gains = Gains(problem, MIP_TOTAL)
+        wanted = gains.wanted(profit) - sum(gains.of[c] for c in kept if c not in self.chosen)
+        self.model.gain = {column: gains.of[c] for c, column in self.chosen.items()}
+        self.model.add(at_least(self.model.gain.items(), wanted - MARGIN))
 
     def stops(self, values: np.ndarray) -> Stops:
         follows = {(v, a): b for (v, a, b), column in self.arcs.items() if values[column] > 0.5}

@@ -26,19 +26,19 @@ Labels = tuple[Sets, NDArray[np.uint8], Ticks]
 
 
 class RoutePacking:
-    """For vehicles that are alike and clusters of one node. Long routes raise TooLarge."""
+    """For vehicles that are alike and clusters of one node. Where it cannot decide: TooLarge."""
 
     def __init__(self, attempt: Attempt) -> None:
         self.attempt, problem = attempt, attempt.problem
         self.nodes = nodes = attempt.reach.nodes
-        if len(nodes) > MOST_CUSTOMERS:
+        if len(nodes) > MOST_CUSTOMERS or not attempt.gains.exact:
             raise TooLarge
         self.most_labels = MOST_LABELS if problem.vehicles > 2 else MOST_LABELS_FOR_TWO
         self.first = problem.legs([0], nodes)[0] + problem.duration[nodes]
         self.steps = problem.legs(nodes, nodes) + problem.duration[nodes]
         self.home = problem.legs(nodes, [problem.end])[:, 0]
         self.latest = attempt.reach.horizon - problem.homeward[nodes]
-        worth = {problem.clusters[c][0]: problem.profit[c] for c in problem.candidates}
+        worth = {problem.clusters[c][0]: float(attempt.gains.of[c]) for c in problem.candidates}
         self.profit = np.array([worth.get(node, 0.0) for node in nodes])
         found = [np.zeros(1, np.uint64)]
         for sets, last, time in self._levels(list(range(len(nodes)))):
@@ -58,7 +58,7 @@ class RoutePacking:
             self.attempt.offer_bound(-math.inf)
 
     def _spare(self, lost: float) -> float:
-        return self.bound * (1 + 1e-9) - self.attempt.wanted - lost
+        return self.bound - self.attempt.cutoff - lost
 
     def _pack(self, chosen: list[int], left: int, lost: float, sets: Sets, losses: Floats) -> None:
         """Branch on the dearest customer: one of the sets serves it, or nobody does.
@@ -71,7 +71,8 @@ class RoutePacking:
             chosen, sets = [*chosen, int(sets[_totals(sets, self.profit).argmax()])], sets[:0]
         if _totals(np.array(chosen, np.uint64), self.profit).sum() >= attempt.wanted:
             routes = [self._route(customers) for customers in chosen]
-            attempt.offer(routes + [[]] * (attempt.problem.vehicles - len(routes)))
+            if not attempt.offer(routes + [[]] * (attempt.problem.vehicles - len(routes))):
+                raise TooLarge  # a route lies between the checker's tmax and the model's
         offered = int(np.bitwise_or.reduce(sets))
         if not offered:
             return
@@ -133,13 +134,13 @@ class RoutePacking:
             best = self.sets[
                 np.argpartition(gains, -min(COLUMNS_A_ROUND, len(gains)))[-COLUMNS_A_ROUND:]
             ]
-            done = bound < max(self.attempt.wanted, value * (1 + 1e-7)) or self.attempt.over
+            done = bound < max(self.attempt.cutoff, value * (1 + 1e-7)) or self.attempt.over
             if done or np.isin(best, columns).all():
                 return gains, prices, bound
             columns = np.union1d(columns, best)
             relaxation = Relaxation(self._model(columns))
             relaxation.tighten(lambda values: [], math.inf)
-            prices, value = np.maximum(relaxation.duals()[:-1], 0), relaxation.value
+            prices, value = np.maximum(relaxation.duals[:-1], 0), relaxation.objective
 
     def _model(self, columns: Sets) -> Model:
         model = Model()

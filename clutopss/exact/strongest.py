@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from clutopss.exact import cp, incompatibility
-from clutopss.exact.asset_flows import AssetFlows
+from clutopss.exact.asset_flows import AssetFlows, holds_every_solution
 from clutopss.exact.assets import assets_of
 from clutopss.exact.attempt import Attempt
 from clutopss.exact.branch_and_cut import BranchAndCut
@@ -20,7 +20,8 @@ SMALL_PLACES, SMALL_NODES, FLOW_NODES = 40, 100, 70
 
 
 def direct(attempt: Attempt) -> None:
-    assets = assets_of(attempt.problem) if attempt.problem.rule == "together" else None
+    flows = attempt.problem.rule == "together" and holds_every_solution(attempt.reach)
+    assets = assets_of(attempt.problem) if flows else None
     formulation = AssetFlows(attempt.reach, assets) if assets else Circuits(attempt.reach)
     cp.maximise(attempt, formulation, attempt.seconds_left, linear=True)
 

@@ -15,4 +15,4 @@ class PartError(InputError):
 
 
 class NoSolutionError(Exception):
-    """The instance has no feasible solution, not even the one that serves nothing."""
+    """There is no solution, or none was found in the time; the message says which."""

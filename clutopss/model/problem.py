@@ -2,12 +2,14 @@
 
 import copy
 import math
+from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from clutopss.model.checker import ROUNDING
 from clutopss.model.instance import Instance
 
 Ticks = NDArray[np.int64]
@@ -17,10 +19,20 @@ Indices = NDArray[np.int32]
 MOST_TICKS = 1e14
 ROWS_AT_ONCE = 128
 NEIGHBOURS = 96
+# Up to this many steps of profit, a double tells each sum from the next with room to spare.
+MOST_PROFIT_STEPS = 10**14
 
 
 class Problem:
-    """Times are whole ticks, so that sums are exact. Nodes at one point share a site."""
+    """Times are whole ticks, so that sums are exact. Nodes at one point share a site.
+
+    Rounding to ticks must err on the safe side, and that side depends on the use:
+
+    - A search must find what the checker accepts. It may overstep a rule by `tolerance`, half of
+      what the checker allows; `horizon` (tmax) and `closes` include that.
+    - A proof must rule out nothing that the checker accepts. It allows `slack` more, which covers
+      the checker's allowance and the rounding at every node; `limit` is tmax with that.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -29,7 +41,10 @@ class Problem:
         self.end = instance.size - 1
         self.vehicles = instance.vehicles
         self.scale = 10.0 ** math.floor(math.log10(MOST_TICKS / max(instance.tmax, 1e-200)))
-        self.horizon = round(instance.tmax * self.scale)
+        self.tolerance = int(ROUNDING / 2 * instance.tmax * self.scale)
+        self.slack = 2 * (self.tolerance + 2) * (self.size + 1)
+        self.horizon = round(instance.tmax * self.scale) + self.tolerance
+        self.limit = self.horizon + self.slack
         self.duration = self.ticks(instance.durations)
         self.site, self.travel = self._sites()
         self.can = self._skills()
@@ -39,13 +54,15 @@ class Problem:
             self.ticks([(c.window or (0, instance.tmax))[side] for c in instance.clusters])
             for side in (0, 1)
         )
+        self.closes += self.tolerance
+        self.must_drive = self.rule == "sequence" and not _may_stay_idle(instance)
         self.symmetric = bool((self.travel == self.travel.T).all())
         # Shortest paths, since travel times need not obey the triangle inequality.
         self.earliest = _shortest_paths(self.travel, self.site[0])[self.site]
         backwards = self.travel if self.symmetric else self.travel.T
         self.homeward = _shortest_paths(backwards, self.site[self.end])[self.site]
         self.reachable = self.can.any(axis=1) & (
-            self.earliest + self.duration + self.homeward <= self.horizon
+            self.earliest + self.duration + self.homeward <= self.limit
         )
         self.candidates = [c for c in range(len(self.clusters)) if self._may_pay(c)]
         if self.rule == "any":
@@ -64,7 +81,7 @@ class Problem:
     def ticks(self, times: ArrayLike) -> Ticks:
         """Times far beyond tmax are cut short: they stay impossible, and cannot overflow."""
         scaled = np.rint(np.asarray(times, np.float64) * self.scale)
-        return np.minimum(scaled, 2 * self.horizon + 1).astype(np.int64)
+        return np.minimum(scaled, 2 * self.limit + 1).astype(np.int64)
 
     def legs(self, origins: ArrayLike, destinations: ArrayLike) -> Ticks:
         """The table of travel times from some nodes to others."""
@@ -102,20 +119,22 @@ class Problem:
 
     @cached_property
     def profit_step(self) -> float:
-        """Every profit is a multiple of this; 0 if no decimal number of up to six places is."""
-        profits = self.profit[self.candidates]
-        for places in range(7):
-            whole = np.rint(profits * 10**places)
-            if (whole / 10**places == profits).all() and whole.sum() < 2**53:
-                return (math.gcd(*map(int, whole)) or 1) / 10**places
-        return 0.0
+        """The largest decimal number that divides every profit; 0 if that is too fine to use."""
+        profits = [Decimal(f"{profit:.15g}") for profit in set(self.profit[self.candidates])]
+        places = max((-int(profit.as_tuple().exponent) for profit in profits), default=0)
+        divisor = math.gcd(*(int(profit.scaleb(places)) for profit in profits))
+        step = float(Decimal(divisor or 1).scaleb(-places))
+        # 15 digits hide a profit's last bits, which must not add up to a step.
+        given = self.profit[self.candidates]
+        if given.sum() > MOST_PROFIT_STEPS * step:
+            return 0.0
+        return step if np.abs(given - np.rint(given / step) * step).sum() < step / 8 else 0.0
 
     def round_bound(self, bound: float) -> float:
-        """The highest profit within a bound that a solver computed in floating point."""
+        """The highest sum of profits within a valid bound."""
         if not self.profit_step or not math.isfinite(bound):
             return bound
-        steps = bound / self.profit_step
-        return round(math.floor(steps + 1e-4 + 1e-9 * abs(steps)) * self.profit_step, 6)
+        return float(f"{math.floor(bound / self.profit_step + 0.25) * self.profit_step:.15g}")
 
     def _sites(self) -> tuple[Indices, Ticks]:
         instance = self.instance
@@ -149,15 +168,20 @@ class Problem:
             start = max(self.opens[cluster], self.earliest[nodes].max())
             rest = (self.duration[nodes] + self.homeward[nodes]).max()
             return len(nodes) <= self.vehicles and bool(
-                start <= min(self.closes[cluster], self.horizon - rest)
+                start <= min(self.closes[cluster] + self.slack, self.limit - rest)
             )
         if self.rule == "sequence":
             start = self.earliest[nodes[0]]
             for first, node in pairwise(nodes):
                 start = max(start + self.duration[first], self.earliest[node])
-                if start + self.duration[node] + self.homeward[node] > self.horizon:
+                if start + self.duration[node] + self.homeward[node] > self.limit:
                     return False
         return True
+
+
+def _may_stay_idle(instance: Instance) -> bool:
+    direct = float(instance.travel_times(0, instance.size - 1))
+    return direct <= instance.tmax + ROUNDING * instance.tmax
 
 
 def _shortest_paths(travel: Ticks, source: int) -> Ticks:

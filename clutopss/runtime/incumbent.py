@@ -6,7 +6,6 @@ import time
 from dataclasses import dataclass
 
 from clutopss.model.checker import check
-from clutopss.model.errors import NoSolutionError
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution, Stops, schedule
 
@@ -19,35 +18,41 @@ class Best:
 
 
 class Incumbent:
-    """Starts from the solution that serves nothing, so there is always one to write."""
+    """Starts from the solution that serves nothing.
+
+    Where the direct way to the end is too long that is infeasible, and `best` is None until
+    routes are found. A `bound` of minus infinity proves that there are none.
+    """
 
     def __init__(self, instance: Instance, started: float) -> None:
         self.instance, self.started = instance, started
-        idle = schedule(instance, [[]] * instance.vehicles)
-        if not check(instance, idle).feasible:
-            raise NoSolutionError(
-                f"the instance has no solution: the way from start to end takes "
-                f"{idle.times[0][-1]:.12g}, which is more than tmax {instance.tmax:.12g}"
-            )
-        self.best = Best(idle, 0.0, time.monotonic() - started)
+        self.best: Best | None = None
         self.bound = math.inf
         self.history: list[tuple[float, float]] = []
+        self._profit_step = 0.0
         self._lock = threading.Lock()
+        self.offer([[]] * instance.vehicles)
 
     @property
-    def optimal(self) -> bool:
-        return self.best.profit >= self.bound * (1 - 1e-12)
+    def profit(self) -> float:
+        return self.best.profit if self.best else -math.inf
+
+    def proves(self, profit: float) -> bool:
+        """Whether the bound leaves no room for a higher profit than this."""
+        return profit + self._profit_step / 2 >= self.bound
 
     def offer(self, stops: Stops) -> bool:
         """Keep the routes if the checker passes them and they pay more. False if it does not."""
         solution = schedule(self.instance, stops)
         verdict = check(self.instance, solution)
         with self._lock:
-            if verdict.feasible and verdict.profit > self.best.profit:
+            if verdict.feasible and verdict.profit > self.profit:
                 self.best = Best(solution, verdict.profit, time.monotonic() - self.started)
-                self.history.append((self.best.seconds, verdict.profit))
+                if verdict.profit:
+                    self.history.append((self.best.seconds, verdict.profit))
         return verdict.feasible
 
-    def offer_bound(self, bound: float) -> None:
+    def offer_bound(self, bound: float, profit_step: float) -> None:
+        """Every profit is a multiple of `profit_step`, unless that is 0."""
         with self._lock:
-            self.bound = min(self.bound, bound)
+            self.bound, self._profit_step = min(self.bound, bound), profit_step

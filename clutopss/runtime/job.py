@@ -38,21 +38,26 @@ class Job:
 
     @property
     def finished(self) -> bool:
-        reached = self.profit >= self.options.target or self.incumbent.optimal
+        reached = self.profit >= self.options.target or self.incumbent.proves(self.profit)
         return reached or self.halt.is_set() or not self.seconds_left
 
     @property
     def profit(self) -> float:
-        return self.incumbent.best.profit
+        """Minus infinity while there is no solution."""
+        return self.incumbent.profit
 
     @property
     def stops(self) -> list[list[int]]:
-        return stops_of(self.incumbent.best.solution)
+        best = self.incumbent.best
+        return stops_of(best.solution) if best else [[] for _ in range(self.problem.vehicles)]
 
     def offer(self, stops: Stops, profit: float) -> None:
         """Hand in routes that a search holds to be feasible."""
-        if profit > self.profit * (1 + 1e-12) and not self.incumbent.offer(stops):
+        if profit > self.profit and not self.incumbent.offer(stops):
             self.notices.put("the checker refused a solution of the search, so it was left out")
+
+    def offer_bound(self, bound: float) -> None:
+        self.incumbent.offer_bound(self.problem.round_bound(bound), self.problem.profit_step)
 
     def part(self, seconds: float) -> "Job":
         """The same job with an earlier deadline."""

@@ -31,6 +31,8 @@ class Saver:
 
     def save(self) -> None:
         best, began = self.incumbent.best, time.monotonic()
+        if best is None:
+            return
         if best is self.saved and (is_device(self.path) or os.path.exists(self.path)):
             return
         # The sparse form may still fit on a disk that is too full for the dense one.
@@ -49,6 +51,7 @@ class Saver:
 
     def rescue(self) -> Path | None:
         """Put the best solution in the system's temporary folder, as the last resort."""
+        assert self.incumbent.best
         content = sol.render(self.incumbent.instance, self.incumbent.best.solution, True)
         try:
             path = Path(tempfile.mkdtemp(prefix="clutop-"), self.path.name)

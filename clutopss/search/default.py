@@ -25,7 +25,7 @@ UNKNOWN_LENGTH = 1 << 62
 
 def search(job: Job, tuning: Tuning | None = None) -> None:
     chosen, elite = tuning or tuning_for(job.problem), Elite()
-    if job.profit:
+    if job.profit > 0:
         elite.add(Found(job.profit, UNKNOWN_LENGTH, job.stops))
     job.in_threads(lambda index: Worker(job, chosen, elite, index).work())
 
@@ -44,14 +44,14 @@ class Worker:
         self.strict = False
         self.strict_profits: list[float] = []
         profits = job.problem.profit[job.problem.candidates]
-        self.unit = float(profits[profits > 0].mean())
+        self.unit = float(profits[profits > 0].mean()) if profits.any() else 1.0
         self.empty: list[list[int]] = [[]] * job.problem.vehicles
 
     def work(self) -> None:
         tuning, budget = self.tuning, self.budget
         natural = tuning.steps_per_node * len(self.job.problem.nodes)
         repairs = self.index == 0 and len(self.job.problem.travel) <= MOST_SITES_TO_REPAIR
-        share = tuning.repair_share if repairs else 0.0
+        share = tuning.repair_share if repairs and not self.job.problem.must_drive else 0.0
         with closing(Repairer(self.job, budget, share, self.dice)) as repairer:
             # A quick anneal gives a first solution to save, and the speed to plan with.
             self.engine.restart(self.empty, 0, 0)
@@ -117,10 +117,15 @@ class Worker:
             if share == 1 or budget.spent:
                 break
             enough = engine.profit >= min(job.incumbent.bound, job.options.target)
-            if engine.profit > job.profit and (enough or done % SLICES_PER_OFFER == 0):
+            if (
+                engine.profit >= 0
+                and engine.profit > job.profit
+                and (enough or done % SLICES_PER_OFFER == 0)
+            ):
                 job.offer(engine.best().stops, engine.profit)
         found = engine.best() if engine.profit >= 0 else Found(0.0, UNKNOWN_LENGTH, self.empty)
-        job.offer(found.stops, found.profit)
+        if engine.profit >= 0:
+            job.offer(found.stops, found.profit)
         if self.strict:
             self.strict_profits.append(found.profit)
         return replace(found, strict=self.strict)

@@ -53,7 +53,9 @@ class RoutingEngine:
         self.annealer = annealer = Annealer(problem, seed, moves)
         annealer.route_heat, annealer.adaptation = tuning.route_heat, tuning.adaptation
         annealer.pricing_period = max(tuning.pricing_period, 2 * problem.vehicles)
-        annealer.price_unit = problem.profit[problem.candidates].sum() / 2 / self.fleet_time
+        annealer.price_unit = (
+            (problem.profit[problem.candidates].sum() or 1.0) / 2 / self.fleet_time
+        )
         annealer.route_moves.reach = tuning.route_reach
         annealer.cluster_moves.reach = tuning.cluster_reach
         annealer.cluster_moves.polish = tuning.polish

@@ -9,7 +9,7 @@ from clutopss.search.kernels.timing cimport Timing
 cdef class Plan:
     cdef readonly Routes routes
     cdef readonly Timing timing
-    cdef readonly bint ordered, waiting, one_of
+    cdef readonly bint ordered, waiting, one_of, must_drive
     cdef readonly int clusters, served_count
     cdef const int32_t[::1] first, members, cluster_of
     cdef const double[::1] worth

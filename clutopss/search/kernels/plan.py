@@ -21,6 +21,7 @@ class Plan:
         self.timing = Timing(problem, self.routes)
         self.ordered, self.one_of = problem.ordered, problem.rule == "any"
         self.waiting = problem.ordered and problem.instance.allow_waiting
+        self.must_drive = problem.must_drive
         self.clusters = len(problem.candidates)
         self.first, self.members, self.cluster_of = problem.membership
         self.worth = problem.profit[problem.candidates]
@@ -137,7 +138,7 @@ class Plan:
 
     def overtime(self, vehicle: int) -> int:
         tail = self.routes.tails + vehicle
-        if self.routes.prev[tail] >= self.routes.heads:
+        if self.routes.prev[tail] >= self.routes.heads and not self.must_drive:
             return 0  # an unused vehicle stays at home
         end = self.timing.start[tail] if self.waiting else self.routes.load[vehicle]
         return max(end - self.routes.horizon, 0)

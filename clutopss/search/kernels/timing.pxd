@@ -10,7 +10,7 @@ cdef class Timing:
     cdef int64_t[::1] early, seen
     cdef int32_t[::1] cursor
     cdef readonly int64_t earliness, trial_earliness
-    cdef int64_t stamp
+    cdef int64_t stamp, tolerance
     cdef public int64_t base_charge, knee
     cdef int last_early
 

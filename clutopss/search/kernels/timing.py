@@ -27,7 +27,7 @@ class Timing:
             self.start[routes.tails + vehicle] = routes.load[vehicle]
         self.cursor = np.zeros(routes.fleet, np.int32)
         self.earliness = self.trial_earliness = self.stamp = self.last_early = 0
-        self.base_charge, self.knee = 1, problem.horizon
+        self.base_charge, self.knee, self.tolerance = 1, problem.horizon, problem.tolerance
 
     def drive(self, routes: Routes, most: float) -> bool:
         """Time the routes without waiting. Give up as soon as the earliness exceeds `most`."""
@@ -125,7 +125,7 @@ class Timing:
     def _charge(self, ticks: int) -> int:
         """Nearly flat past the knee, since one move mends a large earliness as well as a small."""
         charged = min(ticks, self.knee + ((ticks - self.knee) >> 5))
-        return (self.base_charge + charged) * (ticks > 0)
+        return (self.base_charge + charged) * (ticks > self.tolerance)
 
     def _stands(self, routes: Routes, node: int) -> bool:
         """Whether the node lies before every change to its route."""
