@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 DATA ?= $(or $(CLUTOP_DATA),../shared/data)
 BIN := $(VENV)/bin
-KERNELS := setup.py $(wildcard clutopss/search/kernels/*.py clutopss/search/kernels/*.pxd)
+KERNELS := setup.py $(shell find clutopss/kernels -name '*.py' -o -name '*.pxd')
 
 .PHONY: run test test-checked lint regression benchmark clean
 
@@ -16,7 +16,7 @@ test: $(VENV)/developing
 
 test-checked: $(VENV)/developing
 	CLUTOP_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked/lib
-	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/pytest -q -n auto tests/test_kernels.py tests/test_search.py -k "not repair and not one_solution and not licence"
+	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/pytest -q -n auto tests/kernels tests/search -k "not repair and not one_solution and not licence"
 
 lint: $(VENV)/developing
 	$(BIN)/ruff check
@@ -35,7 +35,8 @@ benchmark: $(VENV)/developing
 	CLUTOP_DATA=$(DATA) $(BIN)/python benchmarks/run.py $(SUITES)
 
 clean:
-	rm -rf $(VENV) build results clutopss.egg-info clutopss/search/kernels/*.so
+	rm -rf $(VENV) build results clutopss.egg-info
+	find clutopss -name '*.so' -delete
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -12,7 +12,7 @@ CHECKED = os.environ.get("CLUTOP_CHECKED") == "1"
 BUILD = Path("build", "checked" if CHECKED else "fast")
 FLAGS = [] if sys.platform == "win32" else ["-O1" if CHECKED else "-O3", "-g0", "-ffp-contract=off"]
 # One copy of Cython's array code for all kernels cuts the build time by two thirds.
-SHARED = "clutopss.search.kernels._cython"
+SHARED = "clutopss.kernels._cython"
 
 Options.warning_errors = True  # among them a negative index, which kernels do not check
 

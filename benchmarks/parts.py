@@ -13,9 +13,9 @@ import clutopss
 from clutopss.generators.course import generate
 from clutopss.model.problem import Problem
 from clutopss.runtime.incumbent import Incumbent
-from clutopss.runtime.job import Job, Options
+from clutopss.runtime.run import Options, Run
 from clutopss.search import default
-from clutopss.search.tuning import ORDERED_MOVES, tuning_for
+from clutopss.search.parameters import ORDERED_MOVES, parameters_for
 
 from harness import ONE_THREAD, TWO_THREADS, batch, compare, profits, public, saved
 
@@ -40,9 +40,9 @@ def _files() -> list[Path]:
 def _profit(without: str, file: Path, seed: int) -> float:
     problem, now = Problem(clutopss.read(file)), time.monotonic()
     incumbent, options = Incumbent(problem.instance, now), Options(seed, backend="none")
-    job = Job(problem, options, incumbent, now + SECONDS, threading.Event(), SimpleQueue())
-    default.search(job, replace(tuning_for(problem), **CHANGES[without]))
-    return job.profit
+    run = Run(problem, options, incumbent, now + SECONDS, threading.Event(), SimpleQueue())
+    default.search(run, replace(parameters_for(problem), **CHANGES[without]))
+    return run.profit
 
 
 def ablation() -> None:

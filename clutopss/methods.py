@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 
+from clutopss import loaders
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
-from clutopss.runtime.job import Job
 
 PROBLEMS = ("course", "TOP", "COP", "CluTOP", "SOP", "STOPTW")
 UNORDERED = ("TOP", "COP", "CluTOP")
@@ -18,49 +17,45 @@ THESIS = "Yahiaoui 2018"
 
 @dataclass(frozen=True)
 class Method:
-    """`home` names its function, which is imported only when it is to run."""
+    """`load` imports its function. That of an `exact` method runs in the solver's process."""
 
     name: str
     summary: str
     source: str
     problems: tuple[str, ...]
-    home: str
+    load: Callable[[], loaders.Algorithm]
     exact: bool = False
     one_vehicle: bool = False
-
-    def load(self) -> Callable[[Job], None]:
-        module, function = self.home.split(":")
-        return getattr(import_module(f"clutopss.search.{module}"), function)
 
 
 # fmt: off
 METHODS = {method.name: method for method in (
     Method("auto", "The default: annealing with VNS shakes, tabu memory and MILP repair",
-           "this project", PROBLEMS, "default:search"),
+           "this project", PROBLEMS, loaders.auto),
     Method("exact", "The default search, then the strongest proof for the problem",
-           "this project", PROBLEMS, "proving:strongest", exact=True),
+           "this project", PROBLEMS, loaders.exact, exact=True),
     Method("cp-sat", "A direct CP-SAT model, with no heuristic start",
-           "this project", PROBLEMS, "proving:direct", exact=True),
-    Method("cop-tabu-basic", "COP-TABU", ANGELELLI, ("COP",), "cop_tabu:basic"),
+           "this project", PROBLEMS, loaders.cp_sat, exact=True),
+    Method("cop-tabu-basic", "COP-TABU", ANGELELLI, ("COP",), loaders.cop_tabu_basic),
     Method("cop-tabu-multistart", "COP-TABU with restarts", ANGELELLI, ("COP",),
-           "cop_tabu:multistart"),
+           loaders.cop_tabu_multistart),
     Method("cop-tabu-reactive", "COP-TABU with a tenure that adapts", ANGELELLI, ("COP",),
-           "cop_tabu:reactive"),
-    Method("cop-basic", "Branch-and-cut on subtours", ANGELELLI, ("COP",), "proving:subtours_only",
+           loaders.cop_tabu_reactive),
+    Method("cop-basic", "Branch-and-cut on subtours", ANGELELLI, ("COP",), loaders.cop_basic,
            exact=True),
     Method("cop-cut", "COP-CUT: branch-and-cut with cluster-set inequalities", ANGELELLI,
-           ("COP",), "proving:cop_cut", exact=True),
-    Method("hybrid", "ALNS with a beam-search split", YAHIAOUI, UNORDERED, "hybrid:search"),
+           ("COP",), loaders.cop_cut, exact=True),
+    Method("hybrid", "ALNS with a beam-search split", YAHIAOUI, UNORDERED, loaders.hybrid),
     Method("clutop-cuts", "Cutting planes with incompatibility cliques", YAHIAOUI, UNORDERED,
-           "proving:clutop_cuts", exact=True),
+           loaders.clutop_cuts, exact=True),
     Method("top-cuts", "Cutting planes with bounds from fewer vehicles", EL_HAJJ, ("TOP",),
-           "proving:top_cuts", exact=True),
+           loaders.top_cuts, exact=True),
     Method("memetic", "Memetic algorithm with a dynamic-programming split",
-           f"{THESIS}, chapter 5", ("SOP",), "memetic:search", one_vehicle=True),
+           f"{THESIS}, chapter 5", ("SOP",), loaders.memetic, one_vehicle=True),
     Method("sop-cut", "Branch-and-cut on fractional and integer subtours",
-           f"{THESIS}, chapter 5", ("SOP",), "proving:subtours_only", exact=True),
+           f"{THESIS}, chapter 5", ("SOP",), loaders.cop_basic, exact=True),
     Method("grasp-ils", "GRASP x ILS with CP insertion and set cover", f"{THESIS}, chapter 4",
-           ("STOPTW",), "grasp:search"),
+           ("STOPTW",), loaders.grasp_ils),
 )}
 # fmt: on
 
@@ -70,8 +65,12 @@ def problems_of(instance: Instance) -> list[str]:
     if instance.rule != "all":
         return [{"sequence": "course", "any": "SOP", "together": "STOPTW"}[instance.rule]]
     nodes = [node for cluster in instance.clusters for node in cluster.nodes]
-    single = len(set(nodes)) == len(nodes) == len(instance.clusters)
-    return ["TOP"] * single + ["COP"] * (instance.vehicles == 1) + ["CluTOP"]
+    problems = []
+    if len(set(nodes)) == len(nodes) == len(instance.clusters):
+        problems.append("TOP")
+    if instance.vehicles == 1:
+        problems.append("COP")
+    return [*problems, "CluTOP"]
 
 
 def choose(name: str, instance: Instance, backend: str) -> Method:

@@ -4,32 +4,37 @@ import math
 import threading
 import time
 from dataclasses import dataclass
-from queue import SimpleQueue
 
-from clutopss import methods
-from clutopss.exact import backends
-from clutopss.exact.bounds import quick_bound
+from clutopss import kernels, methods
+from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model import plain
 from clutopss.model.errors import InputError, NoSolutionError
 from clutopss.model.instance import Instance, notices_about
-from clutopss.model.problem import Problem
 from clutopss.model.solution import Solution, stops_of
 from clutopss.runtime.cores import usable_cores
-from clutopss.runtime.incumbent import Best, Incumbent
-from clutopss.runtime.job import Job, Options, start_thread
-from clutopss.search import kernels
-from clutopss.search.first_routes import first_routes
+from clutopss.runtime.incumbent import Best
+from clutopss.runtime.run import Options, Run
+from clutopss.search.greedy import greedy_routes
+from clutopss.solvers import backends
 
 MAX_THREADS = 256
+POLL_SECONDS = 0.05
 SLOW_START_NODES = 1200
 """From this size on, a short limit may be over before the search is set up."""
 
 
 @dataclass(frozen=True)
 class Result:
-    """A checked solution. `status` is "optimal" only where `bound` proves it, else "feasible".
+    """What `solve` found.
 
-    `history` holds (seconds, profit) for each improvement; `notices` what a person should be told.
+    Attributes:
+        solution: The best routes, which the checker has passed.
+        profit: What they collect.
+        bound: No solution collects more. None if there was no time to compute one.
+        status: "optimal" where `bound` proves it, and otherwise "feasible".
+        seconds: How long the run took.
+        history: A pair of seconds and profit for each improvement.
+        notices: What a person should be told, such as a fallback from Gurobi to OR-Tools.
     """
 
     solution: Solution
@@ -53,7 +58,28 @@ def solve(
     initial: Solution | None = None,
     target: float | None = None,
 ) -> Result:
-    """Search for at most `time_limit` seconds. The options are those of the command."""
+    """Search for the routes of the highest profit.
+
+    Args:
+        instance: From `read`, or an `Instance` of your own.
+        time_limit: Wall-clock seconds. The call returns sooner once the profit is proved optimal.
+        seed: Of the random choices. With `iterations` and one thread, a seed gives one solution.
+        threads: Search threads; by default all cores that the process may use.
+        iterations: Stop each thread after this many; in the default search one is 100 moves.
+        method: "auto", the default search; "exact", which also tries a proof; or another name
+            that `clutop methods` lists.
+        backend: The solver: "auto" (Gurobi where its licence allows, else OR-Tools), "gurobi",
+            "ortools" or "none".
+        initial: A feasible solution to go on from.
+        target: Stop at this profit.
+
+    Returns:
+        A `Result` with the best solution, its profit and a bound.
+
+    Raises:
+        InputError: An argument is wrong, or the method does not take this kind of instance.
+        NoSolutionError: The vehicles cannot even reach the end, or no way there was found.
+    """
     started = time.monotonic()
     plain.of_type(instance, Instance, "instance")
     plain.of_type(method, str, "method")
@@ -62,16 +88,17 @@ def solve(
     time_limit = plain.number(time_limit, "time_limit")
     require_time_limit(time_limit)
     options = make_options(seed, threads, iterations, backend, target)
-    run = Run(instance, method, options, started, initial)
-    deadline = started + time_limit - min(0.05, time_limit / 4)
-    run.start(deadline)
+    run = prepare(instance, method, options, started=started, initial=initial)
+    margin = min(POLL_SECONDS, time_limit / 4)
+    worker = start(run, method, deadline=started + time_limit - margin)
     try:
-        while not run.wait(0.05) and time.monotonic() < deadline - 0.05:
-            pass
-        run.wait(deadline - time.monotonic())
+        while worker.is_alive() and not run.finished:
+            worker.join(min(POLL_SECONDS, run.seconds_left))
+        if not run.seconds_left:
+            worker.join(margin / 2)  # for the last solution of a search that is just ending
     finally:
         run.stop()
-    return run.result()
+    return result_of(run, run.incumbent.best)
 
 
 def require_time_limit(seconds: float) -> None:
@@ -109,104 +136,83 @@ def _count(value: object, name: str, lowest: int, highest: int) -> int:
     return count
 
 
-class Run:
-    """One method on one instance, in background threads. Bad input raises before they start."""
-
-    def __init__(
-        self,
-        instance: Instance,
-        method: str,
-        options: Options,
-        started: float,
-        initial: Solution | None,
-    ) -> None:
-        self.method = methods.choose(method, instance, options.backend)
-        backends.require(options.backend)
-        if not kernels.compiled():
-            raise InputError("the search is not compiled: install the package with 'pip install .'")
-        self.instance, self.options = instance, options
-        self.incumbent = Incumbent(instance, started)
-        if initial is not None and not _offer_initial(self.incumbent, initial):
-            raise InputError("the initial solution is not feasible for this instance")
-        self.notices: list[str] = []
-        self._new_notices: SimpleQueue[str] = SimpleQueue()
-        self._halt = threading.Event()
-        for notice in notices_about(instance):
-            self._new_notices.put(notice)
-
-    def start(self, deadline: float) -> None:
-        self._thread = start_thread(lambda: self._work(deadline), self._new_notices)
-
-    def wait(self, seconds: float) -> bool:
-        """Whether the work is over, after waiting that long at most."""
-        self._thread.join(max(seconds, 0.0))
-        profit = self.incumbent.profit
-        reached = self.incumbent.proves(profit) or profit >= self.options.target
-        return reached or not self._thread.is_alive()
-
-    def stop(self) -> None:
-        """Tell the workers to end. Nothing waits for them."""
-        self._halt.set()
-
-    def join(self, seconds: float) -> None:
-        """After `stop`, give the workers a moment to end the solver's process."""
-        self._thread.join(seconds)
-
-    def fresh_notices(self) -> list[str]:
-        seen = len(self.notices)
-        while not self._new_notices.empty():
-            if (notice := self._new_notices.get()) not in self.notices:
-                self.notices.append(notice)
-        return self.notices[seen:]
-
-    def result(self, best: Best | None = None) -> Result:
-        """For the best solution, or for an earlier one such as that on disk."""
-        self.fresh_notices()
-        best, bound = best or self.incumbent.best, self.incumbent.bound
-        if best is None:
-            raise NoSolutionError(self._why_no_solution())
-        optimal = self.incumbent.proves(best.profit)
-        return Result(
-            solution=best.solution,
-            profit=best.profit,
-            bound=best.profit if optimal else bound if math.isfinite(bound) else None,
-            status="optimal" if optimal else "feasible",
-            seconds=time.monotonic() - self.incumbent.started,
-            history=tuple(step for step in self.incumbent.history if step[1] <= best.profit),
-            notices=tuple(self.notices),
-        )
-
-    def _why_no_solution(self) -> str:
-        instance = self.instance
-        cause = (
-            f"the direct way to the end takes {instance.travel_times(0, instance.size - 1):.12g}, "
-            f"more than tmax {instance.tmax:.12g}, so every vehicle needs a shorter one by way of "
-            "clusters that it serves"
-        )
-        if self.incumbent.bound == -math.inf:
-            return f"the instance has no solution: {cause}, and there are no such routes"
-        return (
-            f"no solution was found, though there may be one: {cause}; "
-            "allow more time, or try --method exact"
-        )
-
-    def _work(self, deadline: float) -> None:
-        slow = self.instance.size >= SLOW_START_NODES and self.instance.rule != "together"
-        if slow and self.method.name in ("auto", "exact"):
-            self.incumbent.offer(first_routes(self.instance))
-        problem = Problem(self.instance)
-        job = Job(problem, self.options, self.incumbent, deadline, self._halt, self._new_notices)
-        job.offer_bound(quick_bound(problem))
-        if not job.finished:
-            self.method.load()(job)
+def prepare(
+    instance: Instance, method: str, options: Options, *, started: float, initial: Solution | None
+) -> Run:
+    """A run that has not begun. Bad input raises here, before any file is touched."""
+    methods.choose(method, instance, options.backend)
+    backends.require(options.backend)
+    if not kernels.compiled():
+        raise InputError("the search is not compiled: install the package with 'pip install .'")
+    run = Run(instance, options, started=started)
+    if initial is not None and not (
+        _has_whole_routes(instance, initial) and run.offer(stops_of(initial))
+    ):
+        raise InputError("the initial solution is not feasible for this instance")
+    for notice in notices_about(instance):
+        run.notify(notice)
+    return run
 
 
-def _offer_initial(incumbent: Incumbent, initial: Solution) -> bool:
-    end = incumbent.instance.size - 1
-    whole = len(initial.routes) == incumbent.instance.vehicles and all(
+def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
+    """The method works in the background, so that the caller can keep the time limit."""
+    run.deadline = deadline
+    return run.start_thread(lambda: _work(run, methods.find(method)))
+
+
+def result_of(run: Run, best: Best | None) -> Result:
+    """For the best solution, or for an earlier one such as that on disk."""
+    incumbent = run.incumbent
+    if best is None:
+        raise NoSolutionError(_why_no_solution(run))
+    optimal = incumbent.proves(best.profit)
+    bound = best.profit if optimal else incumbent.bound
+    return Result(
+        solution=best.solution,
+        profit=best.profit,
+        bound=bound if math.isfinite(bound) else None,
+        status="optimal" if optimal else "feasible",
+        seconds=time.monotonic() - incumbent.started,
+        history=tuple(step for step in incumbent.history if step[1] <= best.profit),
+        notices=tuple(run.notices),
+    )
+
+
+def _work(run: Run, method: methods.Method) -> None:
+    slow = run.instance.size >= SLOW_START_NODES and run.instance.rule != "together"
+    if slow and method.name in ("auto", "exact"):
+        run.offer(greedy_routes(run.instance))
+    run.offer_bound(knapsack_bound(run.problem))
+    if run.finished:
+        return
+    if method.exact:
+        from clutopss.proving import prove
+
+        prove(run, method.load, heuristic=method.name != "cp-sat")
+    else:
+        method.load()(run)
+
+
+def _why_no_solution(run: Run) -> str:
+    instance = run.instance
+    cause = (
+        f"the direct way to the end takes {instance.travel_times(0, instance.size - 1):.12g}, "
+        f"more than tmax {instance.tmax:.12g}, so every vehicle needs a shorter one by way of "
+        "clusters that it serves"
+    )
+    if run.proved:
+        return f"the instance has no solution: {cause}, and there are no such routes"
+    return (
+        f"no solution was found, though there may be one: {cause}; "
+        "allow more time, or try --method exact"
+    )
+
+
+def _has_whole_routes(instance: Instance, solution: Solution) -> bool:
+    end = instance.size - 1
+    return len(solution.routes) == instance.vehicles and all(
         len(route) >= 2
         and (route[0], route[-1]) == (0, end)
         and 0 <= min(route) <= max(route) <= end
-        for route in initial.routes
+        for route in solution.routes
     )
-    return whole and incumbent.offer(stops_of(initial))

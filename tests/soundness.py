@@ -12,72 +12,70 @@ from random import Random
 import numpy as np
 
 from clutopss import Cluster, Instance
-from clutopss.exact import papers, strongest
-from clutopss.exact.attempt import Attempt, Order
-from clutopss.exact.bounds import quick_bound
+from clutopss.exact import strategy
+from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.methods import problems_of
 from clutopss.model.problem import Problem
-from clutopss.runtime.job import Options
-from clutopss.search.proving import mend
+from clutopss.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
 
-from support import RULES, Reports, profit_of
+from support import RULES, profit_of, run_of
 
 TIME_UNITS = (1, 1, 1 / 3, 1 / 7, 0.1, 1e-7, 1e9 / 7)
 PROFITS = (
-    lambda dice: dice.randint(0, 40),
-    lambda dice: dice.randint(1, 9) * 1e-8,
-    lambda dice: dice.randint(1, 9) * 1e11 + dice.randint(0, 3),
-    lambda dice: 1 + dice.randint(0, 20) * 1e-6,
-    lambda dice: dice.randint(1, 9) / 7,
-    lambda dice: dice.random(),
-    lambda dice: dice.randint(1, 9) * 10.0 ** dice.choice((-8, -4, 0, 6, 11)),
+    lambda rng: rng.randint(0, 40),
+    lambda rng: rng.randint(1, 9) * 1e-8,
+    lambda rng: rng.randint(1, 9) * 1e11 + rng.randint(0, 3),
+    lambda rng: 1 + rng.randint(0, 20) * 1e-6,
+    lambda rng: rng.randint(1, 9) / 7,
+    lambda rng: rng.random(),
+    lambda rng: rng.randint(1, 9) * 10.0 ** rng.choice((-8, -4, 0, 6, 11)),
 )
 
 
 def awkward_instance(seed):
     """Any matrix or shared points, times of 0, fractions, and profits of every scale."""
-    dice = Random(seed)
-    rule, unit, profit = RULES[seed % len(RULES)], dice.choice(TIME_UNITS), dice.choice(PROFITS)
-    vehicles = dice.choice((1, 2, 2, 3))
-    customers = dice.randint(2, 7 - vehicles)
+    rng = Random(seed)
+    rule, unit, profit = RULES[seed % len(RULES)], rng.choice(TIME_UNITS), rng.choice(PROFITS)
+    vehicles = rng.choice((1, 2, 2, 3))
+    customers = rng.randint(2, 7 - vehicles)
     size, nodes, groups = customers + 2, list(range(1, customers + 1)), []
-    largest = dice.choice((1, vehicles if rule == "together" else 3))
+    largest = rng.choice((1, vehicles if rule == "together" else 3))
     while nodes:
-        groups.append(nodes[: dice.randint(1, largest)])
+        groups.append(nodes[: rng.randint(1, largest)])
         del nodes[: len(groups[-1])]
-    points = [(dice.randint(0, 4) * unit, dice.randint(0, 2) * unit) for _ in range(size)]
-    lengths = dice.choice(((0,), (0, 0, 1, 2), (1, 2), (0, 1e-9, 1e-12, 1)))
-    durations = [0, *(dice.choice(lengths) * unit for _ in range(customers)), 0]
-    if dice.random() < 0.4:
+    points = [(rng.randint(0, 4) * unit, rng.randint(0, 2) * unit) for _ in range(size)]
+    lengths = rng.choice(((0,), (0, 0, 1, 2), (1, 2), (0, 1e-9, 1e-12, 1)))
+    durations = [0, *(rng.choice(lengths) * unit for _ in range(customers)), 0]
+    if rng.random() < 0.4:
         points[-1] = points[0]
     for group in groups:
-        if rule == "all" and largest > 1 and dice.random() < 0.5:
-            group[:] = sorted({*group, dice.randint(1, customers)})
-        elif dice.random() < 0.6:
+        if rule == "all" and largest > 1 and rng.random() < 0.5:
+            group[:] = sorted({*group, rng.randint(1, customers)})
+        elif rng.random() < 0.6:
             for node in group:
                 points[node] = points[group[0]]
                 durations[node] = durations[group[0] if rule == "together" else node]
     fields = {"coordinates": points, "metric": "euclidean"}
     if unit == 1:
-        fields["metric"] = dice.choice(("truncated", "rounded", "ceiling", "euclidean"))
-    if dice.random() < 0.5:
-        legs = dice.choice(((0, 1, 2, 3, 5, 99), (0, 0, 1, 4), (1, 2, 3, 4)))
-        travel = np.array([[dice.choice(legs) * unit for _ in points] for _ in points])
-        fields = {"travel": dice.choice((travel, np.minimum(travel, travel.T)))}
-    if dice.random() < 0.5:
-        fields["services"] = [dice.randrange(2) for _ in points]
-        fields["skills"] = [{v % 2, dice.choice((0, 1, v % 2))} for v in range(vehicles)]
+        fields["metric"] = rng.choice(("truncated", "rounded", "ceiling", "euclidean"))
+    if rng.random() < 0.5:
+        legs = rng.choice(((0, 1, 2, 3, 5, 99), (0, 0, 1, 4), (1, 2, 3, 4)))
+        travel = np.array([[rng.choice(legs) * unit for _ in points] for _ in points])
+        fields = {"travel": rng.choice((travel, np.minimum(travel, travel.T)))}
+    if rng.random() < 0.5:
+        fields["services"] = [rng.randrange(2) for _ in points]
+        fields["skills"] = [{v % 2, rng.choice((0, 1, v % 2))} for v in range(vehicles)]
 
     def window():
-        opens = dice.randint(0, 5)
-        return (opens * unit, (opens + dice.randint(0, 3)) * unit) if rule == "together" else None
+        opens = rng.randint(0, 5)
+        return (opens * unit, (opens + rng.randint(0, 3)) * unit) if rule == "together" else None
 
     return Instance(
         rule="sequence" if rule == "waiting" else rule,
         allow_waiting=rule == "waiting",
-        clusters=[Cluster(profit(dice), group, window()) for group in groups],
+        clusters=[Cluster(profit(rng), group, window()) for group in groups],
         # At times tmax lies just inside or just outside the checker's allowance for rounding.
-        tmax=dice.randint(0, 11) * unit * dice.choice((1, 1, 1, 1 - 8e-12, 1 - 2e-11, 1 - 1e-8)),
+        tmax=rng.randint(0, 11) * unit * rng.choice((1, 1, 1, 1 - 8e-12, 1 - 2e-11, 1 - 1e-8)),
         vehicles=vehicles,
         durations=durations,
         **fields,
@@ -105,44 +103,43 @@ def feasible_solutions(instance):
 
 
 def methods_for(instance):
-    methods = {"cp-sat": strongest.direct, "exact": strongest.prove}
+    methods = {"cp-sat": strategy.direct, "exact": strategy.prove}
     if instance.rule != "together":
-        methods["master"] = strongest.master
+        methods["master"] = strategy.master
     kinds = problems_of(instance) if instance.skills is None else []
     if "COP" in kinds or "SOP" in kinds:
-        methods["subtours"] = papers.subtours_only
+        methods["subtours"] = cop_basic.prove
     if "COP" in kinds:
-        methods["cop-cut"] = papers.cop_cut
+        methods["cop-cut"] = cop_cut.prove
     if "CluTOP" in kinds:
-        methods["clutop-cuts"] = lambda attempt: papers.clutop_cuts(attempt, mend)
+        methods["clutop-cuts"] = clutop_cuts.prove
     if "TOP" in kinds:
-        methods["top-cuts"] = papers.top_cuts
+        methods["top-cuts"] = top_cuts.prove
     return methods
 
 
 def run_case(seed):
     """Raises AssertionError for anything wrong. Returns how often each outcome occurred."""
-    instance, dice, outcomes = awkward_instance(seed), Random(seed), Counter()
+    instance, rng, outcomes = awkward_instance(seed), Random(seed), Counter()
     problem, solutions = Problem(instance), list(feasible_solutions(instance))
     best = max((profit for profit, _ in solutions), default=-math.inf)
     # Sums of decimal profits that are equal on paper can differ in their last bit.
     least = best - min(problem.profit_step / 2, 4 * math.ulp(max(best, 0)))
-    cheap = quick_bound(problem)
+    cheap = knapsack_bound(problem)
     assert cheap >= least, f"seed {seed}: the cheap bound {cheap} is below {best}"
     if cheap == -math.inf or (cheap == 0 and not problem.must_drive):
         return Counter(["decided by the cheap bound"])
     starts = [[[]] * instance.vehicles, *(stops for profit, stops in solutions if profit < best)]
     for name, method in methods_for(instance).items():
         for backend in ("ortools",) if name == "cp-sat" else ("auto", "ortools"):
-            reports, start = Reports(), dice.choice((starts[0], dice.choice(starts)))
-            attempt = Attempt(problem, reports, Order(start, 20, Options(backend=backend)))
-            method(attempt)
+            run = run_of(instance, rng.choice((starts[0], rng.choice(starts))), 20, backend)
+            method(run)
             case = f"seed {seed}, {name} on {backend}"
-            assert all(bound >= least for bound in reports.bounds), f"{case}: bound below {best}"
-            assert attempt.profit <= best, f"{case}: above {best}"
-            if attempt.proved:
-                assert attempt.profit >= least, f"{case}: a false proof of {attempt.profit}"
-            outcomes["proved" if attempt.proved else f"open: {case}"] += 1
+            assert run.incumbent.bound >= least, f"{case}: a bound below {best}"
+            assert run.profit <= best, f"{case}: above {best}"
+            if run.proved:
+                assert run.profit >= least, f"{case}: a false proof of {run.profit}"
+            outcomes["proved" if run.proved else f"open: {case}"] += 1
     return outcomes
 
 

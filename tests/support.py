@@ -4,6 +4,7 @@ import itertools
 import os
 import subprocess
 import sys
+import time
 from functools import cache
 from pathlib import Path
 from random import Random
@@ -13,6 +14,7 @@ import pytest
 
 from clutopss import Cluster, Instance, check
 from clutopss.model.solution import schedule
+from clutopss.runtime.run import Options, Run
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("CLUTOP_DATA", ROOT.parent / "shared" / "data")).absolute()
@@ -57,41 +59,41 @@ def profit_of(instance, stops):
 @cache
 def tiny(rule, seed, customers=5, vehicles=None, single=False, skilled=True):
     """By seed: points on a grid, or a matrix that is asymmetric and breaks triangles."""
-    dice = Random(f"{rule} {seed}")
-    vehicles, size = vehicles or dice.choice((1, 2, 2)), customers + 2
+    rng = Random(f"{rule} {seed}")
+    vehicles, size = vehicles or rng.choice((1, 2, 2)), customers + 2
     nodes, groups = list(range(1, customers + 1)), []
     while nodes:
-        count = 1 if single else dice.randint(1, vehicles if rule == "together" else 3)
+        count = 1 if single else rng.randint(1, vehicles if rule == "together" else 3)
         groups.append(nodes[:count])
         del nodes[:count]
-    points = [(dice.randint(0, 5), dice.randint(0, 5)) for _ in range(size)]
-    durations = [0, *(dice.choice((0, 0, 1, 2.5)) for _ in range(customers)), 0]
-    if dice.random() < 0.4:
+    points = [(rng.randint(0, 5), rng.randint(0, 5)) for _ in range(size)]
+    durations = [0, *(rng.choice((0, 0, 1, 2.5)) for _ in range(customers)), 0]
+    if rng.random() < 0.4:
         points[-1] = points[0]
     for group in groups:
-        if rule in ("sequence", "waiting", "together") and dice.random() < 0.7:
+        if rule in ("sequence", "waiting", "together") and rng.random() < 0.7:
             for node in group:
                 points[node] = points[group[0]]
                 durations[node] = durations[group[0] if rule == "together" else node]
-        if rule == "all" and not single and dice.random() < 0.5:
-            group[:] = sorted({*group, dice.randint(1, customers)})
-    geometry = {"coordinates": points, "metric": dice.choice(("euclidean", "truncated", "ceiling"))}
+        if rule == "all" and not single and rng.random() < 0.5:
+            group[:] = sorted({*group, rng.randint(1, customers)})
+    geometry = {"coordinates": points, "metric": rng.choice(("euclidean", "truncated", "ceiling"))}
     if seed % 2:
-        travel = np.array([[dice.choice((0, 1, 2, 3, 5, 9)) for _ in points] for _ in points])
+        travel = np.array([[rng.choice((0, 1, 2, 3, 5, 9)) for _ in points] for _ in points])
         geometry = {"travel": travel if seed % 4 == 1 else np.minimum(travel, travel.T)}
-    if skilled and dice.random() < 0.6:
-        geometry["services"] = [dice.randrange(2) for _ in points]
-        geometry["skills"] = [{v % 2, dice.choice((0, 1, v % 2))} for v in range(vehicles)]
+    if skilled and rng.random() < 0.6:
+        geometry["services"] = [rng.randrange(2) for _ in points]
+        geometry["skills"] = [{v % 2, rng.choice((0, 1, v % 2))} for v in range(vehicles)]
 
     def window():
-        opens = dice.randint(0, 6)
-        return (opens, opens + dice.randint(0, 4)) if rule == "together" else None
+        opens = rng.randint(0, 6)
+        return (opens, opens + rng.randint(0, 4)) if rule == "together" else None
 
     instance = Instance(
         rule="sequence" if rule == "waiting" else rule,
         allow_waiting=rule == "waiting",
-        clusters=[Cluster(dice.choice((1, 2, 3.5, 5, 8)), group, window()) for group in groups],
-        tmax=dice.randint(4, 8 if seed % 2 else 15),
+        clusters=[Cluster(rng.choice((1, 2, 3.5, 5, 8)), group, window()) for group in groups],
+        tmax=rng.randint(4, 8 if seed % 2 else 15),
         vehicles=vehicles,
         durations=durations,
         **geometry,
@@ -119,12 +121,10 @@ def optimum(instance):
     return max(profit for profit, _ in all_solutions(instance))
 
 
-class Reports:
-    """Stands in for the pipe from the solver's process."""
-
-    def __init__(self):
-        self.solutions, self.bounds, self.notices = [], [], []
-        self.solution, self.bound = self.solutions.append, self.bounds.append
-
-    def notice(self, message):
-        self.notices.append(message)
+def run_of(instance, start=None, seconds=60, backend="auto"):
+    """A run in this process, for calling a method directly."""
+    now = time.monotonic()
+    run = Run(instance, Options(backend=backend), started=now, deadline=now + seconds)
+    if start is not None:
+        run.offer(start)
+    return run

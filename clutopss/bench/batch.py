@@ -12,8 +12,8 @@ from pathlib import Path
 import clutopss
 from clutopss.bench import records
 from clutopss.bench.entries import Entry
+from clutopss.bench.jobs import Job
 from clutopss.bench.records import Record, Settings
-from clutopss.bench.runs import Task
 from clutopss.formats.files import require_writable, write_atomically
 from clutopss.formats.instances import MAX_MEGABYTES
 from clutopss.formats.text import read_bytes
@@ -67,10 +67,10 @@ class Batch:
     def records(self) -> list[Record]:
         return [record for record in self._runs.values() if record]
 
-    def tasks(self) -> Iterator[Task]:
+    def jobs(self) -> Iterator[Job]:
         for blank, entry in self._pending:
             content = (self.folder / blank.instance_file).read_bytes()
-            yield Task(blank, str(entry.path), content, self.settings, self._target(entry))
+            yield Job(blank, str(entry.path), content, self.settings, self._target(entry))
 
     def add(self, record: Record, solution: bytes) -> None:
         path = self.folder / record.solution_file

@@ -10,14 +10,15 @@ import jinja2
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from clutopss.bench import picture, tables
-from clutopss.bench.figures import FAINT, colour, styled, to_bytes
+from clutopss.bench import tables
 from clutopss.bench.records import Record, Settings
 from clutopss.bench.scores import scores_of, totals_of
 from clutopss.formats.instances import read
 from clutopss.formats.sol import read_solution
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
+from clutopss.pictures.solution import draw
+from clutopss.pictures.style import FAINT, colour, styled, to_bytes
 
 ROWS_A_CHART = 60
 
@@ -71,7 +72,7 @@ def _picture(folder: Path, settings: Settings, run: Record) -> str:
     file = folder / run.instance_file
     instance = read(file, vehicles=settings.vehicles, allow_waiting=settings.allow_waiting)
     solution = read_solution(instance, folder / run.solution_file)
-    return _embedded(picture.draw(instance.replace(name=run.instance), solution, "png"), "png")
+    return _embedded(draw(instance.replace(name=run.instance), solution, "png"), "png")
 
 
 def _gaps(groups: list[list[Record]], methods: list[str]) -> str:

@@ -81,7 +81,8 @@ def render_csv(records: list[Record]) -> str:
         if not isinstance(value, str):
             return value
         # A spreadsheet would run a cell that starts like a formula.
-        return "'" * value.lstrip().startswith(tuple("=+-@")) + printable(value)
+        formula = value.lstrip().startswith(tuple("=+-@"))
+        return f"'{printable(value)}" if formula else printable(value)
 
     text, columns = io.StringIO(), CSV_COLUMNS.split()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)

@@ -5,8 +5,8 @@ import platform
 
 from clutopss import __version__
 from clutopss.cli import console
-from clutopss.exact import backends
 from clutopss.methods import METHODS
+from clutopss.solvers import backends
 
 
 def methods() -> None:
@@ -16,7 +16,7 @@ def methods() -> None:
     table = Table("Method", "What it is", "Source", "Problems", box=None, pad_edge=False)
     table.columns[0].no_wrap = True
     for method in METHODS.values():
-        summary = method.summary + " (proves optimality)" * method.exact
+        summary = f"{method.summary} (proves optimality)" if method.exact else method.summary
         table.add_row(method.name, summary, method.source, ", ".join(method.problems))
     console.show(table)
 
@@ -24,7 +24,7 @@ def methods() -> None:
 def version() -> None:
     from importlib.metadata import version as installed
 
-    from clutopss.search.kernels import compiled
+    from clutopss.kernels import compiled
 
     build = "compiled" if compiled() else "NOT compiled: install the package with pip"
     console.say(f"clutop {__version__}")

@@ -99,12 +99,17 @@ def main(
         require_time_limit(seconds)
         options = make_options(seed, threads, iterations, backend, target)
         solve.execute(
-            solve.Order(
-                *(file, seconds, output, method, options, vehicles, allow_waiting, initial),
-                sparse=sparse,
-                as_json=as_json,
-                quiet=quiet,
-            )
+            file=file,
+            seconds=seconds,
+            output=output,
+            method=method,
+            options=options,
+            vehicles=vehicles,
+            allow_waiting=allow_waiting,
+            initial=initial,
+            sparse=sparse,
+            as_json=as_json,
+            quiet=quiet,
         )
 
 

@@ -12,11 +12,11 @@ from typer import Argument, Option
 from clutopss import methods
 from clutopss.cli import console
 from clutopss.cli import options as shared
-from clutopss.exact import backends
 from clutopss.formats.files import require_writable, write_atomically
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
 from clutopss.runtime.cores import usable_cores
+from clutopss.solvers import backends
 from clutopss.solving import make_options, require_time_limit
 
 # The bench package is imported late, to keep it out of the main job's time limit.
@@ -101,9 +101,9 @@ def bench(
     if batch.reused:
         console.notice(f"resuming: {batch.reused} runs are already done in {out}")
     if scheduler:
-        _follow(batch, pools.run_on_cluster(batch.tasks(), scheduler, console.notice))
+        _follow(batch, pools.run_on_cluster(batch.jobs(), scheduler, console.notice))
     else:
-        _follow(batch, pools.run_locally(batch.tasks(), jobs))
+        _follow(batch, pools.run_locally(batch.jobs(), jobs))
     _conclude(batch, max_gap, max_instance_gap)
 
 

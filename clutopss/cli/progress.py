@@ -11,30 +11,36 @@ from clutopss.formats.text import printable
 from clutopss.methods import problems_of
 from clutopss.model.checker import paid_clusters
 from clutopss.model.instance import Instance
-from clutopss.runtime.incumbent import Incumbent
+from clutopss.runtime.run import Run
 from clutopss.solving import Result
 
 MOST_ROUTES, MOST_STOPS = 20, 200
 
 
-class Silent:
-    def update(self) -> None:
-        pass
+class Notices:
+    """Only what a person must be told: for --quiet."""
 
-    def notice(self, message: str) -> None:
-        console.notice(message)
+    def __init__(self, run: Run) -> None:
+        self.run, self.incumbent, self.told = run, run.incumbent, 0
+
+    def update(self) -> None:
+        for message in self.run.notices[self.told :]:
+            self.told += 1
+            console.notice(message)
 
     def close(self) -> None:
-        pass
+        Notices.update(self)
 
 
-class Lines(Silent):
+class Lines(Notices):
     """A line for each improvement, one a second at most: for pipes and logs."""
 
-    def __init__(self, incumbent: Incumbent) -> None:
-        self.incumbent, self.shown, self.due = incumbent, 0.0, 0.0
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.shown = self.due = 0.0
 
     def update(self) -> None:
+        super().update()
         best = self.incumbent.best
         if best and best.profit > self.shown and time.monotonic() >= self.due:
             self.shown, self.due = best.profit, time.monotonic() + 1
@@ -45,13 +51,14 @@ class Lines(Silent):
         self.update()
 
 
-class Live(Silent):
+class Live(Notices):
     """One line that redraws itself: for terminals."""
 
-    def __init__(self, incumbent: Incumbent, limit: float) -> None:
+    def __init__(self, run: Run, limit: float) -> None:
         from rich.progress import BarColumn, Progress, TextColumn
 
-        self.incumbent, self.limit, self.due = incumbent, limit, 0.0
+        super().__init__(run)
+        self.limit, self.due = limit, 0.0
         self.display = Progress(
             BarColumn(20),
             TextColumn("{task.description}"),
@@ -60,10 +67,11 @@ class Live(Silent):
             transient=True,
             redirect_stdout=False,
         )
-        self.task = self.display.add_task("", total=limit - incumbent.started)
+        self.task = self.display.add_task("", total=limit - self.incumbent.started)
         self.display.start()
 
     def update(self) -> None:
+        super().update()
         now, best = time.monotonic(), self.incumbent.best
         if now < self.due:
             return
@@ -80,20 +88,21 @@ class Live(Silent):
     def close(self) -> None:
         with suppress(OSError):
             self.display.stop()
+        super().close()
 
 
-def open_display(incumbent: Incumbent, limit: float, quiet: bool) -> Silent:
+def open_display(run: Run, limit: float, quiet: bool) -> Notices:
     if quiet:
-        return Silent()
-    console.say(describe(incumbent.instance), error=True)
-    return Live(incumbent, limit) if sys.stderr and sys.stderr.isatty() else Lines(incumbent)
+        return Notices(run)
+    console.say(describe(run.instance), error=True)
+    return Live(run, limit) if sys.stderr and sys.stderr.isatty() else Lines(run)
 
 
 def describe(instance: Instance) -> str:
     return (
         f"{printable(instance.name)}: {problems_of(instance)[0]} problem, "
         f"{len(instance.clusters)} clusters, {instance.size} nodes, {instance.vehicles} "
-        f"vehicle{'s' * (instance.vehicles > 1)}, tmax {instance.tmax:.12g}"
+        f"vehicle{'s' if instance.vehicles > 1 else ''}, tmax {instance.tmax:.12g}"
     )
 
 
@@ -110,7 +119,9 @@ def summary(instance: Instance, result: Result, path: Path) -> str:
         f"{served} of {len(instance.clusters)} clusters served{found}",
     ]
     for vehicle, (route, ats) in enumerate(zip(routes[:MOST_ROUTES], times)):
-        stops = " ".join(map(str, route[:MOST_STOPS])) + " ..." * (len(route) > MOST_STOPS)
+        stops = " ".join(map(str, route[:MOST_STOPS]))
+        if len(route) > MOST_STOPS:
+            stops += " ..."
         way = f"{stops} (ends at {ats[-1]:.7g})" if len(route) > 2 else "unused"
         lines.append(f"  vehicle {vehicle}: {way}")
     if len(routes) > MOST_ROUTES:

@@ -54,7 +54,7 @@ def plot(
     path, kind = _destination(output, solution, ("png", "svg"))
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     routes = read_solution(instance, solution)
-    from clutopss.bench.picture import draw
+    from clutopss.pictures.solution import draw
 
     write_atomically(path, draw(instance, routes, kind))
     console.say(f"Wrote {printable(str(path))}")
@@ -73,8 +73,8 @@ def export(
 ) -> None:
     """Write the course brief's model (1)-(12), with the variable names of the .sol file."""
     path, kind = _destination(output, file, ("lp", "mps"))
-    from clutopss.exact.brief import BriefModel
-    from clutopss.exact.model_files import render_lp, render_mps
+    from clutopss.exact.models.brief import BriefModel
+    from clutopss.solvers.model_files import render_lp, render_mps
 
     brief = BriefModel(read(file, vehicles=vehicles, allow_waiting=allow_waiting))
     render = render_lp if kind == "lp" else render_mps

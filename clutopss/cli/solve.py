@@ -3,10 +3,10 @@
 import json
 import os
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from clutopss import solving
 from clutopss.cli import console, progress
 from clutopss.formats.files import require_other, require_writable
 from clutopss.formats.instances import instance_name, read
@@ -14,79 +14,78 @@ from clutopss.formats.sol import read_solution
 from clutopss.model.errors import InputError
 from clutopss.runtime import signals
 from clutopss.runtime.clock import process_start
-from clutopss.runtime.job import Options
+from clutopss.runtime.run import Options, Run
 from clutopss.runtime.saver import Saver
 from clutopss.runtime.watchdog import Watchdog
-from clutopss.solving import Result, Run
 
 SHORTEST_GUARD = 1.0
+EXIT_RESERVE, RESERVE_SHARE, LARGEST_EXTRA_RESERVE = 0.18, 0.01, 0.3
+"""Seconds kept back for the exit, and a share of the limit on top of that."""
+LAST_OFFER_SECONDS = 0.02
 SOLVER_EXIT_SECONDS = 0.1
 
 
-@dataclass(frozen=True)
-class Order:
-    file: Path
-    seconds: float
-    output: str | None
-    method: str
-    options: Options
-    vehicles: int | None
-    allow_waiting: bool
-    initial: Path | None
-    sparse: bool
-    as_json: bool
-    quiet: bool
-
-
-def execute(order: Order) -> NoReturn:
+def execute(
+    *,
+    file: Path,
+    seconds: float,
+    output: str | None,
+    method: str,
+    options: Options,
+    vehicles: int | None,
+    allow_waiting: bool,
+    initial: Path | None,
+    sparse: bool,
+    as_json: bool,
+    quiet: bool,
+) -> NoReturn:
     started = process_start()
-    limit = started + order.seconds
     # Python needs a good part of a second to start, and a late file is better than none.
-    watchdog = Watchdog(started + max(order.seconds, SHORTEST_GUARD))
-    instance = read(order.file, vehicles=order.vehicles, allow_waiting=order.allow_waiting)
-    initial = read_solution(instance, order.initial) if order.initial else None
-    run = Run(instance, order.method, order.options, started, initial)
-    path = output_path(order.file, order.output)
-    saver = Saver(run.incumbent, path, order.sparse)
+    watchdog = Watchdog(started + max(seconds, SHORTEST_GUARD))
+    instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
+    solution = read_solution(instance, initial) if initial else None
+    run = solving.prepare(instance, method, options, started=started, initial=solution)
+    path = output_path(file, output)
+    saver = Saver(run.incumbent, path, sparse)
     saver.save_if_due()
     if saver.failure:
         raise InputError(saver.failure)
-
     if saver.saved:
         watchdog.solution_is_safe()
 
-    def deadline() -> float:
+    def last_moment() -> float:
         """When to stop so that the last write and the exit still fit."""
-        return limit - 0.18 - min(0.01 * order.seconds, 0.3) - 2 * saver.cost
+        reserve = EXIT_RESERVE + min(RESERVE_SHARE * seconds, LARGEST_EXTRA_RESERVE)
+        return started + seconds - reserve - 2 * saver.cost
 
-    run.start(deadline() - 0.02)
-    display = progress.open_display(run.incumbent, limit, order.quiet)
-    while not signals.received and (left := deadline() - time.monotonic()) > 0:
-        if saver.saved:
-            watchdog.solution_is_safe()
-        if run.wait(min(left, 0.05)):
+    worker = solving.start(run, method, deadline=last_moment() - LAST_OFFER_SECONDS)
+    display = progress.open_display(run, started + seconds, quiet)
+    while not signals.received and (left := last_moment() - time.monotonic()) > 0:
+        worker.join(min(left, solving.POLL_SECONDS))
+        if not worker.is_alive() or (run.finished and run.seconds_left):
             break
         failed = saver.failure
         saver.save_if_due()
+        if saver.saved:
+            watchdog.solution_is_safe()
         if saver.failure and not failed:
-            display.notice(f"{saver.failure}; trying again")
-        for message in run.fresh_notices():
-            display.notice(message)
+            console.notice(f"{saver.failure}; trying again")
         display.update()
     run.stop()
     saver.save()
     display.close()
-    for message in run.fresh_notices():
-        console.notice(message)
     if saver.failure:
         watchdog.code = 1
         elsewhere = saver.rescue()
         console.complain(saver.failure + (f"; it is saved as {elsewhere}" if elsewhere else ""))
         console.leave(1)
-    result = run.result(saver.saved)
+    result = solving.result_of(run, saver.saved)
     watchdog.solution_is_safe()
-    _report(order, run, result, path)
-    run.join(SOLVER_EXIT_SECONDS)
+    if as_json:
+        console.say(_as_json(run, method, result, path))
+    elif not quiet:
+        console.say(progress.summary(instance, result, path))
+    worker.join(SOLVER_EXIT_SECONDS)
     console.leave(0)
 
 
@@ -104,9 +103,9 @@ def output_path(file: Path, output: str | None) -> Path:
     return path
 
 
-def _report(order: Order, run: Run, result: Result, path: Path) -> None:
-    if order.as_json:
-        report = {
+def _as_json(run: Run, method: str, result: solving.Result, path: Path) -> str:
+    return json.dumps(
+        {
             "instance": run.instance.name,
             "profit": _plain(result.profit),
             "bound": None if result.bound is None else _plain(result.bound),
@@ -114,14 +113,12 @@ def _report(order: Order, run: Run, result: Result, path: Path) -> None:
             "seconds": round(result.seconds, 3),
             "solution": str(path),
             "routes": result.solution.routes,
-            "method": order.method,
-            "seed": order.options.seed,
+            "method": method,
+            "seed": run.options.seed,
             "history": [(round(at, 3), _plain(profit)) for at, profit in result.history],
             "notices": result.notices,
         }
-        console.say(json.dumps(report))
-    elif not order.quiet:
-        console.say(progress.summary(run.instance, result, path))
+    )
 
 
 def _plain(number: float) -> float:

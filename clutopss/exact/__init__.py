@@ -1,1 +1,1 @@
-"""Formulations, cuts, bounds and the solver back ends."""
+"""Proofs: formulations in `models`, cuts in `cuts`, and the searches over them."""

@@ -1,6 +1,8 @@
 """Team orienteering with short routes: list every set of customers that one vehicle can serve.
 
-Packing those sets has a far tighter relaxation than any model on arcs.
+Packing those sets has a far tighter relaxation than any model on arcs. Its variables say how
+much of each set is driven; its rows, that a customer is in one set at most, and that there are no
+more sets than vehicles. The duals of the first kind are the customers' prices.
 """
 
 import math
@@ -9,12 +11,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.exact.attempt import Attempt
-from clutopss.exact.linear import Model, at_most, ones
-from clutopss.exact.reach import TooLarge
-from clutopss.exact.relaxation import Relaxation
+from clutopss.exact.models.time_windows import TooLarge, time_windows
 from clutopss.model.distances import Floats
 from clutopss.model.problem import Ticks
+from clutopss.runtime.run import Run
+from clutopss.solvers.linear import Model, at_most, ones
+from clutopss.solvers.relaxation import Relaxation
 
 MOST_CUSTOMERS, COLUMNS_A_ROUND = 64, 60
 # A model on arcs does well with two vehicles, so giving up early costs little there.
@@ -28,37 +30,39 @@ Labels = tuple[Sets, NDArray[np.uint8], Ticks]
 class RoutePacking:
     """For vehicles that are alike and clusters of one node. Where it cannot decide: TooLarge."""
 
-    def __init__(self, attempt: Attempt) -> None:
-        self.attempt, problem = attempt, attempt.problem
-        self.nodes = nodes = attempt.reach.nodes
-        if len(nodes) > MOST_CUSTOMERS or not attempt.gains.exact:
+    def __init__(self, run: Run) -> None:
+        self.run, problem = run, run.problem
+        self.nodes = nodes = time_windows(run.problem).nodes
+        if len(nodes) > MOST_CUSTOMERS or not run.problem.gains.exact:
             raise TooLarge
         self.most_labels = MOST_LABELS if problem.vehicles > 2 else MOST_LABELS_FOR_TWO
         self.first = problem.legs([0], nodes)[0] + problem.duration[nodes]
         self.steps = problem.legs(nodes, nodes) + problem.duration[nodes]
         self.home = problem.legs(nodes, [problem.end])[:, 0]
-        self.latest = attempt.reach.horizon - problem.homeward[nodes]
-        worth = {problem.clusters[c][0]: float(attempt.gains.of[c]) for c in problem.candidates}
+        self.latest = time_windows(run.problem).horizon - problem.to_end[nodes]
+        worth = {problem.clusters[c][0]: float(run.problem.gains.of[c]) for c in problem.candidates}
         self.profit = np.array([worth.get(node, 0.0) for node in nodes])
         found = [np.zeros(1, np.uint64)]
         for sets, last, time in self._levels(list(range(len(nodes)))):
-            found.append(_distinct(sets[time + self.home[last] <= attempt.reach.horizon]))
+            found.append(
+                _distinct(sets[time + self.home[last] <= time_windows(run.problem).horizon])
+            )
         self.sets = np.concatenate(found)
 
     def solve(self) -> None:
         gains, self.prices, self.bound = self._price()
-        self.attempt.offer_bound(self.bound)
-        if not self.attempt.over:
+        self.run.offer_gain_bound(self.bound)
+        if not self.run.finished:
             losses = gains.max() - gains
             near = np.flatnonzero(losses <= self._spare(0.0))
             order = near[np.argsort(losses[near])]
             self.by_price = np.argsort(-self.prices).tolist()
             self._pack([], (1 << len(self.nodes)) - 1, 0.0, self.sets[order], losses[order])
-        if not self.attempt.over:
-            self.attempt.offer_bound(-math.inf)
+        if not self.run.finished:
+            self.run.offer_gain_bound(-math.inf)
 
     def _spare(self, lost: float) -> float:
-        return self.bound - self.attempt.cutoff - lost
+        return self.bound - self.run.cutoff - lost
 
     def _pack(self, chosen: list[int], left: int, lost: float, sets: Sets, losses: Floats) -> None:
         """Branch on the dearest customer: one of the sets serves it, or nobody does.
@@ -66,12 +70,12 @@ class RoutePacking:
         A solution pays the bound, less its sets' losses and the prices of those it leaves out.
         `left` holds the customers that are neither served nor paid for in `lost`.
         """
-        attempt = self.attempt
-        if len(chosen) == attempt.problem.vehicles - 1 and len(sets):
+        run = self.run
+        if len(chosen) == run.problem.vehicles - 1 and len(sets):
             chosen, sets = [*chosen, int(sets[_totals(sets, self.profit).argmax()])], sets[:0]
-        if _totals(np.array(chosen, np.uint64), self.profit).sum() >= attempt.wanted:
+        if _totals(np.array(chosen, np.uint64), self.profit).sum() >= run.wanted_gain:
             routes = [self._route(customers) for customers in chosen]
-            if not attempt.offer(routes + [[]] * (attempt.problem.vehicles - len(routes))):
+            if not run.offer(routes + [[]] * (run.problem.vehicles - len(routes))):
                 raise TooLarge  # a route lies between the checker's tmax and the model's
         offered = int(np.bitwise_or.reduce(sets))
         if not offered:
@@ -86,7 +90,7 @@ class RoutePacking:
             options = zip(sets[serving], losses[serving].tolist())
             sets, losses = sets[~serving], losses[~serving]
             for customers, loss in options:
-                if loss > self._spare(lost) or attempt.over:
+                if loss > self._spare(lost) or run.finished:
                     break
                 cheap = np.searchsorted(losses, self._spare(lost + loss), "right")
                 apart = np.flatnonzero(sets[:cheap] & customers == 0)
@@ -127,14 +131,14 @@ class RoutePacking:
     def _price(self) -> tuple[Floats, Floats, float]:
         """Column generation. Returns each set's profit less its prices, those, and a bound."""
         columns, prices = self.sets[:1], np.zeros(len(self.nodes))
-        vehicles, value = self.attempt.problem.vehicles, -math.inf
+        vehicles, value = self.run.problem.vehicles, -math.inf
         while True:
             gains = _totals(self.sets, self.profit - prices)
             bound = prices.sum() + vehicles * gains.max()
             best = self.sets[
                 np.argpartition(gains, -min(COLUMNS_A_ROUND, len(gains)))[-COLUMNS_A_ROUND:]
             ]
-            done = bound < max(self.attempt.cutoff, value * (1 + 1e-7)) or self.attempt.over
+            done = bound < max(self.run.cutoff, value * (1 + 1e-7)) or self.run.finished
             if done or np.isin(best, columns).all():
                 return gains, prices, bound
             columns = np.union1d(columns, best)
@@ -145,10 +149,10 @@ class RoutePacking:
     def _model(self, columns: Sets) -> Model:
         model = Model()
         for profit in _totals(columns, self.profit).tolist():
-            model.gain[model.column(math.inf, whole=False)] = profit
+            model.objective[model.column(math.inf, integer=False)] = profit
         for k in range(len(self.nodes)):
             model.add(at_most(ones(np.flatnonzero(columns & np.uint64(1 << k)).tolist()), 1))
-        model.add(at_most(ones(model.gain), self.attempt.problem.vehicles))
+        model.add(at_most(ones(model.objective), self.run.problem.vehicles))
         return model
 
     def _route(self, chosen: int) -> list[int]:

@@ -1,1 +1,1 @@
-"""Readers, writers and generators."""
+"""Readers and writers, over one text layer."""

@@ -17,10 +17,19 @@ Parser = Callable[[Text, str], Instance]
 
 
 def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = False) -> Instance:
-    """Read a course, TOP, COP, SOP or JSON instance, or raise InputError.
+    """Read an instance file. Its format is recognised by its content.
 
-    `vehicles` shares the fleet's total time out between that many vehicles, which turns a COP
-    instance into the CluTOP instance of Yahiaoui, Moukrim and Serairi.
+    Args:
+        path: A course, TOP, COP, SOP or JSON file, which may be gzipped.
+        vehicles: Share the fleet's total time out between this many vehicles. That turns a COP
+            instance into the CluTOP instance of Yahiaoui, Moukrim and Serairi.
+        allow_waiting: Let vehicles wait before a service.
+
+    Returns:
+        An `Instance`, named after the file.
+
+    Raises:
+        InputError: The file cannot be read or is faulty; the message names the line and the cause.
     """
     text = Text.load(path, MAX_MEGABYTES)
     parser = recognise(text)

@@ -29,7 +29,18 @@ _VARIABLE = re.compile(r"\W*[xyz]_", re.IGNORECASE)
 def write_solution(
     instance: Instance, solution: Solution, path: FilePath, *, sparse: bool = False
 ) -> None:
-    """Write a feasible solution as a .sol file, atomically. `sparse` leaves the zeros out."""
+    """Write a solution as a Gurobi .sol file. A reader never sees half of the file.
+
+    Args:
+        instance: The problem.
+        solution: A feasible solution of it.
+        path: The file, which is replaced if it exists.
+        sparse: Leave out the variables that are 0.
+
+    Raises:
+        InputError: The solution is infeasible.
+        OSError: The file cannot be written.
+    """
     verdict = check(instance, solution, tolerance=SOLVER_NOISE)
     if not verdict.feasible:
         raise InputError(f"the solution is infeasible: {verdict.violations[0]}")
@@ -37,7 +48,18 @@ def write_solution(
 
 
 def read_solution(instance: Instance, path: FilePath) -> Solution:
-    """Read a .sol file, or raise InputError if it is not a feasible solution of the instance."""
+    """Read a solution file.
+
+    Args:
+        instance: The problem that it solves.
+        path: A Gurobi .sol file.
+
+    Returns:
+        A feasible `Solution`.
+
+    Raises:
+        InputError: The file is faulty, or its solution is infeasible; the message says why.
+    """
     variables = read_variables(plain.of_type(instance, Instance, "instance"), path)
     verdict = check_variables(instance, variables)
     if not verdict.feasible:

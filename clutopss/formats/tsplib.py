@@ -138,7 +138,8 @@ class Document:
         heading, rows = self.keyword("edge_weight_section"), self.sections["edge_weight_section"]
         size, found = self.dimension, sum(len(row.words) for row in rows)
         needed = size * size if layout == "full_matrix" else size * (size - 1) // 2
-        needed += size * ("diag" in layout)
+        if "diag" in layout:
+            needed += size
         if found != needed:
             raise heading.error(f"the section has {found} weights, but DIMENSION asks for {needed}")
         weights: list[float] = []

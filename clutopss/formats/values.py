@@ -55,7 +55,9 @@ def _cells(line: str) -> list[str]:
     )
     if not delimiter:
         plain = _PLAIN.fullmatch(line)
-        return [plain[1].strip('" \xa0:='), plain[2].strip('"')] if plain else [line] * bool(line)
+        if plain:
+            return [plain[1].strip('" \xa0:='), plain[2].strip('"')]
+        return [line] if line else []
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:

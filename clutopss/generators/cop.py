@@ -56,9 +56,9 @@ def overlapping_clusters(customers: int, count: int) -> list[tuple[int, ...]]:
 
 def shortest_tour(places: Instance) -> float:
     """The length of a very good tour through all places, found by the tour kernel."""
-    from clutopss.search.kernels.dice import Dice
-    from clutopss.search.kernels.routes import Routes
-    from clutopss.search.kernels.tour import Tour
+    from clutopss.kernels.rng import RandomNumberGenerator
+    from clutopss.kernels.routing.routes import Routes
+    from clutopss.kernels.routing.tour import TourOptimiser
 
     nodes = range(1, places.size - 1)
     in_order = float(places.travel_times([0, *nodes], [*nodes, places.size - 1]).sum())
@@ -69,6 +69,8 @@ def shortest_tour(places: Instance) -> float:
         for node in reversed(nodes):
             routes.insert(node, routes.heads)
         routes.commit()
-        Tour(routes, Dice(seed)).improve(0, min(KICKS_PER_NODE * places.size, 50_000), True)
-        lengths.append(routes.load[0] / problem.scale)
+        TourOptimiser(routes, RandomNumberGenerator(seed)).improve(
+            0, min(KICKS_PER_NODE * places.size, 50_000), True
+        )
+        lengths.append(routes.length[0] / problem.scale)
     return min(lengths)

@@ -19,24 +19,24 @@ def generate(
     tightness: float = 0.4,
 ) -> Instance:
     """`tightness` is roughly the share of all the work for which the fleet has time."""
-    dice = Random(seed)
-    sizes = _sizes(dice, clusters, services, nodes)
+    rng = Random(seed)
+    sizes = _sizes(rng, clusters, services, nodes)
     side = 3 * math.sqrt(max(clusters, 16))
-    fleet = _fleet(dice, vehicles, services, skills)
+    fleet = _fleet(rng, vehicles, services, skills)
 
     def point(x: float, y: float, spread: float) -> tuple[float, float]:
-        return round(x + dice.uniform(-spread, spread), 2), round(
-            y + dice.uniform(-spread, spread), 2
+        return round(x + rng.uniform(-spread, spread), 2), round(
+            y + rng.uniform(-spread, spread), 2
         )
 
     points, needs, durations, groups = [point(side / 2, side / 2, side / 4)], [0], [0.0], []
     for size in sizes:
         centre = point(side / 2, side / 2, side / 2)
-        groups.append(Cluster(dice.randint(1, 50), tuple(range(len(points), len(points) + size))))
+        groups.append(Cluster(rng.randint(1, 50), tuple(range(len(points), len(points) + size))))
         points += [point(*centre, 6 if apart else 0) for _ in range(size)]
-        needs += dice.sample(range(services), size)
-        total = dice.randint(6, 14)
-        cuts = [0, *sorted(dice.randint(0, total) for _ in range(size - 1)), total]
+        needs += rng.sample(range(services), size)
+        total = rng.randint(6, 14)
+        cuts = [0, *sorted(rng.randint(0, total) for _ in range(size - 1)), total]
         durations += [(cuts[k + 1] - cuts[k]) / 10 for k in range(size)]
     points.append(point(side / 2, side / 2, side / 4))
 
@@ -54,28 +54,28 @@ def generate(
     )
 
 
-def _sizes(dice: Random, clusters: int, services: int, nodes: int | None) -> list[int]:
+def _sizes(rng: Random, clusters: int, services: int, nodes: int | None) -> list[int]:
     if clusters + 2 > MAX_NODES or (nodes and not clusters <= nodes - 2 <= clusters * services):
         raise InputError(
             f"{clusters} clusters of 1 to {services} nodes make {clusters + 2} to "
             f"{clusters * services + 2} nodes with the depots, and the limit is {MAX_NODES:,}"
         )
-    sizes = [dice.randint(1, services) for _ in range(clusters)]
+    sizes = [rng.randint(1, services) for _ in range(clusters)]
     missing = nodes - 2 - sum(sizes) if nodes else 0
     while missing:
-        cluster, step = dice.randrange(clusters), 1 if missing > 0 else -1
+        cluster, step = rng.randrange(clusters), 1 if missing > 0 else -1
         if 1 <= sizes[cluster] + step <= services:
             sizes[cluster] += step
             missing -= step
     return sizes
 
 
-def _fleet(dice: Random, vehicles: int, services: int, skills: int | None) -> list[set[int]]:
+def _fleet(rng: Random, vehicles: int, services: int, skills: int | None) -> list[set[int]]:
     """Every service has a vehicle, even where that takes more than `skills` each."""
     fleet: list[set[int]] = [set() for _ in range(vehicles)]
-    for turn, service in enumerate(dice.sample(range(services), services)):
+    for turn, service in enumerate(rng.sample(range(services), services)):
         fleet[turn % vehicles].add(service)
     for own in fleet:
-        wanted = min(skills or dice.randint(1, max(services - 1, 1)), services)
-        own.update(dice.sample(sorted(set(range(services)) - own), max(wanted - len(own), 0)))
+        wanted = min(skills or rng.randint(1, max(services - 1, 1)), services)
+        own.update(rng.sample(sorted(set(range(services)) - own), max(wanted - len(own), 0)))
     return fleet

@@ -19,30 +19,30 @@ SIDE, BURN_TIME, WARNING, WINDOW, SERVICE = 140.0, 480.0, 60.0, 60.0, 30.0
 def generate(
     *, source: Path | None = None, seed: int = 0, clusters: int = 35, fleet: str | None = None
 ) -> Instance:
-    dice = Random(seed)
+    rng = Random(seed)
     counts = _fleet(
         fleet or ("4,3,2" if clusters <= 35 else "6,5,4" if clusters <= 100 else "9,8,7")
     )
     if source is None:
-        spots = [(dice.randint(0, int(SIDE)), dice.randint(0, int(SIDE))) for _ in range(clusters)]
+        spots = [(rng.randint(0, int(SIDE)), rng.randint(0, int(SIDE))) for _ in range(clusters)]
         places: list[tuple[float, float]] = [(SIDE / 2, SIDE / 2), *spots]
     else:
         places = parse_places(Text.load(source, MAX_MEGABYTES))[: clusters + 1]
         if len(places) <= clusters:
             raise InputError(f"{source}: has {len(places) - 1} customers, not {clusters}")
-    angle = dice.uniform(0, 2 * math.pi)
+    angle = rng.uniform(0, 2 * math.pi)
     downwind = [x * math.cos(angle) + y * math.sin(angle) for x, y in places]
     first, depth = min(downwind), max(downwind) - min(downwind) or 1.0
 
     points, services, assets = [places[0]], [0], []
     for place, along in zip(places[1:], downwind[1:]):
         needs = [
-            kind for kind, count in enumerate(counts) for _ in range(dice.randint(0, min(count, 2)))
+            kind for kind, count in enumerate(counts) for _ in range(rng.randint(0, min(count, 2)))
         ]
-        needs = needs or [dice.randrange(len(counts))]
+        needs = needs or [rng.randrange(len(counts))]
         opens = round(WARNING + BURN_TIME * (along - first) / depth)
         nodes = tuple(range(len(points), len(points) + len(needs)))
-        assets.append(Cluster(dice.randint(1, 50), nodes, (opens, opens + WINDOW)))
+        assets.append(Cluster(rng.randint(1, 50), nodes, (opens, opens + WINDOW)))
         points += [place] * len(needs)
         services += needs
     farthest = max(math.dist(places[0], place) for place in places)

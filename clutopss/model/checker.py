@@ -27,7 +27,13 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The profit that a solution collects and the rules that it breaks."""
+    """What `check` found.
+
+    Attributes:
+        profit: What the solution collects.
+        violations: The broken rules; `str()` of each is a message for a person.
+        feasible: Whether there are none.
+    """
 
     profit: float
     violations: tuple[Violation, ...]
@@ -38,7 +44,16 @@ class Verdict:
 
 
 def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> Verdict:
-    """Test a solution against every rule. Times may be off by `tolerance` beyond rounding."""
+    """Test a solution against every rule of an instance.
+
+    Args:
+        instance: The problem.
+        solution: Routes and times, from any source.
+        tolerance: How far a time may be off, beyond the 1e-11 of tmax allowed for rounding.
+
+    Returns:
+        A `Verdict`. A broken rule is listed there, and raises nothing.
+    """
     plain.of_type(instance, Instance, "instance")
     plain.of_type(solution, Solution, "solution")
     if broken := tuple(_malformed(instance, solution)):

@@ -22,7 +22,13 @@ MAX_NUMBER = 1e15
 
 @dataclass(frozen=True)
 class Cluster:
-    """Nodes that pay `profit` as a group. `window` bounds their start under the rule `together`."""
+    """Nodes that pay as a group.
+
+    Attributes:
+        profit: What the cluster pays, 0 or more.
+        nodes: Their numbers; under the rule "sequence", in the order of service. No depots.
+        window: The first and the last time at which they may start; for the rule "together" only.
+    """
 
     profit: float
     nodes: tuple[int, ...]
@@ -42,9 +48,27 @@ class Cluster:
 class Instance:
     """An immutable, validated problem. Node 0 is the start and the last node the end.
 
-    Travel times come from the square matrix `travel`, which may be asymmetric, or else from
-    `coordinates` under `metric`. `services` holds a number for each node (the depots' are ignored)
-    and `skills` the services of each vehicle; without them any vehicle serves any node.
+    Lists may be numpy arrays or pandas objects. All times are plain numbers in one unit.
+
+    Args:
+        clusters: The `Cluster`s.
+        tmax: The time by which every vehicle must reach the end.
+        vehicles: How many there are.
+        travel: A square matrix of travel times, which may be asymmetric.
+        coordinates: An (x, y) for each node. Beside `travel` they serve only for pictures.
+        metric: How coordinates give times: "truncated" (Euclidean, to three decimals, as in the
+            course), "euclidean", "rounded", "ceiling", "att", or "geographic" (TSPLIB's GEO, in
+            degrees.minutes and not decimal degrees).
+        durations: The service time of each node, 0 at the depots; by default all 0.
+        services: The service that each node needs, a number or a word; the depots' are ignored.
+        skills: A set of services for each vehicle. Without them any vehicle serves any node.
+        rule: When a cluster pays: "sequence" (all its nodes, in order), "all" (in any order),
+            "any" (one of them) or "together" (all at one instant, a vehicle each).
+        allow_waiting: Whether a vehicle may wait before a service; always so under "together".
+        name: For messages and pictures.
+
+    Raises:
+        InputError: An argument is wrong; the message names it.
     """
 
     clusters: tuple[Cluster, ...]

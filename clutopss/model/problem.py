@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clutopss.model.checker import ROUNDING
+from clutopss.model.gains import MIP_TOTAL, Gains
 from clutopss.model.instance import Instance
 
 Ticks = NDArray[np.int64]
@@ -60,9 +61,9 @@ class Problem:
         # Shortest paths, since travel times need not obey the triangle inequality.
         self.earliest = _shortest_paths(self.travel, self.site[0])[self.site]
         backwards = self.travel if self.symmetric else self.travel.T
-        self.homeward = _shortest_paths(backwards, self.site[self.end])[self.site]
+        self.to_end = _shortest_paths(backwards, self.site[self.end])[self.site]
         self.reachable = self.can.any(axis=1) & (
-            self.earliest + self.duration + self.homeward <= self.limit
+            self.earliest + self.duration + self.to_end <= self.limit
         )
         self.candidates = [c for c in range(len(self.clusters)) if self._may_pay(c)]
         if self.rule == "any":
@@ -130,6 +131,15 @@ class Problem:
             return 0.0
         return step if np.abs(given - np.rint(given / step) * step).sum() < step / 8 else 0.0
 
+    @cached_property
+    def gains(self) -> Gains:
+        """The profits as a MIP solver gets them."""
+        return self.scaled_gains(MIP_TOTAL)
+
+    def scaled_gains(self, total: int) -> Gains:
+        profits = {cluster: float(self.profit[cluster]) for cluster in self.candidates}
+        return Gains(profits, self.profit_step, total)
+
     def round_bound(self, bound: float) -> float:
         """The highest sum of profits within a valid bound."""
         if not self.profit_step or not math.isfinite(bound):
@@ -166,7 +176,7 @@ class Problem:
             return False
         if self.rule == "together":
             start = max(self.opens[cluster], self.earliest[nodes].max())
-            rest = (self.duration[nodes] + self.homeward[nodes]).max()
+            rest = (self.duration[nodes] + self.to_end[nodes]).max()
             return len(nodes) <= self.vehicles and bool(
                 start <= min(self.closes[cluster] + self.slack, self.limit - rest)
             )
@@ -174,7 +184,7 @@ class Problem:
             start = self.earliest[nodes[0]]
             for first, node in pairwise(nodes):
                 start = max(start + self.duration[first], self.earliest[node])
-                if start + self.duration[node] + self.homeward[node] > self.limit:
+                if start + self.duration[node] + self.to_end[node] > self.limit:
                     return False
         return True
 

@@ -13,7 +13,12 @@ Stops = Sequence[Sequence[int]]
 
 @dataclass(frozen=True)
 class Solution:
-    """A route for each vehicle, depots included, and the time at which each visit starts."""
+    """Routes and their times.
+
+    Attributes:
+        routes: The nodes of each vehicle, from node 0 to the last node. Unused, it has just those.
+        times: For each node of each route, when its service starts.
+    """
 
     routes: tuple[tuple[int, ...], ...]
     times: tuple[tuple[float, ...], ...]

@@ -1,1 +1,1 @@
-"""The heuristics."""
+"""The default search, and the subproblems that it gives to a solver."""

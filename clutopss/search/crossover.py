@@ -7,16 +7,16 @@ from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
 
 
-def cross(problem: Problem, mother: Stops, father: Stops, dice: Random) -> Stops:
+def cross(problem: Problem, mother: Stops, father: Stops, rng: Random) -> Stops:
     """The father gives one route, or the same stretch of time in every route."""
     if problem.identical_fleet:
         father = _aligned(mother, father)
-    if problem.vehicles > 1 and dice.random() < 0.5:
-        donor = dice.randrange(problem.vehicles)
+    if problem.vehicles > 1 and rng.random() < 0.5:
+        donor = rng.randrange(problem.vehicles)
         spans = [(0.0, float(vehicle == donor)) for vehicle in range(problem.vehicles)]
     else:
-        low = dice.uniform(-0.3, 0.8)
-        spans = [(max(low, 0.0), low + dice.uniform(0.3, 0.6))] * problem.vehicles
+        low = rng.uniform(-0.3, 0.8)
+        spans = [(max(low, 0.0), low + rng.uniform(0.3, 0.6))] * problem.vehicles
     gifts = [_stretch(route, *span) for route, span in zip(father, spans)]
     given = {node for gift in gifts for node in gift}
     return [

@@ -3,7 +3,7 @@
 import threading
 from random import Random
 
-from clutopss.search.engines import Found
+from clutopss.search.annealing import Individual
 
 CAPACITY = 24
 
@@ -11,7 +11,7 @@ CAPACITY = 24
 class Lineage:
     """The best descendant of one fresh start, and how hard to shake it next."""
 
-    def __init__(self, found: Found) -> None:
+    def __init__(self, found: Individual) -> None:
         self.found, self.shake = found, 1
 
 
@@ -22,7 +22,7 @@ class Elite:
         self._lineages: list[Lineage] = []
         self._lock = threading.Lock()
 
-    def add(self, found: Found, parent: Lineage | None = None) -> None:
+    def add(self, found: Individual, parent: Lineage | None = None) -> None:
         with self._lock:
             if parent and found.merit <= parent.found.merit:
                 parent.shake += 1
@@ -35,8 +35,8 @@ class Elite:
             self._lineages.sort(key=lambda lineage: lineage.found.merit, reverse=True)
             del self._lineages[CAPACITY:]
 
-    def pick(self, dice: Random, breadth: float) -> Lineage | None:
+    def pick(self, rng: Random, breadth: float) -> Lineage | None:
         """One of the best `breadth` share of the lineages, the better ones more often."""
         with self._lock:
-            rank = int(len(self._lineages) * breadth * dice.random() ** 2)
+            rank = int(len(self._lineages) * breadth * rng.random() ** 2)
             return self._lineages[rank] if self._lineages else None

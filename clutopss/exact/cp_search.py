@@ -1,0 +1,62 @@
+"""Solving a CP-SAT formulation, with the checker having the last word on its routes."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+from ortools.sat.python import cp_model
+
+from clutopss.model.gains import CP_TOTAL
+from clutopss.model.solution import Stops
+from clutopss.runtime.run import Run
+from clutopss.solvers.cp_sat import make_solver
+
+
+class Formulation(Protocol):
+    """It may admit routes that are infeasible by rounding, but must admit all feasible ones."""
+
+    model: cp_model.CpModel
+    chosen: dict[int, cp_model.IntVar]
+    arcs: dict[tuple[int, int, int], cp_model.IntVar]
+
+    def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops: ...
+
+
+def forbid(formulation: Formulation, solver: cp_model.CpSolver) -> None:
+    """Rule out the solver's routes, which the checker has refused."""
+    model, differs = formulation.model, []
+    for arc in formulation.arcs.values():
+        if count := solver.value(arc):
+            differs.append(model.new_bool_var(""))
+            model.add(arc != count).only_enforce_if(differs[-1])
+    model.add_bool_or(differs)
+
+
+def maximise(run: Run, formulation: Formulation, seconds: float, linear: bool) -> None:
+    """Hand in every better solution and bound, until there is a proof or time is up."""
+    model, gains = formulation.model, run.problem.scaled_gains(CP_TOTAL)
+    gain = sum(gains.of[cluster] * z for cluster, z in formulation.chosen.items())
+    model.maximize(gain)
+
+    class Offer(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            run.offer(formulation.stops(self.value))
+
+    deadline = time.monotonic() + seconds
+    while not run.finished and (left := deadline - time.monotonic()) > 0:
+        model.add(gain >= gains.wanted(run.profit))
+        solver = make_solver(
+            left, threads=run.options.threads, seed=run.options.seed, linear=linear
+        )
+        solver.best_bound_callback = lambda bound: run.offer_gain_bound(bound, gains)
+        status = solver.solve(model, Offer())
+        if status == cp_model.INFEASIBLE:
+            run.offer_gain_bound(-math.inf)
+        if status != cp_model.OPTIMAL:
+            return
+        run.offer_gain_bound(solver.objective_value, gains)
+        if not run.offer(formulation.stops(solver.value)):
+            forbid(formulation, solver)
+        elif not gains.exact:  # a better solution of the same rounded gain serves another cluster
+            model.add_bool_or([z for z in formulation.chosen.values() if not solver.value(z)])

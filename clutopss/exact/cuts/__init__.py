@@ -1,0 +1,1 @@
+"""Families of valid inequalities for the network formulation."""

@@ -1,0 +1,68 @@
+"""A bound that takes no solver: knapsacks over the time of each group of vehicles."""
+
+import math
+
+import numpy as np
+
+from clutopss.model.problem import ROWS_AT_ONCE, Problem, Ticks
+
+MOST_GROUPS = 12
+
+
+def knapsack_bound(problem: Problem) -> float:
+    """Minus infinity means that the instance has no solution."""
+    if problem.must_drive and not _every_vehicle_has_work(problem):
+        return -math.inf
+    profit = problem.profit[problem.candidates]
+    bound = math.fsum(profit)
+    if not bound:
+        return 0.0
+    nodes = np.array(problem.nodes)
+    first, members, _ = problem.membership
+    sizes = np.diff(first)
+    entry = np.zeros(problem.size)
+    entry[nodes] = _entry_times(problem)
+    # What several clusters have in common costs each of them only its share.
+    sharers = np.bincount(members, minlength=problem.size)[members]
+    site_of = problem.site[members].astype(np.int64)
+    pairs = np.repeat(np.arange(len(sizes)), sizes) * len(problem.travel) + site_of
+    at_site = np.bincount(np.unique(pairs) % len(problem.travel))[site_of]
+    combine = np.minimum if problem.rule == "any" else np.add
+
+    groups = np.unique(problem.can[nodes], axis=0)[:MOST_GROUPS]
+    for group in (np.ones(problem.vehicles, np.bool_), *groups):
+        theirs = ~problem.can[members][:, ~group].any(axis=1)
+        arriving = np.zeros(len(members), np.bool_)
+        arriving[np.flatnonzero(theirs)[np.unique(pairs[theirs], return_index=True)[1]]] = True
+        time = theirs * problem.duration[members] / sharers + arriving * entry[members] / at_site
+        weight = combine.reduceat(time, first[:-1])
+        bound = min(bound, _knapsack(profit, weight, float(group.sum()) * problem.limit))
+    return min(math.fsum(profit), problem.round_bound(bound * (1 + 1e-9)))
+
+
+def _every_vehicle_has_work(problem: Problem) -> bool:
+    skilled = bool(problem.can[problem.nodes].any(axis=0).all())
+    return skilled and len(problem.nodes) >= problem.vehicles
+
+
+def _entry_times(problem: Problem) -> Ticks:
+    """For each node, the shortest way to its site from the start or from another site."""
+    sites = problem.site[problem.nodes]
+    entry = problem.travel[problem.site[0], sites].copy()
+    for row in range(0, len(problem.travel), ROWS_AT_ONCE):
+        block = problem.travel[row : row + ROWS_AT_ONCE, sites]
+        block[np.arange(row, row + len(block))[:, None] == sites] = problem.limit
+        np.minimum(entry, block.min(axis=0), out=entry)
+    return entry
+
+
+def _knapsack(profit: np.ndarray, weight: np.ndarray, capacity: float) -> float:
+    """Dantzig's bound: take the best ratios, and a fraction of the first that does not fit."""
+    order = np.argsort(weight / np.maximum(profit, 1e-100), kind="stable")
+    filled = np.cumsum(weight[order])
+    whole = int(np.searchsorted(filled, capacity, side="right"))
+    total = float(profit[order[:whole]].sum())
+    if whole < len(order):
+        split = order[whole]
+        total += profit[split] * (1 - (filled[whole] - capacity) / weight[split])
+    return total

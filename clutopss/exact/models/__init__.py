@@ -1,0 +1,1 @@
+"""Formulations: each says what its variables and rows mean."""

@@ -1,0 +1,85 @@
+"""What time alone rules out, for every formulation. None of it assumes the triangle inequality."""
+
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clutopss.model.problem import Problem, Ticks
+
+MOST_SITES, MOST_ARCS = 1200, 600_000
+FINEST_GRID = 10**7
+Mask = NDArray[np.bool_]
+
+
+class TooLarge(Exception):
+    """The formulation would take more memory and time to build than it could repay."""
+
+
+class TimeWindows:
+    """A node's service starts between `opens` and `closes`.
+
+    `nodes` are those worth routing. Where a detour can be a short cut (`metric` is false), they
+    include nodes that pay nothing.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        if len(problem.travel) > MOST_SITES:
+            raise TooLarge
+        self.problem = problem
+        self._closure = closure = problem.travel.copy()
+        for via in range(len(closure)):
+            np.minimum(closure, closure[:, via, None] + closure[via], out=closure)
+        # A short cut of a few ticks is only rounding.
+        self.metric = bool((problem.travel - closure).max() <= problem.size)
+        self.horizon = problem.limit
+        self.nodes = problem.nodes
+        if not self.metric and problem.rule in ("all", "any"):
+            listed = {node for cluster in problem.instance.clusters for node in cluster.nodes}
+            self.nodes = sorted(node for node in listed if problem.reachable[node])
+        self.opens = problem.earliest.copy()
+        self.closes = self.horizon - problem.to_end - problem.duration
+        for cluster in problem.candidates:
+            self._narrow(cluster)
+
+    @cached_property
+    def grid(self) -> tuple[int, bool]:
+        """The ticks in one unit of a CP-SAT model's time, and whether all times are multiples."""
+        problem = self.problem
+        times = np.r_[problem.travel.ravel(), problem.duration, problem.opens]
+        unit = int(np.gcd.reduce(times[times <= self.horizon])) or self.horizon + 1
+        if self.horizon // unit <= FINEST_GRID and unit > problem.slack:
+            return unit, True
+        return max(self.horizon // FINEST_GRID, 1), False
+
+    def shortest(self, origins: list[int], destinations: list[int]) -> Ticks:
+        site = self.problem.site
+        return self._closure[np.ix_(site[origins], site[destinations])]
+
+    def in_time(self, nodes: list[int], legs: Ticks) -> Mask:
+        """Whether one vehicle can get from each of the nodes to each other over these legs."""
+        leaving = self.opens[nodes] + self.problem.duration[nodes]
+        return (leaving[:, None] + legs <= self.closes[nodes]) & ~np.eye(len(nodes), dtype=bool)
+
+    def incompatible(self, nodes: list[int]) -> Mask:
+        """The pairs that no one vehicle can serve."""
+        ahead = self.in_time(nodes, self.shortest(nodes, nodes))
+        return ~(ahead | ahead.T | np.eye(len(nodes), dtype=bool))
+
+    def _narrow(self, cluster: int) -> None:
+        problem, opens, closes = self.problem, self.opens, self.closes
+        nodes = list(problem.clusters[cluster])
+        if problem.rule == "together":
+            opens[nodes] = max(opens[nodes].max(), problem.opens[cluster])
+            closes[nodes] = min(closes[nodes].min(), problem.closes[cluster] + problem.slack)
+        elif problem.rule == "sequence":
+            for first, second in pairwise(nodes):
+                opens[second] = max(opens[second], opens[first] + problem.duration[first])
+            for second, first in pairwise(reversed(nodes)):
+                closes[first] = min(closes[first], closes[second] - problem.duration[first])
+
+
+@lru_cache(maxsize=1)
+def time_windows(problem: Problem) -> TimeWindows:
+    return TimeWindows(problem)

@@ -1,0 +1,82 @@
+"""The exact method that measures best for each problem, and the direct CP-SAT model."""
+
+from contextlib import suppress
+
+from clutopss.exact import cp_search
+from clutopss.exact.branch_and_cut import BranchAndCut
+from clutopss.exact.cuts import incompatibility
+from clutopss.exact.cuts.excursions import excursion_cuts
+from clutopss.exact.cuts.subtours import logical_cuts, subtour_cuts
+from clutopss.exact.models.asset_flows import AssetFlows, holds_every_solution
+from clutopss.exact.models.assets import assets_of
+from clutopss.exact.models.circuits import Circuits
+from clutopss.exact.models.network import Network
+from clutopss.exact.models.time_windows import TooLarge, time_windows
+from clutopss.exact.route_packing import RoutePacking
+from clutopss.model.distances import Floats
+from clutopss.runtime.run import Run
+from clutopss.solvers.linear import Row
+
+SMALL_PLACES, SMALL_NODES, FLOW_NODES = 40, 100, 70
+PROPAGATION_SHARE, ROOT_SHARE = 1 / 6, 0.8
+
+
+def direct(run: Run) -> None:
+    flows = run.problem.rule == "together" and holds_every_solution(time_windows(run.problem))
+    assets = assets_of(run.problem) if flows else None
+    formulation = (
+        AssetFlows(time_windows(run.problem), assets)
+        if assets
+        else Circuits(time_windows(run.problem))
+    )
+    cp_search.maximise(run, formulation, run.seconds_left, linear=True)
+
+
+def prove(run: Run) -> None:
+    problem = run.problem
+    if problem.rule == "together":
+        return direct(run)
+    single = problem.rule == "all" and len(problem.membership[1]) == len(problem.nodes) == len(
+        problem.candidates
+    )
+    if single and problem.vehicles > 1 and _alike(run):
+        with suppress(TooLarge):
+            RoutePacking(run).solve()
+    if problem.ordered and len(problem.nodes) <= SMALL_NODES:
+        # On few nodes propagation is often the quicker proof, and its failure is cheap.
+        schedule = Circuits(time_windows(run.problem), problem.candidates)
+        cp_search.maximise(run, schedule, PROPAGATION_SHARE * run.seconds_left, linear=False)
+    if not run.finished:
+        master(run)
+
+
+def master(run: Run) -> None:
+    """Branch-and-cut on the shared network; for the course problem, a master over clusters."""
+    problem, groups = run.problem, None
+    if not problem.ordered and len(time_windows(run.problem).nodes) <= FLOW_NODES and _alike(run):
+        groups = [list(range(problem.vehicles))]
+    # Directions make the excursion cuts stronger, at twice the columns.
+    small = problem.ordered and len(set(problem.site.tolist())) <= SMALL_PLACES
+    one_way = problem.vehicles > 1 and 4 * problem.leg(0, problem.end) > problem.horizon
+    search = BranchAndCut(run, groups, directed=small or one_way)
+    search.separators = [_all_cuts if problem.vehicles > 1 else _subtours]
+    if not problem.ordered:
+        search.branch_on_clusters_first()
+    search.model.add(*incompatibility.customer_cliques(search.network))
+    model = search.root(ROOT_SHARE).strengthened()
+    # In the tree, separating in Python costs more than it cuts unless subtours are all there is.
+    subtours_only = not problem.ordered and (groups is None or problem.vehicles == 1)
+    search.separators = [_subtours] if subtours_only else []
+    search.finish(model)
+
+
+def _alike(run: Run) -> bool:
+    return bool(run.problem.can[time_windows(run.problem).nodes].all())
+
+
+def _subtours(network: Network, values: Floats) -> list[Row]:
+    return logical_cuts(network, values) + subtour_cuts(network, values)
+
+
+def _all_cuts(network: Network, values: Floats) -> list[Row]:
+    return _subtours(network, values) + excursion_cuts(network, values)

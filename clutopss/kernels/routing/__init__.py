@@ -1,0 +1,1 @@
+"""Kernels on linked routes, for the rules `sequence`, `all` and `any`."""

@@ -1,0 +1,34 @@
+cimport cython
+from libc.stdint cimport int64_t, uint8_t
+
+from clutopss.kernels.routing.cluster_moves cimport ClusterMoves
+from clutopss.kernels.rng cimport RandomNumberGenerator
+from clutopss.kernels.routing.state cimport State
+from clutopss.kernels.routing.snapshot cimport Snapshot
+from clutopss.kernels.routing.route_moves cimport RouteMoves
+from clutopss.kernels.routing.tour cimport TourOptimiser
+
+cdef enum:
+    ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, KICK
+
+@cython.final
+cdef class Annealer:
+    cdef readonly State state
+    cdef readonly RandomNumberGenerator rng
+    cdef readonly TourOptimiser tour
+    cdef readonly ClusterMoves cluster_moves
+    cdef readonly RouteMoves route_moves
+    cdef readonly Snapshot best, nearest_miss
+    cdef const uint8_t[::1] roulette
+    cdef readonly int64_t[::1] tried, accepted
+    cdef public double route_heat, adaptation, on_time_share, in_order_share, price_unit
+    cdef public double least_violation, profit_to_beat
+    cdef public int pricing_period
+
+    cpdef void run(self, int steps, double temperature)
+    cdef void _run(self, int steps, double temperature) noexcept nogil
+    cpdef bint move(self, int kind, double threshold) noexcept nogil
+    cdef void _observe(self) noexcept nogil
+    @cython.locals(late=bint, early=bint)
+    cdef void _adapt_prices(self) noexcept nogil
+    cdef inline double _adapted(self, double price, bint broken, double share) noexcept nogil

@@ -1,0 +1,110 @@
+"""The inner loop: random moves, accepted by the Metropolis rule, at prices that adapt."""
+
+from collections.abc import Mapping
+
+import cython
+import numpy as np
+
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.kernels.routing.cluster_moves import ClusterMoves
+from clutopss.kernels.routing.route_moves import RouteMoves
+from clutopss.kernels.routing.snapshot import Snapshot
+from clutopss.kernels.routing.state import State
+from clutopss.kernels.routing.tour import TourOptimiser
+from clutopss.model.problem import Problem
+
+MOVES = (
+    *("add", "drop", "exchange", "reinsert", "rebuild"),
+    *("relocate", "swap", "tails", "reverse", "kick"),
+)
+if not cython.compiled:  # the .pxd has them as an enum
+    ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, KICK = range(10)
+
+
+class Annealer:
+    """`best` is the best feasible state met, and `nearest_miss` a better one that is not."""
+
+    def __init__(self, problem: Problem, seed: int, weights: Mapping[str, float]) -> None:
+        self.state, self.rng = State(problem), RandomNumberGenerator(seed)
+        self.tour = TourOptimiser(self.state.routes, self.rng)
+        self.cluster_moves = ClusterMoves(self.state, self.rng, self.tour)
+        self.route_moves = RouteMoves(self.state, self.rng)
+        self.best, self.nearest_miss = Snapshot(self.state), Snapshot(self.state)
+        shares = np.cumsum([weights.get(name, 0.0) for name in MOVES])
+        cards = (np.arange(1024) + 0.5) / 1024 * shares.max()
+        self.roulette = np.searchsorted(shares, cards).astype(np.uint8)
+        self.tried, self.accepted = np.zeros((2, len(MOVES)), np.int64)
+        self.route_heat, self.adaptation, self.pricing_period = 1.0, 0.01, 64
+        self.on_time_share = self.in_order_share = 0.5
+        self.price_unit = 1.0
+        self.least_violation = self.profit_to_beat = 1e300
+
+    def run(self, steps: int, temperature: float) -> None:
+        with cython.nogil:
+            self._run(steps, temperature)
+
+    def _run(self, steps: int, temperature: float) -> None:
+        until_pricing = self.pricing_period
+        for _ in range(steps):
+            kind = self.roulette[self.rng.below(1024)]
+            # Drawn before the move, so that the move can give up as soon as it cannot win.
+            threshold = -temperature * self.rng.exponential()
+            self.tried[kind] += 1
+            if self.move(kind, threshold * self.route_heat if kind >= RELOCATE else threshold):
+                self.accepted[kind] += 1
+                self._observe()
+            until_pricing -= 1
+            if not until_pricing:
+                until_pricing = self.pricing_period
+                self._adapt_prices()
+            self.cluster_moves.step += 1
+
+    def move(self, kind: int, threshold: float) -> bool:
+        """Try one move of the kind `MOVES[kind]`, and say whether it was kept."""
+        if kind == ADD:
+            return self.cluster_moves.add(threshold)
+        if kind == DROP:
+            return self.cluster_moves.drop(threshold)
+        if kind == EXCHANGE:
+            return self.cluster_moves.exchange(threshold)
+        if kind == REINSERT:
+            return self.cluster_moves.reinsert(threshold)
+        if kind == REBUILD:
+            return self.cluster_moves.rebuild(threshold)
+        if kind == RELOCATE:
+            return self.route_moves.relocate(threshold)
+        if kind == SWAP:
+            return self.route_moves.swap(threshold)
+        if kind == TAILS:
+            return self.route_moves.exchange_tails(threshold)
+        if kind == REVERSE:
+            return self.route_moves.reverse(threshold)
+        self.tour.improve(self.rng.below(self.state.routes.vehicles), 4, False)
+        return self.state.try_commit(threshold)
+
+    def _observe(self) -> None:
+        if not self.best.beaten_by(self.state):
+            return
+        if self.state.feasible():
+            self.best.keep(self.state)
+        elif self.state.profit > self.profit_to_beat:
+            violation = self.state.timing.earliness
+            for vehicle in range(self.state.routes.vehicles):
+                violation += self.state.overtime(vehicle)
+            if violation < self.least_violation:
+                self.least_violation = violation
+                self.nearest_miss.keep(self.state)
+
+    def _adapt_prices(self) -> None:
+        for vehicle in range(self.state.routes.vehicles):
+            price, late = self.state.overtime_penalty[vehicle], self.state.overtime(vehicle) > 0
+            self.state.overtime_penalty[vehicle] = self._adapted(price, late, self.on_time_share)
+        if not self.state.waiting:
+            price, early = self.state.earliness_penalty, self.state.timing.earliness > 0
+            self.state.earliness_penalty = self._adapted(price, early, self.in_order_share)
+        self.state.reprice()
+
+    def _adapted(self, price: float, broken: bool, share: float) -> float:
+        """The price settles where its rule holds in `share` of the states."""
+        price *= 1 + self.adaptation * (share if broken else share - 1)
+        return min(max(price, 0.02 * self.price_unit), 1e4 * self.price_unit)

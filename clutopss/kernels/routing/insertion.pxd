@@ -1,0 +1,34 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from clutopss.kernels.rng cimport RandomNumberGenerator
+from clutopss.kernels.routing.state cimport State
+from clutopss.kernels.routing.routes cimport Routes
+
+@cython.final
+cdef class Inserter:
+    cdef State state
+    cdef Routes routes
+    cdef RandomNumberGenerator rng
+    cdef public int reach
+    cdef public double stay_share, blink_share
+    cdef int64_t[::1] guess, listed
+    cdef int32_t[::1] beside, spots
+    cdef int64_t stamp
+    cdef int barred
+    # The times that the cluster asks of its next node, and the best place so far.
+    cdef int best_node, best_before
+    cdef int64_t ready, due
+    cdef double best_cost
+
+    cpdef bint add(self, int cluster, double threshold) noexcept nogil
+    cdef bint _add_one(self, int cluster, double threshold) noexcept nogil
+    cdef bint _add_all(self, int cluster, double threshold) noexcept nogil
+    cdef bint _add_sequence(self, int cluster, double threshold) noexcept nogil
+    cdef void _forget(self, double most) noexcept nogil
+    @cython.locals(detour=int64_t, cost=double, least=double, best=int, timed=bint)
+    cdef void _scan(self, int node, int only) noexcept nogil
+    @cython.locals(vehicle=int, found=int, count=int)
+    cdef inline int _gather(self, int node, int only) noexcept nogil
+    cdef inline int _list(self, int before, int count) noexcept nogil
+    cdef inline int64_t _arrival(self, int before, int node) noexcept nogil

@@ -1,0 +1,32 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+@cython.final
+cdef class Routes:
+    cdef readonly int size, vehicles, heads, tails, width
+    cdef readonly int64_t horizon
+    cdef readonly bint symmetric
+    cdef const int64_t[:, ::1] travel
+    cdef const int32_t[:, ::1] near
+    cdef const uint8_t[:, ::1] can
+    cdef const int32_t[::1] site
+    cdef const int64_t[::1] duration
+    cdef int32_t[::1] next, prev, owner, rank
+    cdef int64_t[::1] clock
+    cdef readonly int64_t[::1] length, committed_length
+    # The open change: where it begins in each route, and how to take it back.
+    cdef uint8_t[::1] moved
+    cdef int32_t[::1] anchor, dirty, edit_node, edit_prev
+    cdef int dirty_count, edits
+
+    cdef inline int64_t leg(self, int origin, int destination) noexcept nogil
+    cdef inline int64_t detour(self, int before, int node, int after) noexcept nogil
+    cdef inline void _link(self, int node, int before) noexcept nogil
+    cdef inline void _unlink(self, int node) noexcept nogil
+    cdef inline void _log(self, int node, int before) noexcept nogil
+    cdef void touch(self, int before) noexcept nogil
+    cpdef void insert(self, int node, int before) noexcept nogil
+    cpdef void remove(self, int node) noexcept nogil
+    cpdef void undo(self) noexcept nogil
+    cpdef void commit(self) noexcept nogil
+    cdef int copy_to(self, int32_t[::1] stops) noexcept nogil

@@ -1,0 +1,140 @@
+"""Routes as linked lists, with a journal so that a trial move can be taken back."""
+
+from typing import Any
+
+import numpy as np
+
+from clutopss.model.problem import Problem
+
+
+class Routes:
+    """Vehicle v drives from node `heads + v` to node `tails + v`.
+
+    `length`, a route's driving and service time, is always current. `rank` (the position in the
+    route) and `clock` (the arrival time, without waiting) hold as of the last commit. Up to its
+    `anchor`, a route is as it was then.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        size, vehicles = problem.size, problem.vehicles
+        self.size, self.vehicles, self.heads, self.tails = size, vehicles, size, size + vehicles
+        self.horizon, self.symmetric = problem.horizon, problem.symmetric
+        self.travel, self.near = problem.travel, problem.neighbours
+        self.width = problem.neighbours.shape[1]
+        self.can = problem.can.view(np.uint8)
+        original = np.r_[0:size, [0] * vehicles, [problem.end] * vehicles]
+        self.site, self.duration = problem.site[original], problem.duration[original]
+        slots = len(original)
+        self.next, self.prev, self.owner, self.rank = np.full((4, slots), -1, np.int32)
+        self.clock = np.zeros(slots, np.int64)
+        self.length, self.committed_length = np.full(
+            (2, vehicles), problem.leg(0, problem.end), np.int64
+        )
+        self.moved = np.zeros(slots, np.uint8)
+        self.anchor, self.dirty = np.full((2, vehicles), -1, np.int32)
+        self.edit_node, self.edit_prev = np.zeros((2, 12 * slots), np.int32)
+        self.dirty_count = self.edits = 0
+        for vehicle in range(vehicles):
+            head, tail = self.heads + vehicle, self.tails + vehicle
+            self.next[head], self.prev[tail] = tail, head
+            self.owner[head] = self.owner[tail] = vehicle
+            self.rank[head], self.rank[tail] = 0, 1
+            self.clock[tail] = self.length[vehicle]
+
+    def stops(self) -> list[list[int]]:
+        routes: list[list[int]] = [[] for _ in range(self.vehicles)]
+        for vehicle in range(self.vehicles):
+            node = self.next[self.heads + vehicle]
+            while node < self.size:
+                routes[vehicle].append(node)
+                node = self.next[node]
+        return routes
+
+    def copy_to(self, stops: Any) -> int:
+        """Write the routes one after another, each ended by its tail."""
+        count = 0
+        for vehicle in range(self.vehicles):
+            node = self.heads + vehicle
+            while node < self.tails:
+                node = stops[count] = self.next[node]
+                count += 1
+        return count
+
+    def leg(self, origin: int, destination: int) -> int:
+        return self.travel[self.site[origin], self.site[destination]]
+
+    def detour(self, before: int, node: int, after: int) -> int:
+        way = self.leg(before, node) + self.duration[node] + self.leg(node, after)
+        return way - self.leg(before, after)
+
+    def touch(self, before: int) -> None:
+        """Note that a route may differ after this node."""
+        vehicle = self.owner[before]
+        anchor = self.anchor[vehicle]
+        if anchor < 0:
+            self.dirty[self.dirty_count] = vehicle
+            self.dirty_count += 1
+            self.anchor[vehicle] = before
+        elif not self.moved[before] and self.rank[before] < self.rank[anchor]:
+            self.anchor[vehicle] = before
+
+    def insert(self, node: int, before: int) -> None:
+        self.touch(before)
+        self.length[self.owner[before]] += self.detour(before, node, self.next[before])
+        self._link(node, before)
+        self._log(node, -1)
+
+    def remove(self, node: int) -> None:
+        before = self.prev[node]
+        self.touch(before)
+        self.length[self.owner[node]] -= self.detour(before, node, self.next[node])
+        self._unlink(node)
+        self._log(node, before)
+
+    def undo(self) -> None:
+        while self.edits:
+            self.edits -= 1
+            node, before = self.edit_node[self.edits], self.edit_prev[self.edits]
+            self.moved[node] = False
+            if before < 0:
+                self._unlink(node)
+            else:
+                self._link(node, before)
+        for k in range(self.dirty_count):
+            vehicle = self.dirty[k]
+            self.length[vehicle] = self.committed_length[vehicle]
+            self.anchor[vehicle] = -1
+        self.dirty_count = 0
+
+    def commit(self) -> None:
+        for k in range(self.edits):
+            self.moved[self.edit_node[k]] = False
+        for k in range(self.dirty_count):
+            vehicle = self.dirty[k]
+            node = self.anchor[vehicle]
+            rank, clock = self.rank[node], self.clock[node]
+            while node < self.tails:
+                after = self.next[node]
+                rank += 1
+                clock += self.duration[node] + self.leg(node, after)
+                self.rank[after], self.clock[after] = rank, clock
+                node = after
+            self.committed_length[vehicle] = self.length[vehicle]
+            self.anchor[vehicle] = -1
+        self.dirty_count = self.edits = 0
+
+    def _link(self, node: int, before: int) -> None:
+        after = self.next[before]
+        self.next[before] = self.prev[after] = node
+        self.prev[node], self.next[node] = before, after
+        self.owner[node] = self.owner[before]
+
+    def _unlink(self, node: int) -> None:
+        before, after = self.prev[node], self.next[node]
+        self.next[before], self.prev[after] = after, before
+        self.owner[node] = -1
+
+    def _log(self, node: int, before: int) -> None:
+        self.moved[node] = True
+        self.edit_node[self.edits], self.edit_prev[self.edits] = node, before
+        self.edits += 1

@@ -1,0 +1,39 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from clutopss.kernels.rng cimport RandomNumberGenerator
+from clutopss.kernels.routing.routes cimport Routes
+from clutopss.kernels.routing.timing cimport Timing
+
+@cython.final
+cdef class State:
+    cdef readonly Routes routes
+    cdef readonly Timing timing
+    cdef readonly bint ordered, waiting, one_of, must_drive
+    cdef readonly int clusters, served_count
+    cdef const int32_t[::1] first, members, cluster_of
+    cdef const double[::1] prize
+    cdef uint8_t[::1] served
+    cdef int32_t[::1] need, order, place, toggled
+    cdef int toggles
+    cdef readonly double profit, committed_profit
+    cdef public double length_price, earliness_penalty, focus
+    cdef readonly double[::1] overtime_penalty
+    cdef readonly double timing_cost, trial_timing_cost
+
+    cdef inline double cost(self, int vehicle, int64_t length) noexcept nogil
+    cdef double extra(self, int vehicle, int64_t longer) noexcept nogil
+    cdef inline void _flip(self, int cluster) noexcept nogil
+    cpdef void toggle(self, int cluster) noexcept nogil
+    cpdef void drop(self, int cluster) noexcept nogil
+    cpdef double optimistic_gain(self) noexcept nogil
+    @cython.locals(retimed=bint)
+    cdef double _waiting_cost(self, bint trial) noexcept nogil
+    @cython.locals(kept=bint)
+    cpdef bint try_commit(self, double threshold) noexcept nogil
+    cpdef void undo(self) noexcept nogil
+    cpdef void reprice(self) noexcept nogil
+    cpdef int64_t overtime(self, int vehicle) noexcept nogil
+    cpdef bint feasible(self) noexcept nogil
+    cpdef int64_t length(self) noexcept nogil
+    cdef int pick_served(self, RandomNumberGenerator rng) noexcept nogil

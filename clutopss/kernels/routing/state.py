@@ -1,0 +1,171 @@
+"""The state of a search: chosen clusters, their routes, and the prices of broken rules."""
+
+import numpy as np
+
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.kernels.routing.routes import Routes
+from clutopss.kernels.routing.timing import Timing
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+
+
+class State:
+    """A move edits the state, then calls `try_commit` or `undo`.
+
+    Its value is the profit less the prices of route length, overtime and earliness. Clusters are
+    numbered as in `problem.candidates`; `order` lists the served ones first.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.routes = Routes(problem)
+        self.timing = Timing(problem, self.routes)
+        self.ordered, self.one_of = problem.ordered, problem.rule == "any"
+        self.waiting = problem.ordered and problem.instance.allow_waiting
+        self.must_drive = problem.must_drive
+        self.clusters = len(problem.candidates)
+        self.first, self.members, self.cluster_of = problem.membership
+        self.prize = problem.profit[problem.candidates]
+        self.served = np.zeros(self.clusters, np.uint8)
+        self.need = np.zeros(problem.size, np.int32)
+        self.order, self.place = np.tile(np.arange(self.clusters, dtype=np.int32), (2, 1))
+        self.toggled = np.zeros(4 * self.clusters + 32, np.int32)
+        self.served_count = self.toggles = 0
+        self.profit = self.committed_profit = self.timing_cost = self.trial_timing_cost = 0.0
+        self.length_price, self.earliness_penalty, self.focus = 0.0, 1.0, 0.0
+        self.overtime_penalty = np.ones(problem.vehicles)
+
+    def load(self, stops: Stops) -> None:
+        """Replace the state by these routes, which may be late or early but not deadlocked."""
+        for cluster in range(self.clusters):
+            if self.served[cluster]:
+                self.drop(cluster)
+        self.profit = 0.0
+        visited = {node for route in stops for node in route}
+        for cluster in range(self.clusters):
+            nodes = np.asarray(self.members[self.first[cluster] : self.first[cluster + 1]]).tolist()
+            found = [node for node in nodes if node in visited]
+            if len(found) >= (1 if self.one_of else len(nodes)):
+                self.toggle(cluster)
+                for idle in set(found[1:] if self.one_of else ()):
+                    visited.remove(idle)
+        for vehicle, route in enumerate(stops):
+            for node in route:
+                if self.need[node] and node in visited:
+                    self.routes.insert(node, self.routes.prev[self.routes.tails + vehicle])
+        self.try_commit(-1e300)
+
+    def toggle(self, cluster: int) -> None:
+        """Choose a cluster or give it up. The caller routes its nodes."""
+        self._flip(cluster)
+        self.toggled[self.toggles] = cluster
+        self.toggles += 1
+        self.profit += self.prize[cluster] if self.served[cluster] else -self.prize[cluster]
+
+    def drop(self, cluster: int) -> None:
+        """Give a cluster up, and remove those of its nodes that no other cluster needs."""
+        self.toggle(cluster)
+        for k in range(self.first[cluster], self.first[cluster + 1]):
+            node = self.members[k]
+            if not self.need[node] and self.routes.owner[node] >= 0:
+                self.routes.remove(node)
+
+    def pick_served(self, rng: RandomNumberGenerator) -> int:
+        """A served cluster, or -1. With the chance `focus` it is one that is out of order."""
+        if self.timing.early[self.timing.last_early] and rng.unit() < self.focus:
+            return self.cluster_of[self.timing.last_early]
+        return self.order[rng.below(self.served_count)] if self.served_count else -1
+
+    def cost(self, vehicle: int, length: int) -> float:
+        overtime = max(length - self.routes.horizon, 0)
+        return self.length_price * length + self.overtime_penalty[vehicle] * overtime
+
+    def extra(self, vehicle: int, longer: int) -> float:
+        """What it costs to make a route longer."""
+        length = self.routes.length[vehicle]
+        return self.cost(vehicle, length + longer) - self.cost(vehicle, length)
+
+    def optimistic_gain(self) -> float:
+        """The gain of the open change if it left no timing cost at all; needs no timing."""
+        gain = self.profit - self.committed_profit + self.timing_cost
+        for k in range(self.routes.dirty_count):
+            vehicle = self.routes.dirty[k]
+            gain += self.cost(vehicle, self.routes.committed_length[vehicle])
+            gain -= self.cost(vehicle, self.routes.length[vehicle])
+        return gain
+
+    def try_commit(self, threshold: float) -> bool:
+        """Keep the open change if it gains at least `threshold`, and take it back otherwise."""
+        room = self.optimistic_gain() - threshold
+        kept = room >= 0
+        if kept and self.waiting:
+            kept = self.timing.wait(self.routes)
+            self.trial_timing_cost = self._waiting_cost(True) if kept else 0.0
+            kept = kept and self.trial_timing_cost <= room
+        elif kept and self.ordered:
+            kept = self.timing.drive(self.routes, room / self.earliness_penalty)
+            self.trial_timing_cost = self.earliness_penalty * self.timing.trial_earliness
+        if not kept:
+            self.undo()
+            return False
+        if self.ordered:
+            self.timing.commit(self.routes)
+            self.timing_cost = self.trial_timing_cost
+        self.routes.commit()
+        for k in range(self.toggles):
+            cluster = self.toggled[k]
+            place = self.place[cluster]
+            if self.served[cluster] != (place < self.served_count):
+                border = self.served_count if self.served[cluster] else self.served_count - 1
+                self.served_count += 1 if self.served[cluster] else -1
+                other = self.order[border]
+                self.order[border], self.order[place] = cluster, other
+                self.place[cluster], self.place[other] = border, place
+        self.toggles, self.committed_profit = 0, self.profit
+        return True
+
+    def undo(self) -> None:
+        self.routes.undo()
+        for k in range(self.toggles):
+            self._flip(self.toggled[k])
+        self.toggles, self.profit = 0, self.committed_profit
+
+    def reprice(self) -> None:
+        """Call after changing a price."""
+        if self.waiting:
+            self.timing_cost = self._waiting_cost(False)
+        else:
+            self.timing_cost = self.earliness_penalty * self.timing.earliness
+
+    def overtime(self, vehicle: int) -> int:
+        tail = self.routes.tails + vehicle
+        if self.routes.prev[tail] >= self.routes.heads and not self.must_drive:
+            return 0  # an unused vehicle stays at home
+        end = self.timing.start[tail] if self.waiting else self.routes.length[vehicle]
+        return max(end - self.routes.horizon, 0)
+
+    def feasible(self) -> bool:
+        for vehicle in range(self.routes.vehicles):
+            if self.overtime(vehicle):
+                return False
+        return self.timing.earliness == 0
+
+    def length(self) -> int:
+        total = self.routes.length[0]
+        for vehicle in range(1, self.routes.vehicles):
+            total += self.routes.length[vehicle]
+        return total
+
+    def _flip(self, cluster: int) -> None:
+        self.served[cluster] ^= 1
+        step = 1 if self.served[cluster] else -1
+        for k in range(self.first[cluster], self.first[cluster + 1]):
+            self.need[self.members[k]] += step
+
+    def _waiting_cost(self, trial: bool) -> float:
+        total = 0.0
+        for vehicle in range(self.routes.vehicles):
+            tail = self.routes.tails + vehicle
+            retimed = trial and self.routes.anchor[vehicle] >= 0
+            end = self.timing.trial[tail] if retimed else self.timing.start[tail]
+            total += self.extra(vehicle, end - self.routes.length[vehicle])
+        return total

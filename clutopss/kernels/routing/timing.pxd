@@ -1,0 +1,26 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from clutopss.kernels.routing.routes cimport Routes
+
+@cython.final
+cdef class Timing:
+    cdef const int32_t[::1] earlier, later
+    cdef readonly int64_t[::1] start, trial
+    cdef int64_t[::1] early, seen
+    cdef int32_t[::1] cursor
+    cdef readonly int64_t earliness, trial_earliness
+    cdef int64_t stamp, tolerance
+    cdef public int64_t base_charge, knee
+    cdef int last_early
+
+    cdef inline int64_t _charge(self, int64_t ticks) noexcept nogil
+    cdef inline bint _stands(self, Routes routes, int node) noexcept nogil
+    cdef inline int64_t _known(self, Routes routes, int node) noexcept nogil
+    @cython.locals(clock=int64_t, found=int64_t, replaced=int64_t)
+    cpdef bint drive(self, Routes routes, double most) noexcept nogil
+    cdef void _spread(self, Routes routes) noexcept nogil
+    @cython.locals(clock=int64_t)
+    cpdef bint wait(self, Routes routes) noexcept nogil
+    cdef inline void _settle_pair(self, Routes routes, int node) noexcept nogil
+    cpdef void commit(self, Routes routes) noexcept nogil

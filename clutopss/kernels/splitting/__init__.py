@@ -1,0 +1,1 @@
+"""Kernels that split a giant tour into routes, for the papers' heuristics."""

@@ -1,0 +1,1 @@
+"""Kernels on a schedule of simultaneous visits, for the rule `together`."""

@@ -1,0 +1,1 @@
+"""The publications' own methods, a module each, named as the method is."""

@@ -1,0 +1,41 @@
+"""The look that all pictures share."""
+
+import io
+import warnings
+from contextlib import AbstractContextManager
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #d55e00 #56b4e9".split()
+COLOURS += "#7b5ea7 #8c6d31 #1b3a57 #9bbb28 #a6304f #7f7f7f".split()
+INK, FAINT = "#333333", "#c4c4c4"
+STYLE: Any = {
+    "text.parse_math": False,  # names may hold dollar signs
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": FAINT,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "legend.frameon": False,
+    "svg.hashsalt": "clutop",
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    return rc_context(STYLE)
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def to_bytes(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # such as a name's letter missing from the font
+        figure.savefig(
+            content, format=kind, dpi=120, metadata={"Date": None} if kind == "svg" else {}
+        )
+    return content.getvalue()

@@ -1,0 +1,36 @@
+"""How much of its work a thread has done, by the clock or by counting steps."""
+
+import time
+
+from clutopss.runtime.run import Run
+
+# No kernel is faster, so a count beyond this cannot be meant as the limit.
+MOST_STEPS_PER_SECOND = 2e7
+
+
+class Budget:
+    """With `--iterations` nothing here depends on the clock, until the time limit ends the run."""
+
+    def __init__(self, run: Run, steps_per_iteration: int = 1) -> None:
+        self.run, self.steps = run, 0
+        self.began, self.seconds = time.monotonic(), max(run.seconds_left, 1e-9)
+        iterations = run.options.iterations
+        self.allowed = None if iterations is None else iterations * steps_per_iteration
+        self.counted = (
+            self.allowed is not None and self.allowed <= MOST_STEPS_PER_SECOND * self.seconds
+        )
+
+    @property
+    def spent(self) -> bool:
+        return self.run.finished or (self.allowed is not None and self.steps >= self.allowed)
+
+    @property
+    def used(self) -> float:
+        """From 0 to 1."""
+        if self.counted:
+            return min(self.steps / (self.allowed or 1), 1.0)
+        return min((time.monotonic() - self.began) / self.seconds, 1.0)
+
+    @property
+    def total_steps(self) -> float:
+        return self.steps / max(self.used, 1e-12)

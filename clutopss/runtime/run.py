@@ -1,0 +1,143 @@
+"""One run of one method on one instance: all that the method is given, and how it reports."""
+
+import copy
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from clutopss.model.gains import MARGIN, Gains
+from clutopss.model.instance import Instance
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops, stops_of
+from clutopss.runtime.incumbent import Incumbent
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int = 0
+    threads: int = 1
+    iterations: int | None = None
+    backend: str = "auto"
+    target: float = math.inf
+
+
+class Run:
+    """A method is a function of a run. It offers solutions and bounds until `finished`.
+
+    `started` and `deadline` are on the `time.monotonic` clock.
+    """
+
+    def __init__(
+        self, instance: Instance, options: Options, *, started: float, deadline: float = math.inf
+    ) -> None:
+        self.instance, self.options, self.deadline = instance, options, deadline
+        self.incumbent = Incumbent(instance, started)
+        self.notices: list[str] = []
+        self._stopped = threading.Event()
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(self.instance)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def finished(self) -> bool:
+        reached = self.proved or self.profit >= self.options.target
+        return reached or self._stopped.is_set() or not self.seconds_left
+
+    def stop(self) -> None:
+        """Tell the workers to end, without waiting for them."""
+        self._stopped.set()
+
+    def part(self, seconds: float) -> "Run":
+        """The same run with an earlier deadline."""
+        part = copy.copy(self)
+        part.deadline = min(self.deadline, time.monotonic() + seconds)
+        return part
+
+    def notify(self, message: str) -> None:
+        if message not in self.notices:
+            self.notices.append(message)
+
+    # Solutions
+
+    @property
+    def profit(self) -> float:
+        """Of the best solution; minus infinity while there is none."""
+        return self.incumbent.profit
+
+    @property
+    def stops(self) -> list[list[int]]:
+        best = self.incumbent.best
+        return stops_of(best.solution) if best else [[] for _ in range(self.instance.vehicles)]
+
+    def offer(self, stops: Stops) -> bool:
+        """Keep the routes if they pay more than the best. False if the checker refuses them."""
+        return self.incumbent.offer(stops)
+
+    def offer_if_better(self, stops: Stops, profit: float) -> None:
+        """For routes that a search holds to be feasible, and to pay `profit`."""
+        if profit > self.profit and not self.offer(stops):
+            self.notify("the checker refused a solution of the search, so it was left out")
+
+    def improves(self, clusters: Iterable[int]) -> bool:
+        """Whether serving these clusters would pay more than the best solution."""
+        profit = math.fsum(self.problem.profit[list(clusters)])
+        return profit > self.profit + self.problem.profit_step / 2
+
+    # Bounds
+
+    @property
+    def proved(self) -> bool:
+        return self.incumbent.proves(self.profit)
+
+    @property
+    def wanted_gain(self) -> int:
+        """The least that a better solution is worth in a MIP's objective."""
+        return self.problem.gains.wanted(self.profit)
+
+    @property
+    def cutoff(self) -> float:
+        return self.wanted_gain - MARGIN
+
+    def offer_bound(self, profit: float) -> None:
+        self.incumbent.offer_bound(profit, self.problem.profit_step)
+
+    def offer_gain_bound(self, gain: float, gains: Gains | None = None) -> None:
+        """Take a solver's bound, which need only hold for solutions better than the best."""
+        bound = self.problem.round_bound((gains or self.problem.gains).profit_bound(gain))
+        if (bound := max(bound, self.profit)) < self.incumbent.bound:
+            self.offer_bound(bound)
+
+    # Threads
+
+    def seed_for(self, *stream: int) -> int:
+        return int(np.random.SeedSequence([self.options.seed, *stream]).generate_state(1)[0])
+
+    def start_thread(self, work: Callable[[], None]) -> threading.Thread:
+        """A crash becomes a notice."""
+
+        def guarded() -> None:
+            try:
+                work()
+            except Exception as error:
+                cause = f"{type(error).__name__}: {error}"
+                self.notify(f"a worker crashed ({cause}); the best solution is kept")
+
+        thread = threading.Thread(target=guarded, daemon=True)
+        thread.start()
+        return thread
+
+    def in_threads(self, work: Callable[[int], None]) -> None:
+        """Call `work(index)` on each of the run's threads, and wait until all return."""
+        threads = [self.start_thread(partial(work, k)) for k in range(self.options.threads)]
+        for thread in threads:
+            thread.join()

@@ -1,0 +1,199 @@
+"""A second process for solver calls, which can be killed where a thread could not be."""
+
+import math
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import IO, Any, TypeVar
+
+from clutopss.model.solution import Stops
+from clutopss.runtime.run import Run
+
+Result = TypeVar("Result")
+# Started with -c and the parent's path, so that files in the working folder are never imported.
+LAUNCH = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from clutopss.runtime.solver_process import serve; serve()"
+)
+LAST_WORD_SECONDS = 0.3
+"""The child's run ends this much sooner, so that its last bound still arrives."""
+ANSWER_SECONDS = 0.05
+"""A child that takes longer to notice the end of its input is killed."""
+RELEASE_SECONDS = 2.0
+"""One that notices has this long to give its licence back."""
+
+licence_probe = threading.Lock()
+"""Held while this process asks for a licence, so that a child does not take a second seat."""
+before_exit: list[Callable[[], None]] = []
+"""What the child must do before it ends, such as giving a licence back."""
+
+
+class SolverError(Exception):
+    """The solver's process failed or died."""
+
+
+class _RunInChild(Run):
+    """The child's copy of the run, which passes on to the parent whatever it is offered."""
+
+    send: Callable[[str, object], None]
+
+    def offer(self, stops: Stops) -> bool:
+        before, feasible = self.profit, super().offer(stops)
+        if self.profit > before:
+            self.send("solution", stops)
+        return feasible
+
+    def offer_bound(self, profit: float) -> None:
+        super().offer_bound(profit)
+        self.send("bound", profit)
+
+    def notify(self, message: str) -> None:
+        self.send("notice", message)
+
+
+class SolverProcess:
+    """`call(task, ...)` runs `task(run, ...)` there, one at a time, on a copy of the run."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", LAUNCH, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is the parent's business
+        )
+        self._outbox: SimpleQueue[Any] = SimpleQueue()
+        self._inbox: SimpleQueue[Any] = SimpleQueue()
+        self._outbox.put((run.instance, run.options))
+        self._hung_up = threading.Event()
+        self._printed: deque[bytes] = deque(maxlen=3)
+        self._listener = threading.Thread(target=self._keep_last_lines, daemon=True)
+        self._listener.start()
+        # The pipes have threads of their own, so that a stuck child blocks nobody.
+        threading.Thread(target=self._write, daemon=True).start()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def __enter__(self) -> "SolverProcess":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._outbox.put(None)
+        if self._hung_up.wait(ANSWER_SECONDS):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(RELEASE_SECONDS)
+        self._process.kill()
+
+    def submit(self, task: Callable[..., object], *arguments: object) -> None:
+        left = self.run.seconds_left
+        seconds = max(left - LAST_WORD_SECONDS, left / 2)
+        self._outbox.put((task, arguments, self.run.stops, seconds))
+
+    def poll(self, seconds: float = 0.0) -> tuple[bool, Any]:
+        """Pass the child's reports on; return whether its task is done, and the result."""
+        with suppress(Empty):
+            while True:
+                kind, value = self._inbox.get(timeout=seconds)
+                seconds = 0.0
+                if kind == "done":
+                    return True, value
+                if kind == "failed":
+                    raise SolverError(value)
+                if kind == "solution":
+                    self.run.offer(value)
+                elif kind == "bound":
+                    self.run.offer_bound(value)
+                else:
+                    self.run.notify(value)
+        return False, None
+
+    def call(
+        self, task: Callable[..., Result], *arguments: object, patience: float = math.inf
+    ) -> Result | None:
+        """The task's result, or None if the run ends first."""
+        self.submit(task, *arguments)
+        limit = time.monotonic() + patience
+        while not self.run.finished:
+            if time.monotonic() > limit:
+                raise SolverError("the solver does not answer")
+            done, result = self.poll(0.01)
+            if done:
+                return result
+        return None
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with licence_probe:
+            pass
+        with suppress(OSError), self._process.stdin as pipe:
+            while (message := self._outbox.get()) is not None:
+                pickle.dump(message, pipe)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as pipe:
+            _receive(pipe, self._inbox)
+        self._hung_up.set()
+        message = f"the solver's process ended with code {self._process.wait()}"
+        self._listener.join(1)
+        if last_words := " ".join(b"".join(self._printed).decode(errors="replace").split()):
+            message += f" after printing: {last_words[-300:]}"
+        self._inbox.put(("failed", message))
+
+    def _keep_last_lines(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as pipe:
+            self._printed.extend(pipe)
+
+
+def serve() -> None:
+    """The child's main loop. It ends when the parent does, even in mid-solve."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # solvers print
+    requests: SimpleQueue[Any] = SimpleQueue()
+    lock = threading.Lock()
+
+    def listen() -> None:
+        _receive(sys.stdin.buffer, requests)
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), answers.fileno())  # hang up, even in mid-write
+        threading.Timer(RELEASE_SECONDS, os._exit, [0]).start()
+        try:
+            for action in before_exit:
+                action()
+        finally:
+            os._exit(0)
+
+    def send(kind: str, value: Any) -> None:
+        with lock:
+            pickle.dump((kind, value), answers)
+            answers.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    run = _RunInChild(*requests.get(), started=time.monotonic())
+    run.send = send
+    while True:
+        task, arguments, stops, seconds = requests.get()
+        run.deadline = time.monotonic() + seconds
+        try:
+            run.incumbent.offer(stops)
+            send("done", task(run, *arguments))
+        except Exception as error:
+            send("failed", f"{type(error).__name__}: {error}")
+
+
+def _receive(pipe: IO[bytes], queue: SimpleQueue[Any]) -> None:
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            queue.put(pickle.load(pipe))

@@ -1,0 +1,1 @@
+"""The linear model, and the solvers that take it. Nothing here knows about routes."""

@@ -1,0 +1,135 @@
+"""Every exact method against brute force."""
+
+import math
+
+import pytest
+
+from clutopss import solve
+from clutopss.exact import strategy
+from clutopss.exact.knapsack_bound import knapsack_bound
+from clutopss.exact.route_packing import RoutePacking
+from clutopss.generators import course, stoptw
+from clutopss.methods import METHODS
+from clutopss.model.problem import Problem
+from clutopss.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
+from clutopss.solvers.backends import Solver
+from clutopss.solvers.linear import Limits, Model, at_most, equal, ones
+
+from support import RULES, optimum, profit_of, run_of, tiny
+
+SEEDS = range(16)
+BACKENDS = ("auto", "ortools")
+
+
+def prove(instance, method, backend="auto"):
+    """From the empty solution, so that the method has to find the optimum as well."""
+    run = run_of(instance, backend=backend)
+    if knapsack_bound(run.problem):
+        method(run)
+        assert run.proved
+    assert profit_of(instance, run.stops) == run.profit <= run.incumbent.bound
+    return run.profit
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_own_methods_and_the_cheap_bound(rule, seed):
+    instance = tiny(rule, seed)
+    best = optimum(instance)
+    assert knapsack_bound(Problem(instance)) >= best
+    assert prove(instance, strategy.direct) == best
+    for backend in BACKENDS:
+        assert prove(instance, strategy.prove, backend) == best
+        if rule != "together":
+            assert prove(instance, strategy.master, backend) == best
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_papers_methods(seed, backend):
+    cop = tiny("all", seed, 6, vehicles=1, skilled=False)
+    clutop = tiny("all", seed, vehicles=2, skilled=False)
+    top = tiny("all", seed, 4 + seed % 2, vehicles=3 - seed % 2, single=True, skilled=False)
+    sop = tiny("any", seed, skilled=False)
+    for instance, method in (
+        (cop, cop_basic.prove),
+        (cop, cop_cut.prove),
+        (clutop, clutop_cuts.prove),
+        (top, top_cuts.prove),
+        (top, strategy.prove),
+        (sop, cop_basic.prove),
+    ):
+        assert prove(instance, method, backend) == optimum(instance)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_master_agrees_with_cp_sat_beyond_brute_force(seed):
+    instance = course.generate(seed=seed, clusters=7, vehicles=2, services=3, apart=seed == 3)
+    instance = instance.replace(tmax=instance.tmax + 6)
+    assert prove(instance, strategy.master) == prove(instance, strategy.direct) > 0
+
+
+def test_a_route_over_tmax_by_less_than_the_solvers_tolerance_is_refused():
+    instance = tiny("all", 0, vehicles=1, skilled=False).replace(
+        travel=[[1] * 7] * 7, durations=None, tmax=6 - 1e-9
+    )
+    assert prove(instance, cop_basic.prove) == optimum(instance)
+    assert prove(instance, strategy.direct) == optimum(instance)
+
+
+def chapter_mip(instance):
+    """Model (4.1)-(4.11) of the thesis, written without the package's formulations."""
+    model, assets, big = Model(), instance.clusters, 3 * instance.tmax
+    heads = [0, *(asset.nodes[0] for asset in assets), instance.size - 1]
+    end = len(heads) - 1
+    chosen = [model.column() for _ in assets]
+    model.objective = {y: asset.profit for y, asset in zip(chosen, assets)}
+    windows = [(0, 0), *(asset.window for asset in assets), (0, instance.tmax)]
+    start = [model.column(high, lower=low, integer=False) for low, high in windows]
+    arcs = [(i, j) for i in range(end) for j in range(1, end + 1) if i != j]
+    for kind in set(instance.services):
+        fleet = sum(kind in own for own in instance.skills)
+        x = {arc: model.column(fleet) for arc in arcs}
+        model.add(equal(ones(x[i, j] for i, j in arcs if i == 0), fleet))
+        for k, asset in enumerate(assets, 1):
+            need = sum(instance.services[node] == kind for node in asset.nodes)
+            for side in (0, 1):
+                model.add(
+                    equal([*ones(x[a] for a in arcs if a[side] == k), (chosen[k - 1], -need)], 0)
+                )
+        for i, j in arcs:
+            used = model.column()
+            step = instance.durations[heads[i]] + instance.travel_times(heads[i], heads[j])
+            model.add(at_most([(x[i, j], 1), (used, -fleet)], 0))
+            model.add(at_most([(start[i], 1), (start[j], -1), (used, big)], big - step))
+    return Solver("auto", print).solve(model, Limits()).bound
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_synchronised_model_agrees_with_the_chapters_mip(seed):
+    instance = stoptw.generate(seed=seed, clusters=11, fleet="2,1,1")
+    best = prove(instance, strategy.prove)
+    assert best == pytest.approx(chapter_mip(instance))
+    assert 0 < best < sum(asset.profit for asset in instance.clusters)
+
+
+@pytest.mark.parametrize("name", [name for name, method in METHODS.items() if method.exact])
+def test_each_exact_method_proves_through_the_public_interface(name):
+    rule = "any" if name == "sop-cut" else "all"
+    instances = (tiny(rule, seed, vehicles=1, single=True, skilled=False) for seed in SEEDS)
+    instance = next(i for i in instances if 0 < optimum(i) < knapsack_bound(Problem(i)))
+    result = solve(instance, 60, method=name, threads=1)
+    assert (result.status, result.bound, result.notices) == ("optimal", optimum(instance), ())
+
+
+def test_without_a_proof_the_status_is_feasible_and_the_bound_stays_above():
+    result = solve(course.generate(seed=1, clusters=80), 3, method="exact")
+    assert result.status == "feasible"
+    assert result.profit < result.bound < math.inf
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_route_packing_agrees_with_cp_sat_beyond_brute_force(seed):
+    instance = tiny("all", seed, 10, vehicles=2 + seed % 3, single=True, skilled=False)
+    packed = prove(instance, lambda run: RoutePacking(run).solve())
+    assert packed == prove(instance, strategy.direct)

@@ -1,0 +1,220 @@
+"""Each kernel against a naive twin in plain Python."""
+
+import itertools
+from itertools import pairwise
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.kernels.routing.annealer import MOVES, Annealer
+from clutopss.kernels.routing.best_insertion import BestInsertion
+from clutopss.kernels.routing.routes import Routes
+from clutopss.kernels.routing.state import State
+from clutopss.kernels.routing.tour import TourOptimiser
+from clutopss.kernels.splitting.beam import GiantTour
+from clutopss.kernels.splitting.set_split import SetSplit
+from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
+from clutopss.model.checker import paid_clusters
+from clutopss.model.problem import Problem
+from clutopss.model.solution import schedule
+
+from support import all_solutions, profit_of, tiny
+
+seeds = st.integers(0, 10**6)
+
+
+def problem_of(*arguments, roomy=1, **shape):
+    instance = tiny(*arguments, **shape)
+    problem = Problem(instance.replace(tmax=roomy * instance.tmax))
+    assume(problem.candidates)
+    return problem
+
+
+def length(problem, route):
+    legs = sum(problem.leg(a, b) for a, b in pairwise([0, *route, problem.end]))
+    return legs + sum(int(problem.duration[node]) for node in route)
+
+
+def naive_charge(problem, timing, ticks):
+    if ticks <= problem.tolerance:
+        return 0
+    return timing.base_charge + min(ticks, timing.knee) + max(ticks - timing.knee, 0) // 32
+
+
+def naive_value(problem, state):
+    """Profit less the prices of length, overtime and earliness, from the routes alone."""
+    stops, start, ends = state.routes.stops(), {}, []
+    for _ in range(problem.size if state.waiting else 1):
+        ready = {
+            b: start.get(a, 0) + int(problem.duration[a])
+            for nodes in problem.clusters
+            for a, b in pairwise(nodes)
+            if state.waiting
+        }
+        ends = []
+        for route in stops:
+            clock = 0
+            for last, node in pairwise([0, *route, problem.end]):
+                clock += int(problem.duration[last]) + problem.leg(last, node)
+                start[node] = clock = max(clock, ready.get(node, 0))
+            ends.append(clock)
+    early = sum(
+        naive_charge(problem, state.timing, start[a] + int(problem.duration[a]) - start[b])
+        for nodes in problem.clusters
+        for a, b in pairwise(nodes)
+        if problem.ordered and a in start
+    )
+    assert list(state.routes.length) == [length(problem, route) for route in stops]
+    assert state.timing.earliness == early
+    late = sum(
+        price * max(end - problem.horizon, 0) for price, end in zip(state.overtime_penalty, ends)
+    )
+    return state.profit - state.length_price * sum(ends) - late - state.earliness_penalty * early
+
+
+@pytest.mark.parametrize("rule", ("sequence", "waiting", "all", "any"))
+@given(seed=seeds, vehicles=st.integers(1, 4))
+def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
+    problem = problem_of(rule, seed, 14, vehicles, roomy=2)
+    annealer, rng = Annealer(problem, seed, {"add": 1}), Random(seed)
+    state, unit = annealer.state, 1 / problem.scale
+    state.length_price, state.earliness_penalty, state.focus = 0.1 * unit, unit, 0.5
+    state.timing.base_charge, state.timing.knee = 1 + seed % 2 * 10**10, rng.randrange(10**13)
+    np.asarray(state.overtime_penalty)[:] = [unit * rng.uniform(0.2, 2) for _ in range(vehicles)]
+    state.reprice()
+    annealer.cluster_moves.polish = not problem.ordered and seed % 3 == 0
+    kinds = len(MOVES) - problem.ordered  # kicks are for routes without precedence
+    value = naive_value(problem, state)
+    for _ in range(120):
+        before, least = state.routes.stops(), -rng.expovariate(0.5)
+        if not annealer.move(rng.choice((0, rng.randrange(kinds))), least):
+            assert state.routes.stops() == before
+            continue
+        after = naive_value(problem, state)
+        assert after >= value + least - 1e-6
+        value, stops = after, state.routes.stops()
+        paid = paid_clusters(problem.instance, {node for route in stops for node in route})
+        assert state.profit <= problem.profit[paid].sum() + 1e-9
+        assert state.feasible() == (profit_of(problem.instance, stops) is not None)
+
+
+@pytest.mark.parametrize("rule", ("sequence", "waiting", "all", "any"))
+@given(seed=seeds)
+def test_the_record_of_an_anneal_is_feasible(rule, seed):
+    problem = problem_of(rule, seed, 20, 3, roomy=2)
+    weights = dict.fromkeys(MOVES[: len(MOVES) - problem.ordered], 1)
+    annealer = Annealer(problem, seed, weights)
+    annealer.price_unit = annealer.state.earliness_penalty = 1 / problem.scale
+    annealer.run(1000, 2.0)
+    annealer.cluster_moves.shake(3, 100)
+    annealer.run(1000, 0.5)
+    stops = annealer.best.stops()
+    assert profit_of(problem.instance, stops) >= annealer.best.profit - 1e-9
+    assert annealer.best.length == sum(length(problem, route) for route in stops)
+
+
+def test_random_numbers_follow_their_recurrence():
+    rng, state = (
+        RandomNumberGenerator(5),
+        int(np.random.SeedSequence(5).generate_state(1, np.uint64)[0]),
+    )
+    for count in range(1, 200):
+        state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
+        assert rng.below(count) == (state >> 32) * count >> 32
+
+
+@given(seed=seeds)
+def test_the_tour_optimiser_keeps_the_nodes_and_finds_the_shortest_order(seed):
+    problem = problem_of("all", 2 * seed, 6, 1, skilled=False, roomy=9)
+    routes = Routes(problem)
+    for node in problem.nodes:
+        routes.insert(node, routes.heads)
+    routes.commit()
+    TourOptimiser(routes, RandomNumberGenerator(seed)).improve(0, 300, True)
+    [route] = routes.stops()
+    assert sorted(route) == problem.nodes
+    shortest = min(length(problem, order) for order in itertools.permutations(route))
+    assert routes.length[0] == length(problem, route) == shortest
+
+
+@given(seed=seeds, operator=st.integers(0, 2))
+def test_packing_inserts_at_the_cheapest_feasible_place(seed, operator):
+    problem = problem_of("all", seed, 9, single=True, skilled=False)
+    inserter = BestInsertion(problem, seed)
+    for k, cluster in enumerate(problem.candidates):
+        [node], stops = problem.clusters[cluster], inserter.state.routes.stops()
+        total = sum(length(problem, route) for route in stops)
+        options = [
+            total - length(problem, route) + longer
+            for route in stops
+            for at in range(len(route) + 1)
+            if (longer := length(problem, [*route[:at], node, *route[at:]])) <= problem.horizon
+        ]
+        assert inserter.add(k, operator) == bool(options)
+        assert inserter.state.length() == min(options, default=total)
+
+
+@given(seed=seeds)
+def test_the_set_split_finds_the_best_route_along_the_order(seed):
+    problem = problem_of("any", seed, 9, 1, skilled=False)
+    order = Random(seed).sample(range(len(problem.candidates)), len(problem.candidates))
+    splitter = SetSplit(problem, State(problem), RandomNumberGenerator(seed))
+    splitter.split(np.array(order, np.int32), len(order), 0.0)
+    choices = itertools.product(*([0, *problem.clusters[problem.candidates[k]]] for k in order))
+    profits = (profit_of(problem.instance, [[node for node in c if node]]) or 0 for c in choices)
+    assert splitter.profit == max(profits) == profit_of(problem.instance, [splitter.route()])
+
+
+@given(seed=seeds)
+def test_the_beam_bound_is_no_lower_than_any_completion(seed):
+    instance = tiny("all", 2 * seed, 8, skilled=False).replace(metric="ceiling")
+    problem, rng = Problem(instance), Random(seed)
+    assume(problem.candidates and problem.leg(0, problem.end) == 0)
+    tour = GiantTour(State(problem), rng.sample(problem.nodes, len(problem.nodes)))
+    decided = np.array([rng.choice((-1, 0, 0, 1)) for _ in problem.candidates], np.int8)
+    for choice in itertools.product(*((-1, 1) if d == 0 else (d,) for d in decided)):
+        complete = np.array(choice, np.int8)
+        if (worth := tour.bound(complete)) >= 0:
+            assert worth == problem.profit[problem.candidates][complete > 0].sum()
+            assert profit_of(instance, tour.stops(complete)) >= worth
+            assert tour.bound(decided) >= worth - 1e-9
+
+
+@given(seed=seeds)
+def test_team_schedules_have_the_checkers_times(seed):
+    problem = problem_of("together", seed, 14, 3, roomy=2)
+    search = RuinAndRecreate(problem, seed)
+    for step in (
+        lambda: search.fill(0.5, 0.5, 0.5),
+        lambda: search.anneal(30, 1.0, 0.0),
+        lambda: search.shake(2, 5),
+        lambda: search.remove_random(2),
+    ):
+        step()
+        stops = search.schedule.stops()
+        assert profit_of(problem.instance, stops) == search.schedule.profit
+        for route, times in zip(stops, schedule(problem.instance, stops).times):
+            starts = [search.schedule.earliest[problem.membership[2][node]] for node in route]
+            assert np.array(starts) / problem.scale == pytest.approx(times[1:-1])
+
+
+@pytest.mark.parametrize("seed", range(0, 32, 2))
+def test_team_insertion_succeeds_exactly_where_some_place_is_feasible(seed):
+    instance = tiny("together", seed, vehicles=2, single=True)
+    problem = Problem(instance)
+    feasible = {tuple(stops) for _, stops in all_solutions(instance)}
+    for k, cluster in enumerate(problem.candidates):
+        teams = RuinAndRecreate(problem, seed).schedule
+        for other in range(k):
+            teams.insert(other, True)
+        stops, [node] = list(map(tuple, teams.stops())), problem.clusters[cluster]
+        options = {
+            (*stops[:v], (*route[:at], node, *route[at:]), *stops[v + 1 :])
+            for v, route in enumerate(stops)
+            for at in range(len(route) + 1)
+        }
+        assert teams.insert(k, False) == bool(options & feasible)

@@ -1,0 +1,176 @@
+"""The time limit, signals and faults, with the real command."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from clutopss import check, read, read_solution
+from clutopss.formats.instances import write
+from clutopss.generators import course
+
+from support import COMMAND, QUICK, clutop, patched
+
+pytestmark = [
+    pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and /proc"),
+    pytest.mark.timed,
+]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+
+
+def profit_on_disk(file, path="hard.sol"):
+    instance = read(file)
+    return check(instance, read_solution(instance, path), tolerance=1e-5).profit
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def searching(file, *options, command=COMMAND, output="hard.sol", seconds=60):
+    """A run that has saved a solution with some profit."""
+    arguments = ["-f", file, "-t", seconds, "-o", output, "--sparse", *options]
+    process = subprocess.Popen([*command, *map(str, arguments)], **PIPES)
+    wait_until(lambda: Path(output).exists() and "= 0\n" not in Path(output).read_text())
+    return process
+
+
+def timed(command, *arguments, **options):
+    began = time.monotonic()
+    run = subprocess.run([*command, *map(str, arguments)], **PIPES, timeout=60, **options)
+    return run, time.monotonic() - began
+
+
+def solvers_of(process):
+    tasks = Path(f"/proc/{process.pid}/task").glob("*/children")
+    return [int(pid) for task in tasks for pid in task.read_text().split()]
+
+
+@pytest.mark.parametrize(("seconds", "method"), [(1, "auto"), (2, "auto"), (2, "exact")])
+def test_2500_nodes_end_within_the_limit(seconds, method):
+    write(course.generate(clusters=1000, nodes=2500, apart=True), Path("big.txt"))
+    run, wall = timed(COMMAND, "-f", "big.txt", "-t", seconds, "--method", method, "--json")
+    assert (run.returncode, wall <= seconds) == (0, True)
+    assert profit_on_disk("big.txt", "big.sol") == json.loads(run.stdout)["profit"]
+
+
+@pytest.mark.parametrize("number", (signal.SIGINT, signal.SIGTERM))
+def test_a_signal_writes_the_best_solution_and_exits_0(hard, number):
+    process = searching(hard, "--json")
+    process.send_signal(number)
+    report = json.loads(process.communicate(timeout=10)[0])
+    assert process.returncode == 0
+    assert profit_on_disk(hard) == report["profit"] > 0
+
+
+def test_sigkill_leaves_a_solution_and_no_solver(hard):
+    process = searching(hard)
+    wait_until(lambda: solvers_of(process))
+    [solver] = solvers_of(process)
+    process.kill()
+    process.communicate()
+    assert profit_on_disk(hard) > 0
+    status = Path(f"/proc/{solver}/status")
+    wait_until(lambda: not status.exists() or "zombie" in status.read_text())
+
+
+@pytest.mark.parametrize("method", ("auto", "exact"))
+@pytest.mark.parametrize("number", (signal.SIGSTOP, signal.SIGKILL))
+def test_a_solver_that_hangs_or_dies_costs_no_solution(hard, number, method):
+    process = searching(hard, "--method", method, seconds=3)
+    wait_until(lambda: solvers_of(process))
+    [solver] = solvers_of(process)
+    os.kill(solver, number)
+    errors = process.communicate(timeout=4)[1]
+    assert (process.returncode, profit_on_disk(hard) > 0) == (0, True)
+    assert "failed" in errors or number == signal.SIGSTOP
+    status = Path(f"/proc/{solver}/status")
+    wait_until(lambda: not status.exists() or "zombie" in status.read_text())
+
+
+@pytest.mark.parametrize("fault", ("1 / 0", "time.sleep(99)"))
+def test_a_worker_that_crashes_or_hangs_costs_no_solution(hard, fault):
+    code = f"import time, clutopss.search.vns as d\nd.Worker.reheat = lambda *_: {fault}"
+    run, wall = timed(patched(code), "-f", hard, "-t", 2)
+    assert (run.returncode, wall <= 2, profit_on_disk(hard) > 0) == (0, True, True)
+    assert ("a worker crashed (ZeroDivisionError" in run.stderr) == (fault == "1 / 0")
+
+
+def test_the_system_clock_does_not_matter(hard):
+    code = "import itertools, time\ntime.time = itertools.count(2e9, -3600.0).__next__"
+    run, wall = timed(patched(code), "-f", hard, "-t", 2)
+    assert (run.returncode, 1 < wall <= 2) == (0, True)
+
+
+def test_one_loaded_core(hard):
+    def pin():
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"], preexec_fn=pin) as load:
+        run, wall = timed(COMMAND, "-f", hard, "-t", 3, "--threads", 3, preexec_fn=pin)
+        load.kill()
+    assert (run.returncode, wall <= 3, profit_on_disk(hard) > 0) == (0, True, True)
+
+
+def test_a_vanished_folder_is_made_again(hard):
+    Path("out").mkdir()
+    process = searching(hard, output="out/hard.sol")
+    wait_until(lambda: shutil.rmtree("out", ignore_errors=True) or not Path("out").exists())
+    process.terminate()
+    process.communicate(timeout=10)
+    assert (process.returncode, profit_on_disk(hard, "out/hard.sol") > 0) == (0, True)
+
+
+@pytest.mark.parametrize(("room", "code"), [(100_000, 0), (400, 1)])
+def test_a_disk_that_fills_up_leaves_a_whole_file(hard, room, code):
+    limit = f"import resource as r\nr.setrlimit(r.RLIMIT_FSIZE, ({room}, {room}))"
+    run, _ = timed(patched(limit), "-f", hard, *QUICK, env={**os.environ, "TMPDIR": os.getcwd()})
+    assert (run.returncode, profit_on_disk(hard) > 0) == (code, not code)
+    assert ("cannot write the solution" in run.stderr) == bool(code)
+    assert not list(Path().rglob("*.tmp"))
+
+
+def test_closed_pipes(hard):
+    process = searching(hard, seconds=2)
+    process.stdout.close()
+    process.stderr.close()
+    assert (process.wait(5), profit_on_disk(hard) > 0) == (0, True)
+
+
+def test_two_runs_on_one_file_never_show_half_of_one(hard):
+    processes = [searching(hard, "--seed", seed, seconds=2.5) for seed in (1, 2)]
+    while any(process.poll() is None for process in processes):
+        assert profit_on_disk(hard) >= 0
+        time.sleep(0.02)
+    for process in processes:
+        process.communicate()
+        assert process.returncode == 0
+
+
+def test_a_terminal_gets_a_live_line(hard):
+    ours, theirs = os.openpty()
+    clutop(
+        "-f",
+        hard,
+        "-t",
+        2,
+        capture_output=False,
+        stdout=theirs,
+        stderr=theirs,
+        env={**os.environ, "TERM": "xterm"},
+    )
+    os.close(theirs)
+    shown = ""
+    while "Wrote" not in shown:
+        shown += os.read(ours, 1 << 16).decode(errors="replace")
+    os.close(ours)
+    assert all(text in shown for text in ("s left", "best profit", "improved", "vehicle 0"))

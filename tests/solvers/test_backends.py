@@ -1,0 +1,54 @@
+"""One Gurobi seat a run, given back; and a solver's own words when it fails."""
+
+import os
+import time
+from pathlib import Path
+
+import pytest
+
+from clutopss.solvers import backends, scip
+from clutopss.solvers.linear import Callbacks, Limits, Model, at_most
+
+from support import clutop
+
+# Every Python process of the run loads this, and logs each environment that it opens and closes.
+SEAT_LOG = """
+import gurobipy
+
+def log(event):
+    with open("seats.log", "a") as file:
+        file.write(event)
+
+class Env(gurobipy.Env):
+    def __init__(self, **arguments):
+        super().__init__(**arguments)
+        log("+")
+
+    def dispose(self):
+        log("-")
+        super().dispose()
+
+gurobipy.Env = Env
+"""
+
+
+@pytest.mark.timed
+@pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")
+@pytest.mark.parametrize("method", ("auto", "exact"))
+def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(hard, method):
+    Path("sitecustomize.py").write_text(SEAT_LOG)
+    environment = {**os.environ, "PYTHONPATH": os.getcwd()}
+    run = clutop("-f", hard, "-t", 5, "--backend", "gurobi", "--method", method, env=environment)
+    assert run.returncode == 0
+    deadline = time.monotonic() + 5
+    while (log := Path("seats.log").read_text()).endswith("+") and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert log == "+-+-"  # the probe, then the solver's process
+
+
+def test_scips_own_error_reaches_the_caller():
+    model = Model()
+    model.objective = {model.column(): 1e30}
+    model.add(at_most([(0, 1)], 1))
+    with pytest.raises(RuntimeError, match="1e\\+30"):
+        scip.solve(model, Limits(), Callbacks())
