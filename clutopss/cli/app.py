@@ -86,7 +86,7 @@ def main(
     """Solve the Clustered Team Orienteering Problem with Services Sequence within a time limit,
     and write the best solution as a Gurobi .sol file.
 
-    TOP, COP, CluTOP, SOP and STOPTW files work too: the format is recognised by its content.
+    OP, TOP, COP, CluTOP, SOP and STOPTW files work too: the format is recognised by its content.
     """
     if context.invoked_subcommand:
         _refuse_stray_options(context)

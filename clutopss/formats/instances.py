@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from clutopss.formats import chao, course, native, sets
+from clutopss.formats import chao, course, native, oplib, sets, tsiligirides
 from clutopss.formats.build import is_setting, split_header
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text
@@ -20,7 +20,7 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
     """Read an instance file. Its format is recognised by its content.
 
     Args:
-        path: A course, TOP, COP, SOP or JSON file, which may be gzipped.
+        path: A course, TOP, OP, OPLib, COP, SOP or JSON file, which may be gzipped.
         vehicles: Share the fleet's total time out between this many vehicles. That turns a COP
             instance into the CluTOP instance of Yahiaoui, Moukrim and Serairi.
         allow_waiting: Let vehicles wait before a service.
@@ -36,7 +36,8 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
     if parser is None:
         raise text.error(
             "not an instance: expected the header of a course file (c, v, s, n, tmax), "
-            "a TOP file (n, m, tmax), a .cops or .sop file, or JSON",
+            "a TOP file (n, m, tmax), an OP file (tmax paths), an OPLib, .cops or .sop "
+            "file, or JSON",
             next((row.line for row in text.rows()), 1),
         )
     instance = parser(text, instance_name(path))
@@ -62,9 +63,13 @@ def recognise(text: Text) -> Parser | None:
     above, _ = split_header(text)
     keys = {row.key for row in above}
     if "dimension" in keys:
+        if "cost_limit" in keys:
+            return oplib.parse
         if keys & {"subgroups", "clusters"}:
             return sets.parse_cop
         return sets.parse_sop if "sets" in keys else _refuse_plain_tsplib
+    if not keys & {"tmax", "n"} and tsiligirides.matches(text):
+        return tsiligirides.parse
     settings = [row.key for row in above[-5:] if is_setting(row)]
     named = {row.key for row in above if is_setting(row)}
     if "m" in named and not {"c", "v", "s"} & named:
@@ -91,6 +96,8 @@ def write(instance: Instance, path: Path) -> None:
 
 
 def _refuse_plain_tsplib(text: Text, name: str) -> Instance:
+    if re.search("node_score_section", text.content, re.IGNORECASE):
+        return oplib.parse(text, name)  # which names what is missing
     raise text.error(
         "a plain TSPLIB file has no clusters or time limit; "
         "make an instance of it with 'clutop generate --kind cop --from FILE'",

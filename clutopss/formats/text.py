@@ -27,8 +27,11 @@ _MARKS = (
 _LINE = re.compile(r"[^\n]+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SEPARATORS = str.maketrans({**dict.fromkeys(';:="|\ufeff\u200b\x1a', " "), "\u2212": "-"})
-# A word, a comma and a value, as in "c,19": then commas separate, and are not decimal marks.
-_COMMA_SEPARATED = re.compile(r'^"?(c|n|tmax|dimension)"? ?, ?"?\d', re.IGNORECASE | re.MULTILINE)
+# As in "c,19" or "1.5,2,10": then commas separate, and are not decimal marks.
+_COMMA_SEPARATED = re.compile(
+    r'^"?(c|n|tmax|dimension)"? ?, ?"?\d|^"?[-\d.]+("?, ?"?[-\d.]+){2}',
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 class Text:

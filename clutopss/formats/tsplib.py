@@ -75,7 +75,7 @@ class Document:
             raise row.error("VEHICLES is not supported in this format, which has one vehicle")
         if "node_coord_type" in self.keywords:
             self.choice("node_coord_type", ["twod_coords", "no_coords"])
-        first = self.first_id("node_coord_section")
+        first = min(self.first_id("node_coord_section"), self.first_id("node_score_section"))
         for row in self.sections.get("depot_section", ()):
             if any(row.number(k, "the depot") not in (first, -1) for k in range(len(row.words))):
                 raise row.error(f"DEPOT_SECTION supports only the first node, {first}")

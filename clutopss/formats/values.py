@@ -6,6 +6,7 @@ import re
 from clutopss.formats.text import FilePath, Text
 
 MAX_MEGABYTES = 16
+NO_VALUE = ("", "-", "\u2013", "n/a")
 _PLAIN = re.compile(r"(.*?\S)\s*[\s:=]\s*([^\s:=]+)")
 
 
@@ -25,13 +26,14 @@ def parse(text: Text) -> dict[str, float]:
             words = [cell.casefold() for cell in cells]
             heading = words if {"instance", "value"} <= set(words) else []
             continue
+        if len(cells) == 1 and re.search("[,;\t]", line):
+            continue  # a name, and an empty cell
         if len(cells) != (len(heading) or 2) and not (heading and 2 <= len(cells) < len(heading)):
             raise text.error(f"expected a name and a value, found {line.strip()[:60]!r}", number)
         row = dict(zip(heading or ("instance", "value"), cells))
-        name, value = (
-            row.get("instance", ""),
-            text.number(row.get("value", ""), "the value", number),
-        )
+        if row.get("value", "").casefold() in NO_VALUE:
+            continue
+        name, value = row.get("instance", ""), text.number(row["value"], "the value", number)
         if value < 0:
             raise text.error(f"the value of {name} is negative", number)
         if values.setdefault(name.casefold(), value) != value:
@@ -42,7 +44,7 @@ def parse(text: Text) -> dict[str, float]:
 
 
 def _is_prose(cells: list[str]) -> bool:
-    """A name with a digit in it, as in `p1.3.r n/a`, begins a faulty row and not a title."""
+    """A name with a digit in it, as in `p1.3.r none`, begins a faulty row and not a title."""
     named = len(cells) == 2 and re.fullmatch(r"\S*\d\S*", cells[0])
     return not named and not re.fullmatch(r"[-+.,\d]*\d\S*|nan|inf", cells[-1], re.IGNORECASE)
 

@@ -70,7 +70,11 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
         *_wrong_driving(instance, solution, slack),
         *_wrong_cluster_times(instance, solution, start, paid, slack),
     )
-    return Verdict(math.fsum(instance.clusters[c].profit for c in paid), violations)
+    return Verdict(profit_of(instance, paid), violations)
+
+
+def profit_of(instance: Instance, paid: list[int]) -> float:
+    return math.fsum([instance.depot_profit, *(instance.clusters[c].profit for c in paid)])
 
 
 def paid_clusters(instance: Instance, visited: Collection[int]) -> list[int]:

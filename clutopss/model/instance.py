@@ -83,6 +83,8 @@ class Instance:
     rule: Rule
     allow_waiting: bool
     name: str
+    depot_profit: float = 0
+    """What every solution collects beside its clusters. Only OPLib files have any."""
 
     def __init__(
         self,
@@ -162,6 +164,11 @@ class Instance:
 
 class TsplibInstance(Instance):
     """Read from a TSPLIB file, where `geographic` coordinates are degrees.minutes by definition."""
+
+    def __init__(self, *, depot_profit: float = 0, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        vars(self)["depot_profit"] = plain.number(depot_profit, "depot_profit")
+        _require_amount(self.depot_profit, "the depot's score", "depot_profit")
 
 
 def notices_about(instance: Instance) -> list[str]:

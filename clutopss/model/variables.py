@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from clutopss.model.checker import Verdict, Violation, check, paid_clusters
+from clutopss.model.checker import Verdict, Violation, check, paid_clusters, profit_of
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 
@@ -25,8 +25,7 @@ class Variables:
 
 def encode(instance: Instance, solution: Solution) -> Variables:
     paid = paid_clusters(instance, {node for route in solution.routes for node in route})
-    profit = math.fsum(instance.clusters[c].profit for c in paid)
-    variables = Variables(profit, y=dict.fromkeys(paid, 1.0))
+    variables = Variables(profit_of(instance, paid), y=dict.fromkeys(paid, 1.0))
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
         for arc, at in zip(pairwise(route), times[1:]):
             variables.x[vehicle, *arc] = 1.0

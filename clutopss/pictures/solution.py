@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from clutopss.formats.text import printable
-from clutopss.model.checker import paid_clusters
+from clutopss.model.checker import paid_clusters, profit_of
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 from clutopss.pictures.style import FAINT, INK, colour, styled, to_bytes
@@ -20,7 +20,7 @@ BAR, MOST_ARROWS = 0.32, 150
 
 def draw(instance: Instance, solution: Solution, kind: str) -> bytes:
     paid = paid_clusters(instance, {node for route in solution.routes for node in route})
-    profit = sum(instance.clusters[c].profit for c in paid)
+    profit = profit_of(instance, paid)
     with styled():
         figure = Figure((12, 5), layout="constrained")
         figure.suptitle(

@@ -50,7 +50,7 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        reached = self.proved or self.profit >= self.options.target
+        reached = self.proved or self.incumbent.profit >= self.options.target
         return reached or self._stopped.is_set() or not self.seconds_left
 
     def stop(self) -> None:
@@ -71,8 +71,16 @@ class Run:
 
     @property
     def profit(self) -> float:
-        """Of the best solution; minus infinity while there is none."""
-        return self.incumbent.profit
+        """Of the best solution; minus infinity while there is none.
+
+        Methods count the clusters' profits alone, so the depot's is taken off here.
+        """
+        return self.incumbent.profit - self.instance.depot_profit
+
+    @property
+    def enough(self) -> float:
+        """The profit that would end the run."""
+        return min(self.incumbent.bound, self.options.target) - self.instance.depot_profit
 
     @property
     def stops(self) -> list[list[int]]:
@@ -97,7 +105,7 @@ class Run:
 
     @property
     def proved(self) -> bool:
-        return self.incumbent.proves(self.profit)
+        return self.incumbent.proves(self.incumbent.profit)
 
     @property
     def wanted_gain(self) -> int:
@@ -109,12 +117,13 @@ class Run:
         return self.wanted_gain - MARGIN
 
     def offer_bound(self, profit: float) -> None:
-        self.incumbent.offer_bound(profit, self.problem.profit_step)
+        self.incumbent.offer_bound(profit + self.instance.depot_profit, self.problem.profit_step)
 
     def offer_gain_bound(self, gain: float, gains: Gains | None = None) -> None:
         """Take a solver's bound, which need only hold for solutions better than the best."""
         bound = self.problem.round_bound((gains or self.problem.gains).profit_bound(gain))
-        if (bound := max(bound, self.profit)) < self.incumbent.bound:
+        bound = max(bound, self.profit)
+        if bound + self.instance.depot_profit < self.incumbent.bound:
             self.offer_bound(bound)
 
     # Threads

@@ -116,7 +116,7 @@ class Worker:
             budget.steps += width
             if share == 1 or budget.spent:
                 break
-            enough = engine.profit >= min(run.incumbent.bound, run.options.target)
+            enough = engine.profit >= run.enough
             if (
                 engine.profit >= 0
                 and engine.profit > run.profit

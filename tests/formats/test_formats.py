@@ -17,7 +17,7 @@ from clutopss.formats.text import Text
 from clutopss.formats.values import read_values
 from clutopss.generators import cop
 
-from support import DATA, EXAMPLE, ROOT, RULES, needs_data, tiny
+from support import CASES, DATA, EXAMPLE, ROOT, RULES, needs_data, tiny
 
 TOP = "n 4\nm 2\ntmax 7.5\n0 0 0\n1.5 2 10\n3 1 5\n0 1 0\n"
 PLACES = (
@@ -48,6 +48,8 @@ SAMPLES = {
     "top": (TOP, instance_text),
     "cop": (COP, instance_text),
     "sop": (SOP, instance_text),
+    "oplib": ((CASES / "op.oplib").read_text(), instance_text),
+    "op": ((CASES / "op-tmax-paths.txt").read_text().replace("\t", " "), instance_text),
     "sol": (SOL, solution_of),
     "values": ("first 110\nsecond 7.5\n", read_values),
     "json": (JSON, instance_text),
@@ -120,9 +122,17 @@ def test_a_file_saved_another_way_reads_the_same(kind):
         ("course", "c 2", "tmax 3\nc 2", 6, "twice"),
         ("top", "m 2", "m 2\nspeed 2", 3, "speed is not supported"),
         ("top", "n 4", "service_time 2\nn 4", 1, "service_time is not supported"),
+        ("oplib", "COST_LIMIT : 12\n", "", 18, "COST_LIMIT is missing"),
+        ("oplib", "1 2\n", "1 -2\n", 12, "depot's score"),
+        ("oplib", "3 20\n", "3 -20\n", 14, "profit"),
+        ("oplib", "1\n-1", "3\n-1", 17, "only the first node"),
+        ("op", "3 4 0", "3 4 1", 3, "must be 0"),
+        ("op", "9 9 50", "9 9", 6, "x y profit"),
+        ("op", "7 1", "7 0", 1, "paths"),
+        pytest.param("op", "9 9 50", "9 9 50\n" * 10_000, 10_002, "10,000 nodes", id="long"),
         ("sol", "y_c0", "y_c2", 5, "no variable"),
         ("sol", "z_(0,4) 1.552", "z_(0,", 8, "expected"),
-        ("values", "first 110", "p1 n/a", 1, "finite"),
+        ("values", "first 110", "p1 none", 1, "finite"),
         ("values", "7.5", "-1", 2, "negative"),
         ("values", "7.5", "inf", 2, "finite"),
         ("values", "second", "first", 2, "another value"),
@@ -161,6 +171,22 @@ def test_harmless_keywords_pass(text, above, below):
 )
 def test_values_as_csv(text):
     assert load(read_values, text) == {"a 1": 7.5}
+
+
+@pytest.mark.parametrize("row", ["p1,", "p1;", "p1\t", "p1,-", "p1 -", "p1 N/A", "p1;n/a"])
+def test_an_empty_cell_a_dash_or_n_a_is_no_value(row):
+    for text in (f"{row}\np2,7\n", f"p2,7\n{row}\n", f"instance,value,note\n{row}\np3,,x\np2,7\n"):
+        assert load(read_values, text) == {"p2": 7}
+
+
+@pytest.mark.parametrize("method", ("auto", "exact", "cp-sat"))
+@pytest.mark.parametrize(("name", "optimum"), [("op.oplib", 32), ("op-tmax-paths.txt", 15)])
+def test_orienteering_files_count_the_depot_and_find_the_end(name, optimum, method):
+    instance = read(CASES / name)
+    result = solve(instance, method=method, iterations=50, threads=1)
+    write_solution(instance, result.solution, "s.sol")
+    assert result.profit == check(instance, read_solution(instance, "s.sol")).profit == optimum
+    assert result.bound == optimum or (method == "auto" and result.bound > optimum)
 
 
 def test_json_takes_2_point_0_as_a_whole_number():
@@ -249,7 +275,10 @@ def test_the_cop_recipe_gives_the_published_clusters_and_profits():
 
 
 @needs_data
-@pytest.mark.parametrize(("pattern", "count"), [("top/p*.txt", 387), ("sop/*.sop", 232)])
+@pytest.mark.parametrize(
+    ("pattern", "count"),
+    [("top/p*.txt", 387), ("sop/*.sop", 232), ("oplib/*.oplib", 234), ("op/*.txt", 89)],
+)
 def test_every_public_file_reads(pattern, count):
     assert sum(bool(read(file).clusters) for file in DATA.glob(pattern)) == count
 
