@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clutopss.formats.instances import read
-    from clutopss.formats.sol import read_solution, write_solution
+    from clutopss.formats.sol import write_solution
+    from clutopss.formats.solutions import read_solution
     from clutopss.model.checker import Verdict, check
     from clutopss.model.errors import InputError, NoSolutionError
     from clutopss.model.instance import Cluster, Instance
@@ -42,7 +43,7 @@ _HOMES = {
     "Verdict": "model.checker",
     "check": "model.checker",
     "read": "formats.instances",
-    "read_solution": "formats.sol",
+    "read_solution": "formats.solutions",
     "solve": "solving",
     "write_solution": "formats.sol",
 }

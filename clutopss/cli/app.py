@@ -63,8 +63,10 @@ def main(
     ] = "auto",
     backend: shared.Backend = "auto",
     initial: Annotated[
-        Path | None, Option(metavar="FILE", help="Go on from this .sol.", rich_help_panel=SEARCH)
+        Path | None,
+        Option(metavar="FILE", help="Go on from this solution.", rich_help_panel=SEARCH),
     ] = None,
+    arc_names: shared.ArcNames = None,
     target: Annotated[
         float | None, Option(metavar="PROFIT", help="Stop at this profit.", rich_help_panel=SEARCH)
     ] = None,
@@ -107,6 +109,7 @@ def main(
             vehicles=vehicles,
             allow_waiting=allow_waiting,
             initial=initial,
+            arc_names=arc_names,
             sparse=sparse,
             as_json=as_json,
             quiet=quiet,

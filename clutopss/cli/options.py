@@ -8,7 +8,9 @@ from typer import Argument, Option
 SEARCH, PROBLEM, OUTPUT = "Search", "Problem", "Output"
 
 InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="The instance file.")]
-SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="The .sol file.")]
+SolutionFile = Annotated[
+    Path, Argument(metavar="SOLUTION", help="A .sol file, or a VRPLIB list of routes.")
+]
 Seconds = Annotated[
     float, Option("--time-limit", "-t", metavar="SECONDS", help="Wall-clock limit of a run.")
 ]
@@ -44,4 +46,8 @@ Vehicles = Annotated[
         help="Share the fleet's time between N vehicles (turns COP into CluTOP).",
         rich_help_panel=PROBLEM,
     ),
+]
+ArcNames = Annotated[
+    str | None,
+    Option(metavar="PATTERN", help="The arc variables of another model's .sol: 'x[{i},{j},{v}]'."),
 ]

@@ -10,11 +10,10 @@ from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.formats.files import require_other, require_writable, write_atomically
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.sol import read_solution, read_variables
+from clutopss.formats.solutions import read_and_check, read_solution
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
 from clutopss.model.instance import notices_about
-from clutopss.model.variables import check_variables
 
 MOST_VIOLATIONS = 50
 
@@ -24,12 +23,13 @@ def check(
     solution: shared.SolutionFile,
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
+    arc_names: shared.ArcNames = None,
 ) -> None:
     """Test a .sol file, and name each constraint that it breaks."""
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     for notice in notices_about(instance):
         console.notice(notice)
-    verdict = check_variables(instance, read_variables(instance, solution))
+    _, verdict = read_and_check(instance, solution, [arc_names] if arc_names else [])
     if verdict.feasible:
         console.say(f"feasible, profit {verdict.profit:.15g}")
         return
@@ -49,11 +49,12 @@ def plot(
     ] = None,
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
+    arc_names: shared.ArcNames = None,
 ) -> None:
     """Draw the routes on the map, beside each vehicle's timeline."""
     path, kind = _destination(output, solution, ("png", "svg"))
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-    routes = read_solution(instance, solution)
+    routes = read_solution(instance, solution, arc_names=arc_names)
     from clutopss.pictures.solution import draw
 
     write_atomically(path, draw(instance, routes, kind))

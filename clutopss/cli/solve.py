@@ -10,7 +10,7 @@ from clutopss import solving
 from clutopss.cli import console, progress
 from clutopss.formats.files import require_other, require_writable
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.sol import read_solution
+from clutopss.formats.solutions import read_solution
 from clutopss.model.errors import InputError
 from clutopss.runtime import signals
 from clutopss.runtime.clock import process_start
@@ -35,6 +35,7 @@ def execute(
     vehicles: int | None,
     allow_waiting: bool,
     initial: Path | None,
+    arc_names: str | None,
     sparse: bool,
     as_json: bool,
     quiet: bool,
@@ -43,7 +44,7 @@ def execute(
     # Python needs a good part of a second to start, and a late file is better than none.
     watchdog = Watchdog(started + max(seconds, SHORTEST_GUARD))
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-    solution = read_solution(instance, initial) if initial else None
+    solution = read_solution(instance, initial, arc_names=arc_names) if initial else None
     run = solving.prepare(instance, method, options, started=started, initial=solution)
     path = output_path(file, output)
     saver = Saver(run.incumbent, path, sparse)

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
+from clutopss.formats import arc_names
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text, as_path, format_number
 from clutopss.model import plain
@@ -11,9 +12,8 @@ from clutopss.model.checker import check
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
-from clutopss.model.variables import SOLVER_NOISE, Variables, check_variables, decode, encode
+from clutopss.model.variables import SOLVER_NOISE, Variables, encode
 
-MAX_MEGABYTES = 64
 MOST_DENSE_VARIABLES = 1_000_000
 OBJECTIVE = re.compile(r'^\W*#[\s;]*objective[\s;]+value[\s;]*[=:][\s;]*([^\s;"]+)', re.I | re.M)
 _ENTRY = re.compile(
@@ -47,26 +47,6 @@ def write_solution(
     write_atomically(as_path(path), render(instance, solution, plain.flag(sparse, "sparse")))
 
 
-def read_solution(instance: Instance, path: FilePath) -> Solution:
-    """Read a solution file.
-
-    Args:
-        instance: The problem that it solves.
-        path: A Gurobi .sol file.
-
-    Returns:
-        A feasible `Solution`.
-
-    Raises:
-        InputError: The file is faulty, or its solution is infeasible; the message says why.
-    """
-    variables = read_variables(plain.of_type(instance, Instance, "instance"), path)
-    verdict = check_variables(instance, variables)
-    if not verdict.feasible:
-        raise InputError(f"{path}: not a feasible solution: {verdict.violations[0]}")
-    return decode(instance, variables)[0]
-
-
 def render(instance: Instance, solution: Solution, sparse: bool) -> str:
     variables = encode(instance, solution)
     size, clusters = instance.size, len(instance.clusters)
@@ -98,13 +78,20 @@ def render(instance: Instance, solution: Solution, sparse: bool) -> str:
     return "".join(parts)
 
 
-def read_variables(instance: Instance, path: FilePath) -> Variables:
-    text = Text.load(path, MAX_MEGABYTES)
+def claimed_profit(text: Text) -> float | None:
+    if not (found := OBJECTIVE.search(text.content, 0, 1 << 16)):
+        return None
+    return text.number(found[1], "the objective value", text.line_at(found.end()))
+
+
+def parse(text: Text, instance: Instance) -> Variables:
     objective = OBJECTIVE.search(text.content, 0, 1 << 16)
     if not objective:
-        raise text.error("not a solution: the line '# Objective value = ...' is missing", 1)
+        raise text.error(
+            "not a solution: expected the line '# Objective value = ...' or 'Route #1: ...'", 1
+        )
     header = text.line_at(objective.end())
-    variables = Variables(text.number(objective[1], "the objective value", header))
+    variables = Variables(claimed_profit(text) or 0.0)
     size = instance.size
     kinds: dict[int, tuple[dict[Any, float], tuple[int, ...]]] = {  # by the number of indices
         3: (variables.x, (instance.vehicles, size, size)),
@@ -117,7 +104,11 @@ def read_variables(instance: Instance, path: FilePath) -> Variables:
             title = number < header and not _VARIABLE.match(line)
             if title or not line.partition("#")[0].replace(";", "").strip(' \t\xa0"'):
                 continue
-            raise text.error(f"expected a variable and its value, found {line[:60]!r}", number)
+            raise text.error(
+                f"expected a variable such as x_v0_arc(0,1) and its value, found {line[:60]!r}; "
+                f"name the arc variables of another model with {arc_names.EXAMPLE}",
+                number,
+            )
         if entry[7] == "0":
             continue
         value = text.number(entry[7], "the value", number)

@@ -49,7 +49,7 @@ def parse(text: Text, name: str) -> Instance:
 
 
 def _split_title(text: Text) -> tuple[list[Row], Iterator[Row]]:
-    rows, title = text.rows(), []
+    rows, title = text.rows(), list[Row]()
     for row in islice(rows, MOST_TITLE_ROWS):
         if row.numeric:
             return title, chain([row], rows)

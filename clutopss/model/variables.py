@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from clutopss.model.checker import Verdict, Violation, check, paid_clusters, profit_of
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution
+from clutopss.model.solution import Solution, schedule, stops_of
 
 # MIP solvers write values this far from the exact ones.
 SOLVER_NOISE = 1e-5
@@ -59,26 +59,40 @@ def decode(instance: Instance, variables: Variables) -> tuple[Solution, list[Vio
     return Solution(routes, times), faults
 
 
-def check_variables(instance: Instance, variables: Variables) -> Verdict:
+def check_arcs(
+    instance: Instance, arcs: dict[tuple[int, int, int], float], claim: float | None
+) -> tuple[Solution, Verdict]:
+    """For x variables alone: times follow from the routes, and a vehicle without arcs is unused."""
+    used = {vehicle for (vehicle, _, _), value in arcs.items() if value > 0.5}
+    idle = {(v, 0, instance.size - 1): 1.0 for v in range(instance.vehicles) if v not in used}
+    solution, faults = decode(instance, Variables(x=arcs | idle))
+    if any(fault.constraint in (2, 4) for fault in faults):
+        return solution, Verdict(0.0, tuple(faults))
+    solution = schedule(instance, stops_of(solution))
+    verdict = check(instance, solution, tolerance=SOLVER_NOISE)
+    faults += [*verdict.violations, *_false_claim(claim, verdict.profit)]
+    return solution, Verdict(verdict.profit, tuple(faults))
+
+
+def check_variables(instance: Instance, variables: Variables) -> tuple[Solution, Verdict]:
     """Like `check`, for a solution file: what the file claims is tested too."""
     solution, faults = decode(instance, variables)
     if any(fault.constraint in (2, 4) for fault in faults):
-        return Verdict(0.0, tuple(faults))
+        return solution, Verdict(0.0, tuple(faults))
     verdict = check(instance, solution, tolerance=SOLVER_NOISE)
     faults += verdict.violations
     paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))
     claimed = {c for c, value in variables.y.items() if value > 0.5}
     faults += [Violation(3, f"y_c{c} is 1 but cluster {c} is not served") for c in claimed - paid]
     faults += [Violation(3, f"y_c{c} is 0 but cluster {c} is served") for c in paid - claimed]
-    if not math.isclose(variables.objective, verdict.profit, rel_tol=1e-12, abs_tol=SOLVER_NOISE):
-        faults.append(
-            Violation(
-                1,
-                f"the file claims a profit of {variables.objective:.15g} "
-                f"but collects {verdict.profit:.15g}",
-            )
-        )
-    return Verdict(verdict.profit, tuple(faults))
+    faults += _false_claim(variables.objective, verdict.profit)
+    return solution, Verdict(verdict.profit, tuple(faults))
+
+
+def _false_claim(claim: float | None, profit: float) -> list[Violation]:
+    if claim is None or math.isclose(claim, profit, rel_tol=1e-12, abs_tol=SOLVER_NOISE):
+        return []
+    return [Violation(1, f"the file claims a profit of {claim:.15g} but collects {profit:.15g}")]
 
 
 def _outside_domains(variables: Variables) -> list[Violation]:
