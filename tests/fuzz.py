@@ -25,7 +25,7 @@ READERS = [
     ("X\n0 1 2 0 0 9 0\n1 3 4 5 0 9 1\n", lambda path: solomon.parse_places(Text.load(path, 1))),
     (
         (Path(__file__).parent / "stored/results-1.json").read_text(),
-        lambda path: tables.table(records.load(path)[1]),
+        lambda path: tables.tables_of(records.load(path)[1]),
     ),
 ]
 

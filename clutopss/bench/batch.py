@@ -3,7 +3,8 @@
 import hashlib
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -13,6 +14,7 @@ import clutopss
 from clutopss.bench import records
 from clutopss.bench.entries import Entry
 from clutopss.bench.jobs import Job
+from clutopss.bench.programs import Program
 from clutopss.bench.records import Record, Settings
 from clutopss.formats.files import require_writable, write_atomically
 from clutopss.formats.instances import MAX_MEGABYTES
@@ -30,34 +32,55 @@ class Batch:
         folder.mkdir(parents=True, exist_ok=True)
         require_writable(folder / records.SUMMARY)
         self._runs: dict[tuple[str, str, int], Record | None] = {}
-        self._pending: list[tuple[Record, Entry]] = []
+        self._pending: list[tuple[Record, Entry, Program | None]] = []
         self._summary_due, self.reused = 0.0, 0
 
-    def plan(self, entries: list[Entry], methods: Sequence[str], seeds: range) -> None:
+    def plan(
+        self, entries: list[Entry], solvers: Mapping[str, Program | None], seeds: range
+    ) -> None:
+        """`solvers` has a program for each name, or None where that is one of our methods.
+
+        They take turns, in an order that rotates, so that a change in speed hits all alike.
+        """
         code = _digest(*map(Path.read_bytes, sorted(Path(clutopss.__path__[0]).rglob("*.py"))))
+        versions = {
+            name: program.fingerprint(self.folder) if program else code
+            for name, program in solvers.items()
+        }
+        # Another solver or baseline in the batch changes nothing for this one's runs.
+        options = replace(self.settings, solvers={}, baseline=None)
+        turns = deque(solvers)
         for entry in entries:
             fault = copy = ""
             try:
                 copy = self._keep_copy(entry.path)
             except InputError as error:
                 fault = str(error)
-            for method, seed in product(methods, seeds):
-                key = _digest(
-                    repr((code, copy, entry.label, self.settings, self._target(entry))).encode()
-                )
-                name = re.sub(r"[^\w.-]", "_", entry.label, flags=re.ASCII)[-80:].lstrip(".-")
-                blank = Record(
-                    *(entry.label, method, seed, "failed"),
-                    benchmark=entry.benchmark,
-                    message=fault,
-                    instance_file=copy,
-                    solution_file=f"runs/{name}.{method}.{seed}.{key}.sol",
-                )
-                known = replace(blank, solution_file="") if fault else self._earlier(blank)
-                self._runs[entry.label, method, seed] = known
-                self.reused += bool(known and known.good)
-                if known is None:
-                    self._pending.append((blank, entry))
+            self._runs.update({(entry.label, *run): None for run in product(solvers, seeds)})
+            for seed in seeds:
+                for name in turns:
+                    run = versions[name], copy, entry.label, name, options, self._target(entry)
+                    stem = f"{_file_name(entry.label)}.{_file_name(name)}.{seed}"
+                    blank = Record(
+                        instance=entry.label,
+                        method=name,
+                        seed=seed,
+                        status="failed",
+                        benchmark=entry.benchmark,
+                        message=fault,
+                        instance_file=copy,
+                        solution_file=f"runs/{stem}.{_digest(repr(run).encode())}.sol",
+                    )
+                    self._reuse_or_queue(blank, entry, solvers[name])
+                turns.rotate(-1)
+
+    def _reuse_or_queue(self, blank: Record, entry: Entry, program: Program | None) -> None:
+        known = replace(blank, solution_file="") if blank.message else self._earlier(blank)
+        self._runs[blank.instance, blank.method, blank.seed] = known
+        if known is None:
+            self._pending.append((blank, entry, program))
+        elif known.good:
+            self.reused += 1
 
     @property
     def left(self) -> int:
@@ -68,9 +91,9 @@ class Batch:
         return [record for record in self._runs.values() if record]
 
     def jobs(self) -> Iterator[Job]:
-        for blank, entry in self._pending:
+        for blank, entry, program in self._pending:
             content = (self.folder / blank.instance_file).read_bytes()
-            yield Job(blank, str(entry.path), content, self.settings, self._target(entry))
+            yield Job(blank, str(entry.path), content, self.settings, self._target(entry), program)
 
     def add(self, record: Record, solution: bytes) -> None:
         path = self.folder / record.solution_file
@@ -105,6 +128,10 @@ class Batch:
             if record.good and path.exists():
                 return replace(record, benchmark=blank.benchmark)
         return None
+
+
+def _file_name(name: str) -> str:
+    return re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[-80:].lstrip(".-")
 
 
 def _digest(*contents: bytes) -> str:

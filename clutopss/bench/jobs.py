@@ -1,112 +1,201 @@
-"""One run in a process of its own. It needs no file of the machine that planned it."""
+"""One run of a batch, in a process and a folder of its own, judged by our checker alone."""
 
 import json
-import subprocess
+import os
+import signal
 import sys
 import tempfile
-import threading
-import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
+from clutopss.bench.processes import Exit, Process
+from clutopss.bench.programs import Program
 from clutopss.bench.records import Record, Settings
-from clutopss.formats.instances import read
-from clutopss.formats.sol import read_variables
+from clutopss.formats import sol, solutions
+from clutopss.formats.instances import instance_name, read
+from clutopss.formats.text import MEGABYTE, format_number, read_bytes
 from clutopss.model.errors import InputError
-from clutopss.model.variables import check_variables
 
 LAUNCH = "import sys; sys.path[:] = {!r}; from clutopss.__main__ import main; main()"
-GRACE = 5.0
-"""A run that is this late is killed."""
-running: set[subprocess.Popen[str]] = set()
+KILL_AFTER = 5.0
+"""A run that is this many seconds past its limit and its grace is killed."""
+LOG_CHARACTERS = 2000
+FLOOD_MEGABYTES = 10
 
 
 @dataclass(frozen=True)
 class Job:
-    """`blank` names the run; `source` is where the instance's `content` came from."""
+    """`blank` names the run; `source` is where the instance's `content` came from.
+
+    Without a `program`, the run is of our own method `blank.method`.
+    """
 
     blank: Record
     source: str
     content: bytes
     settings: Settings
-    target: float | None
+    target: float | None = None
+    program: Program | None = None
 
 
 def perform(job: Job) -> tuple[Record, bytes]:
-    """The record and the .sol file. Whatever goes wrong is in the record."""
+    """The record and the solution file. Whatever goes wrong is in the record."""
     try:
-        with tempfile.TemporaryDirectory(prefix="clutop-") as folder:
-            file, solution = Path(folder, "instance"), Path(folder, "run.sol")
-            file.write_bytes(job.content)
-            record = _check(job, _solve(job, file, solution), file, solution)
-            message = record.message.replace(str(file), job.source)
-            return replace(
-                record, message=message
-            ), solution.read_bytes() if solution.exists() else b""
+        with tempfile.TemporaryDirectory(prefix="clutop-", ignore_cleanup_errors=True) as temporary:
+            return _perform(job, Path(temporary).resolve())
     except OSError as error:
-        return replace(job.blank, message=str(error)), b""
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        return replace(job.blank, message=f"cannot run: {cause}"), b""
 
 
-def _solve(job: Job, file: Path, solution: Path) -> Record:
-    settings, blank = job.settings, job.blank
-    options = {**vars(settings), "seed": blank.seed, "method": blank.method, "target": job.target}
-    flags = [
-        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name, value in options.items()
-        if value is not None and value is not False
-    ]
-    launch = [sys.executable, "-c", LAUNCH.format(sys.path)]
-    began = time.monotonic()
-    with subprocess.Popen(
-        [*launch, "-f", file, "-o", solution, "--json", "--quiet", "--sparse", *flags],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        errors="replace",
-        start_new_session=True,  # or Ctrl-C would end it early with a result that looks whole
-    ) as process:
-        running.add(process)
-        # A timeout on the wait itself would poll, and add to the time measured.
-        guard = threading.Timer(min(settings.time_limit + GRACE, 1e6), process.kill)
-        guard.daemon = True
-        guard.start()
-        out, errors = process.communicate()
-        guard.cancel()
-        running.discard(process)
-    record = replace(blank, seconds=round(time.monotonic() - began, 3))
-    late = (record.seconds or 0) > settings.time_limit
-    if process.returncode or not out.endswith("}\n"):
-        said = errors.strip().rpartition("\n")[2].removeprefix("error: ")
-        message = said or f"the run gave no result, and ended with code {process.returncode}"
-        return replace(record, status="late" if late else "failed", message=message)
-    report = json.loads(out)
-    return replace(
-        record,
-        status="late" if late else report["status"],
-        message="; ".join([f"took {record.seconds} s"] * late + report["notices"]),
-        profit=report["profit"],
-        bound=report["bound"],
-        history=report["history"],
-        seconds_to_best=report["history"][-1][0] if report["history"] else 0.0,
-    )
+def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
+    settings, folder = job.settings, temporary / "run"
+    folder.mkdir()
+    source = Path(job.source)
+    file = folder / (source.stem if source.suffix.lower() == ".gz" else source.name)
+    output = folder / f"{instance_name(source)}{'.out' if file.suffix == '.sol' else ''}.sol"
+    file.write_bytes(job.content)
 
-
-def _check(job: Job, record: Record, file: Path, solution: Path) -> Record:
-    if record.profit is None:
-        return record
+    process = Process(_command(job, file, output), folder, _variables(job.program))
     try:
-        instance = read(
-            file, vehicles=job.settings.vehicles, allow_waiting=job.settings.allow_waiting
+        ended = process.wait(settings.time_limit + settings.grace + KILL_AFTER)
+        answer, missing = _answer(folder, file, output)  # before any child can improve it
+    finally:
+        children = process.clean_up()
+    printed = process.output.decode(errors="replace")
+    record = replace(job.blank, seconds=round(ended.seconds, 3))
+    if answer:
+        record, answer = _checked(job, record, answer, temporary)
+    record = _with_own_report(job, record, printed)
+
+    faults = [record.message or missing]
+    if ended.seconds > settings.time_limit + settings.grace:
+        faults.insert(0, f"{'killed after' if ended.killed else 'took'} {record.seconds} s")
+        record = replace(record, status="late")
+    elif ended.code:
+        faults = [_crash(job, ended, printed)]
+        if record.profit is not None:
+            faults.append(f"its file collects {format_number(record.profit)}")
+        record = replace(record, status="failed", profit=None, bound=None, history=[])
+    if children:
+        faults.append(f"left processes running, which were killed: {children}")
+    if process.printed > FLOOD_MEGABYTES * MEGABYTE:
+        faults.append(f"flooded its output with {process.printed // MEGABYTE} MB")
+    message = "; ".join(filter(None, faults)).replace(str(file), job.source)
+    log = printed[-LOG_CHARACTERS:] if job.program else ""
+    return replace(record, message=message, log=log), answer
+
+
+def _command(job: Job, file: Path, output: Path) -> list[str]:
+    settings, seed = job.settings, job.blank.seed
+    if job.program:
+        return job.program.filled(
+            {
+                "file": str(file),
+                "output": str(output),
+                "seconds": format_number(settings.time_limit),
+                "seed": str(seed),
+                "threads": str(settings.threads),
+            }
         )
-        verdict = check_variables(instance, read_variables(instance, solution))
-        faults = list(map(str, verdict.violations))
-        if abs(verdict.profit - record.profit) > 1e-9 * verdict.profit:
-            faults.append(
-                f"the run reported {record.profit}, but its file collects {verdict.profit}"
-            )
+    options = {
+        "file": file,
+        "output": output,
+        "time-limit": settings.time_limit,
+        "method": job.blank.method,
+        "seed": seed,
+        "threads": settings.threads,
+        "iterations": settings.iterations,
+        "backend": settings.backend,
+        "vehicles": settings.vehicles,
+        "target": job.target,
+    }
+    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    if settings.allow_waiting:
+        flags.append("--allow-waiting")
+    launch = LAUNCH.format(list(map(os.path.abspath, sys.path)))
+    return [sys.executable, "-c", launch, "--json", "--quiet", "--sparse", *flags]
+
+
+def _variables(program: Program | None) -> dict[str, str]:
+    """Search paths that were relative to where the batch was started."""
+    variables = {}
+    if licence := os.environ.get("GRB_LICENSE_FILE"):
+        variables["GRB_LICENSE_FILE"] = os.path.abspath(licence)
+    paths = [program and program.module_folder, *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    if any(paths):
+        variables["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in paths if path)
+    return variables
+
+
+def _answer(folder: Path, file: Path, output: Path) -> tuple[bytes, str]:
+    """The solution file's content, or why there is none."""
+    found = [output]
+    if not output.is_file():
+        found = [path for path in folder.rglob("*.[sS][oO][lL]") if path.is_file() and path != file]
+    if not found:
+        return b"", "wrote no .sol file"
+    if len(found) > 1:
+        return b"", f"wrote {len(found)} .sol files, so its answer is unclear"
+    try:
+        content = read_bytes(found[0], solutions.MAX_MEGABYTES)
     except InputError as error:
-        faults = [str(error)]
-    return (
-        replace(record, status="infeasible", profit=None, message=faults[0]) if faults else record
-    )
+        return b"", str(error).replace(f"{folder}{os.sep}", "")
+    return content, "" if content else "wrote an empty .sol file"
+
+
+def _checked(job: Job, record: Record, answer: bytes, temporary: Path) -> tuple[Record, bytes]:
+    """Against a fresh copy of the instance. A good answer is kept in our own form."""
+    settings, file, solution_file = job.settings, temporary / "instance", temporary / "answer.sol"
+    file.write_bytes(job.content)
+    solution_file.write_bytes(answer)
+    try:
+        instance = read(file, vehicles=settings.vehicles, allow_waiting=settings.allow_waiting)
+    except InputError as error:
+        return replace(record, message=str(error).replace(str(file), job.source)), answer
+    try:
+        solution, verdict = solutions.read_and_check(instance, solution_file, settings.arc_names)
+    except InputError as error:
+        message = str(error).replace(str(solution_file), "its answer")
+        return replace(record, status="infeasible", message=message), answer
+    if not verdict.feasible:
+        return replace(record, status="infeasible", message=str(verdict.violations[0])), answer
+    profit = int(verdict.profit) if verdict.profit.is_integer() else verdict.profit
+    content = sol.render(instance, solution, sparse=True).encode()
+    return replace(record, status="feasible", profit=profit), content
+
+
+def _with_own_report(job: Job, record: Record, printed: str) -> Record:
+    """Any program may print a history as `clutop --json` does. Only our own proofs are believed."""
+    report = _last_json_object(printed)
+    if record.profit is None or (job.program and "history" not in report):
+        return record
+    with suppress(KeyError, TypeError, ValueError, OverflowError):
+        history = [[float(at), float(profit)] for at, profit in report["history"]]
+        ends_right = abs((history[-1][1] if history else 0) - record.profit) <= 1e-9 * record.profit
+        if ends_right and all(0 <= at <= (record.seconds or 0) + 1 for at, _ in history):
+            at_best = history[-1][0] if history else 0.0
+            record = replace(record, history=history, seconds_to_best=at_best)
+    if job.program or not report:
+        return record
+    notices = "; ".join(report["notices"])
+    return replace(record, status=report["status"], bound=report["bound"], message=notices)
+
+
+def _last_json_object(printed: str) -> dict[str, Any]:
+    lines = [line for line in printed.splitlines() if line.startswith("{")]
+    with suppress(ValueError, RecursionError):
+        return json.loads(lines[-1]) if lines else {}
+    return {}
+
+
+def _crash(job: Job, ended: Exit, printed: str) -> str:
+    last_line = printed.strip().rpartition("\n")[2][:500]
+    if not job.program and last_line.startswith("error: "):
+        return last_line.removeprefix("error: ")
+    how = f"ended with code {ended.code}"
+    if ended.code < 0:
+        how = f"was ended by signal {-ended.code} ({signal.strsignal(-ended.code)})"
+    return f"{how}: {last_line}" if last_line else how

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from clutopss.bench.jobs import Job, perform, running
+from clutopss.bench.jobs import Job, perform
+from clutopss.bench.processes import Process
 from clutopss.bench.records import Record
 from clutopss.model.errors import InputError
 
@@ -26,8 +27,7 @@ def run_locally(jobs: Iterable[Job], at_once: int) -> Finished:
                 yield active.pop(future), *future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-        for process in list(running):
-            process.kill()
+        Process.kill_all()
 
 
 def run_on_cluster(jobs: Iterable[Job], address: str, notify: Callable[[str], None]) -> Finished:

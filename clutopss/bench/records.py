@@ -2,23 +2,24 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any, get_origin, get_type_hints
 
 from clutopss.formats import json_text
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import Text
 from clutopss.model.errors import InputError
 
-FORMAT, VERSION = "clutop-results", 1
+FORMAT, VERSIONS = "clutop-results", (1, 2)
+SINCE_VERSION_2 = ("grace", "arc_names", "solvers", "baseline", "log")
 MAX_MEGABYTES = 256
 SUMMARY = "results.json"
 
 
 @dataclass(frozen=True)
 class Settings:
-    """All that a run depends on, besides its instance, method and seed."""
+    """How a batch was run. `solvers` holds the command of each program, by its name."""
 
     time_limit: float
     threads: int
@@ -26,12 +27,17 @@ class Settings:
     backend: str = "auto"
     allow_waiting: bool = False
     vehicles: int | None = None
+    grace: float = 0.0
+    arc_names: list[str] = field(default_factory=list)
+    solvers: dict[str, str] = field(default_factory=dict)
+    baseline: str | None = None
 
 
 @dataclass(frozen=True)
 class Record:
     """`status` is optimal or feasible for a good run, else failed, late or infeasible.
 
+    `method` is one of our methods or a program's name, and `log` the end of a program's output.
     `instance_file` and `solution_file` are relative to the results folder.
     """
 
@@ -48,6 +54,7 @@ class Record:
     instance_file: str = ""
     solution_file: str = ""
     history: list[list[float]] = field(default_factory=list)
+    log: str = ""
 
     @property
     def good(self) -> bool:
@@ -62,8 +69,14 @@ class Record:
 
 
 def save(path: Path, settings: Settings, records: Iterable[Record]) -> None:
-    head = json.dumps({"format": FORMAT, "version": VERSION, "settings": asdict(settings)})
-    runs = ",\n".join(json.dumps(vars(record)) for record in records)
+    """A batch that uses nothing of version 2 is written as version 1, for existing readers."""
+    version = 2 if any(getattr(settings, key, None) for key in SINCE_VERSION_2) else 1
+
+    def fields(item: Settings | Record) -> dict[str, object]:
+        return {k: v for k, v in vars(item).items() if version == 2 or k not in SINCE_VERSION_2}
+
+    head = json.dumps({"format": FORMAT, "version": version, "settings": fields(settings)})
+    runs = ",\n".join(json.dumps(fields(record)) for record in records)
     write_atomically(path, f'{head[:-1]}, "runs": [\n{runs}\n]}}\n')
 
 
@@ -72,8 +85,8 @@ def load(path: Path) -> tuple[Settings, list[Record]]:
     document = json_text.load(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise text.error("not the results of 'clutop bench'", 1)
-    if document.get("version") != VERSION:
-        raise text.error(f'this release reads results of "version": {VERSION} only', 1)
+    if document.get("version") not in VERSIONS:
+        raise text.error('this release reads results of "version" 1 and 2 only', 1)
     try:
         return _typed(Settings, document["settings"]), [_typed(Record, r) for r in document["runs"]]
     except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -86,6 +99,9 @@ def _typed(kind: Any, given: dict[str, Any]) -> Any:
         value = getattr(made, name)
         if name == "history":
             fits = all(len(step) == 2 and set(map(type, step)) <= {int, float} for step in value)
+        elif (container := get_origin(allowed)) in (list, dict):
+            words = [*value, *(value.values() if isinstance(value, dict) else ())]
+            fits = isinstance(value, container) and all(isinstance(word, str) for word in words)
         else:
             fits = isinstance(value, allowed) or (type(value) is int and isinstance(0.0, allowed))
         if not fits:

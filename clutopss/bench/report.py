@@ -14,7 +14,7 @@ from clutopss.bench import tables
 from clutopss.bench.records import Record, Settings
 from clutopss.bench.scores import scores_of, totals_of
 from clutopss.formats.instances import read
-from clutopss.formats.sol import read_solution
+from clutopss.formats.solutions import read_solution
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
 from clutopss.pictures.solution import draw
@@ -44,7 +44,6 @@ def render_html(
             notify(f"{best.instance} has no picture: {error}")
             drawing = ""
         sections.append({"best": best, "picture": drawing, "curve": _convergence(runs, methods)})
-    headings, rows, means = tables.table(records)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["printable"] = printable
     template = files("clutopss.bench").joinpath("report.html.jinja").read_text("utf-8")
@@ -52,10 +51,8 @@ def render_html(
         settings=settings,
         records=records,
         totals=totals_of(scores_of(records)),
-        headings=headings,
+        tables=tables.tables_of(records, settings.baseline),
         text_columns=tables.TEXT_COLUMNS,
-        rows=rows,
-        means=means,
         gap_charts=[
             _gaps(groups[k : k + ROWS_A_CHART], methods)
             for k in range(0, len(groups), ROWS_A_CHART)
@@ -109,10 +106,16 @@ def _convergence(runs: list[Record], methods: list[str]) -> str:
         axes, labelled = figure.subplots(), set()
         for run in runs:
             steps = [*run.history, [run.seconds or 0, run.profit or 0]]
-            label = None if run.method in labelled else printable(run.method)
+            axes.step(
+                *zip(*steps),
+                where="post",
+                color=colour(methods.index(run.method)),
+                alpha=0.8,
+                linewidth=1.3,
+                marker="" if run.history else "o",  # without a history, only its end is known
+                label=None if run.method in labelled else printable(run.method),
+            )
             labelled.add(run.method)
-            tint = colour(methods.index(run.method))
-            axes.step(*zip(*steps), where="post", color=tint, alpha=0.8, linewidth=1.3, label=label)
         if runs[0].benchmark:
             axes.axhline(
                 runs[0].benchmark, color="grey", linestyle="--", linewidth=1, label="benchmark"

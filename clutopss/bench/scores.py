@@ -1,4 +1,4 @@
-"""Means over seeds and instances, and the gates on them."""
+"""Means over seeds and instances."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -76,28 +76,3 @@ def scores_of(records: Iterable[Record]) -> list[Score]:
 def totals_of(scores: list[Score]) -> list[Total]:
     methods = dict.fromkeys(score.method for score in scores)
     return [Total(method, [s for s in scores if s.method == method]) for method in methods]
-
-
-def gate(
-    records: list[Record], max_gap: float | None, max_instance_gap: float | None
-) -> list[tuple[str, str]]:
-    """Every check by name, with why it failed or else an empty string."""
-    checks = [
-        (f"{r.instance} ({r.method}, seed {r.seed})", "" if r.good else f"{r.status}: {r.message}")
-        for r in records
-    ]
-    scores = scores_of(records)
-    for score in scores if max_instance_gap is not None else ():
-        gap = score.mean("gap")
-        if gap is not None and max_instance_gap is not None:
-            fault = f"{gap:.3f}% is above {max_instance_gap:g}%" * (gap > max_instance_gap + 1e-9)
-            checks.append((f"gap of {score.instance} ({score.method})", fault))
-    for total in totals_of(scores):
-        gap, fault = total.mean("gap"), ""
-        if gap is None and (max_gap, max_instance_gap) != (None, None):
-            fault = "no instance has both a result and a benchmark value"
-        elif gap is not None and max_gap is not None and not gap < max_gap - 1e-9:
-            fault = f"{gap:.3f}% is not under {max_gap:g}%"
-        if fault or max_gap is not None:
-            checks.append((f"mean gap ({total.method})", fault))
-    return checks

@@ -1,18 +1,15 @@
-"""A batch's table, and its results as CSV, JUnit XML, Markdown and LaTeX. Names stay text."""
+"""A batch's tables, and their Markdown and LaTeX. Names stay text."""
 
-import csv
-import io
+import math
 import re
-from xml.etree import ElementTree
+from dataclasses import dataclass
 
+from clutopss.bench.comparison import CONFIDENCE, TIE, baseline_of, standings
 from clutopss.bench.records import Record
 from clutopss.bench.scores import scores_of, totals_of
 from clutopss.formats.text import printable
 
-CSV_COLUMNS = (
-    "instance method seed status profit bound benchmark gap seconds_to_best seconds message"
-)
-TEXT_COLUMNS = ("Instance", "Method", "Status")
+TEXT_COLUMNS = ("Instance", "Method", "Solver", "Status")
 LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -25,8 +22,22 @@ LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
 }
 
 
-def table(records: list[Record]) -> tuple[list[str], list[list[str]], list[list[str]]]:
-    """Headings, a row for each instance and method, and a row of means for each method."""
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    means: list[list[str]]
+
+
+def tables_of(records: list[Record], baseline: str | None = None) -> list[Table]:
+    """The results, and the comparison if there are two solvers or more."""
+    baseline = baseline_of(records, baseline)
+    return [_results(records), *([_comparison(records, baseline)] if baseline else [])]
+
+
+def _results(records: list[Record]) -> Table:
+    """A row for each instance and method, and a row of means for each method."""
     scores = scores_of(records)
     totals = totals_of(scores)
     rows = [
@@ -45,68 +56,70 @@ def table(records: list[Record]) -> tuple[list[str], list[list[str]], list[list[
         for group in (scores, totals)
         for item in group
     ]
-    idle = {"Method"} if len(totals) == 1 else set()
-    idle |= {"Worst", "Best"} if len(scores) == len(records) else set()
-    headings = [
-        h for h in (rows[0] if rows else ()) if h not in idle and any(row[h] for row in rows)
-    ]
-    cells = [[row[heading] for heading in headings] for row in rows]
-    return headings, cells[: len(scores)], cells[len(scores) :]
+    needless = set()
+    if len(totals) == 1:
+        needless.add("Method")
+    if len(scores) == len(records):
+        needless.update(("Worst", "Best"))
+    headings, cells = _filled_columns(rows, needless)
+    return Table("Results", headings, cells[: len(scores)], cells[len(scores) :])
 
 
-def render_markdown(records: list[Record]) -> str:
-    def line(cells: list[str]) -> str:
-        return (
-            "| " + " | ".join(re.sub(r"([\\`*_\[\]<>|&~$!])", r"\\\1", c) for c in cells) + " |\n"
+def _comparison(records: list[Record], baseline: str) -> Table:
+    ranked, rows = standings(records, baseline), []
+    for standing in ranked:
+        rank = 1 + sum(other.difference > standing.difference + TIE for other in ranked)
+        wins, ties, losses = map(str, standing.wins_ties_losses)
+        difference, margin = standing.difference, standing.margin
+        interval = (
+            "" if margin is None else f"{difference - margin:+.2f} to {difference + margin:+.2f}"
         )
+        seconds = standing.median_seconds_to_match
+        row = {
+            "Rank": str(rank),
+            "Solver": printable(standing.solver),
+            "Wins": wins,
+            "Ties": ties,
+            "Losses": losses,
+            "Difference %": f"{difference:+.2f}",
+            f"{CONFIDENCE:.0%} interval": interval,
+            "To match s": "never" if seconds == math.inf else _fixed(seconds),
+        }
+        if standing.solver == baseline:
+            row = {key: row[key] if key in ("Rank", "Solver") else "" for key in row}
+            row["Difference %"] = "baseline"
+        rows.append(row)
+    return Table(f"Against {printable(baseline)}", *_filled_columns(rows, set()), means=[])
 
-    headings, rows, means = table(records)
-    rule = ["---" if heading in TEXT_COLUMNS else "---:" for heading in headings]
-    return "".join(map(line, [headings, rule, *rows, *means]))
+
+def _filled_columns(
+    rows: list[dict[str, str]], needless: set[str]
+) -> tuple[list[str], list[list[str]]]:
+    headings = [
+        heading
+        for heading in (rows[0] if rows else ())
+        if heading not in needless and any(row[heading] for row in rows)
+    ]
+    return headings, [[row[heading] for heading in headings] for row in rows]
 
 
-def render_latex(records: list[Record]) -> str:
+def render_markdown(table: Table) -> str:
+    def line(cells: list[str]) -> str:
+        escaped = (re.sub(r"([\\`*_\[\]<>|&~$!])", r"\\\1", cell) for cell in cells)
+        return f"| {' | '.join(escaped)} |\n"
+
+    rule = ["---" if heading in TEXT_COLUMNS else "---:" for heading in table.headings]
+    return "".join(map(line, [table.headings, rule, *table.rows, *table.means]))
+
+
+def render_latex(table: Table) -> str:
     def lines(rows: list[list[str]]) -> str:
         escape = str.maketrans(LATEX)
         return "".join(" & ".join(c.translate(escape) for c in row) + " \\\\\n" for row in rows)
 
-    headings, rows, means = table(records)
-    alignment = "".join("l" if heading in TEXT_COLUMNS else "r" for heading in headings)
-    parts = [f"\\begin{{tabular}}{{{alignment}}}\n", lines([headings]), lines(rows), lines(means)]
-    return "\\hline\n".join([*parts, "\\end{tabular}\n"])
-
-
-def render_csv(records: list[Record]) -> str:
-    def cell(value: object) -> object:
-        if not isinstance(value, str):
-            return value
-        # A spreadsheet would run a cell that starts like a formula.
-        formula = value.lstrip().startswith(tuple("=+-@"))
-        return f"'{printable(value)}" if formula else printable(value)
-
-    text, columns = io.StringIO(), CSV_COLUMNS.split()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerows(
-        [columns, *([cell(getattr(r, column)) for column in columns] for r in records)]
-    )
-    return text.getvalue()
-
-
-def render_junit(records: list[Record], checks: list[tuple[str, str]]) -> bytes:
-    """The checks begin with one for each record."""
-    failures = sum(bool(fault) for _, fault in checks)
-    suite = ElementTree.Element(
-        "testsuite", name="clutop", tests=str(len(checks)), failures=str(failures)
-    )
-    for k, (name, fault) in enumerate(checks):
-        seconds = records[k].seconds if k < len(records) else 0
-        case = ElementTree.SubElement(suite, "testcase", classname="clutop", name=printable(name))
-        case.set("time", str(seconds or 0))
-        if fault:
-            failure = ElementTree.SubElement(case, "failure", message=printable(fault))
-            failure.text = printable(fault)  # GitLab shows the text, not the message
-    ElementTree.indent(suite)
-    return ElementTree.tostring(suite, "utf-8", xml_declaration=True)
+    alignment = "".join("l" if heading in TEXT_COLUMNS else "r" for heading in table.headings)
+    parts = [lines(rows) for rows in ([table.headings], table.rows, table.means) if rows]
+    return "\\hline\n".join([f"\\begin{{tabular}}{{{alignment}}}\n", *parts, "\\end{tabular}\n"])
 
 
 def _amount(value: float | None) -> str:

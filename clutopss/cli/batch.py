@@ -1,17 +1,16 @@
 """The commands that run a batch and report on it."""
 
 import math
-import sys
-from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
 from typer import Argument, Option
 
 from clutopss import methods
 from clutopss.cli import console
 from clutopss.cli import options as shared
+from clutopss.cli.batch_output import conclude, follow
 from clutopss.formats.files import require_writable, write_atomically
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
@@ -21,10 +20,15 @@ from clutopss.solving import make_options, require_time_limit
 
 # The bench package is imported late, to keep it out of the main job's time limit.
 if TYPE_CHECKING:
-    from clutopss.bench.batch import Batch
-    from clutopss.bench.pools import Finished
+    from clutopss.bench.programs import Program
 
-GATE = "Benchmarks and gates"
+GATE, SOLVERS = "Benchmarks and gates", "Other solvers"
+Baseline = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="Compare with this one; by default the first.", rich_help_panel=SOLVERS
+    ),
+]
 
 
 def bench(
@@ -69,6 +73,36 @@ def bench(
         list[str] | None,
         Option(metavar="NAME", help="Repeat it to compare methods.", rich_help_panel=shared.SEARCH),
     ] = None,
+    solver: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=COMMAND",
+            help="A program to run, with {file}, {seconds}, {seed}, {threads} and {output} in its "
+            "command. Repeat it for more.",
+            rich_help_panel=SOLVERS,
+        ),
+    ] = None,
+    baseline: Baseline = None,
+    max_loss: Annotated[
+        float | None,
+        Option(
+            metavar="PERCENT",
+            help="Fail a solver that is further behind the baseline.",
+            rich_help_panel=SOLVERS,
+        ),
+    ] = None,
+    grace: Annotated[
+        float,
+        Option(metavar="SECONDS", help="How late is still in time.", rich_help_panel=SOLVERS),
+    ] = 0.0,
+    arc_names: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PATTERN",
+            help="The arc variables in their .sol files: 'x[{i},{j},{v}]'. Repeat it for more.",
+            rich_help_panel=SOLVERS,
+        ),
+    ] = None,
     seed: shared.Seed = 0,
     threads: shared.Threads = None,
     iterations: shared.Iterations = None,
@@ -80,12 +114,21 @@ def bench(
     from clutopss.bench import pools
     from clutopss.bench.batch import Batch
     from clutopss.bench.entries import find_entries
+    from clutopss.bench.gates import Gates
     from clutopss.bench.records import Settings
+    from clutopss.formats.arc_names import compile_names
     from clutopss.formats.values import read_values
 
     require_time_limit(seconds)
     make_options(seed, threads, iterations, backend, None)
-    names = [methods.find(name).name for name in dict.fromkeys(method or ["auto"])]
+    solvers = _solvers(method or [], solver or [])
+    _require_baseline(baseline, list(solvers))
+    if max_loss is not None and not (len(solvers) > 1 and math.isfinite(max_loss)):
+        raise InputError("--max-loss needs a number of per cent, and two solvers to compare")
+    if not 0 <= grace < math.inf:
+        raise InputError(f"the grace must be 0 or more seconds, not {grace}")
+    for names in arc_names or ():
+        compile_names(names)
     for limit in (max_gap, max_instance_gap):
         if limit is not None and not (benchmarks and math.isfinite(limit)):
             raise InputError("a gate needs a number of per cent, and --benchmarks FILE")
@@ -95,16 +138,47 @@ def bench(
         backends.require(backend)
         jobs, threads = _share_cores(jobs, threads)
     entries = find_entries(paths, read_values(benchmarks) if benchmarks else None, console.notice)
-    settings = Settings(seconds, threads, iterations, backend, allow_waiting, vehicles)
+    settings = Settings(
+        time_limit=seconds,
+        threads=threads,
+        iterations=iterations,
+        backend=backend,
+        allow_waiting=allow_waiting,
+        vehicles=vehicles,
+        grace=grace,
+        arc_names=arc_names or [],
+        solvers={name: program.command for name, program in solvers.items() if program},
+        baseline=baseline,
+    )
     batch = Batch(out, settings, stop_at_benchmark)
-    batch.plan(entries, names, range(seed, seed + runs))
+    batch.plan(entries, solvers, range(seed, seed + runs))
     if batch.reused:
         console.notice(f"resuming: {batch.reused} runs are already done in {out}")
     if scheduler:
-        _follow(batch, pools.run_on_cluster(batch.jobs(), scheduler, console.notice))
+        follow(batch, pools.run_on_cluster(batch.jobs(), scheduler, console.notice))
     else:
-        _follow(batch, pools.run_locally(batch.jobs(), jobs))
-    _conclude(batch, max_gap, max_instance_gap)
+        follow(batch, pools.run_locally(batch.jobs(), jobs))
+    conclude(batch, Gates(max_gap, max_instance_gap, max_loss))
+
+
+def _solvers(method_names: list[str], commands: list[str]) -> dict[str, "Program | None"]:
+    from clutopss.bench.programs import PLACEHOLDERS, Program
+
+    if not method_names and not commands:
+        method_names = ["auto"]
+    solvers: dict[str, Program | None] = {methods.find(name).name: None for name in method_names}
+    for program in map(Program.parse, commands):
+        if solvers.setdefault(program.name, program) is not program:
+            raise InputError(f"two solvers are named {program.name}")
+        for word in program.unknown_placeholders:
+            known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
+            console.notice(f"{program.name} gets {{{word}}} as it is; the placeholders are {known}")
+    return solvers
+
+
+def _require_baseline(baseline: str | None, names: list[str]) -> None:
+    if baseline is not None and baseline not in names:
+        raise InputError(f"the baseline must be one of {', '.join(names)}, not {baseline!r}")
 
 
 def _share_cores(jobs: int, threads: int | None) -> tuple[int, int]:
@@ -113,71 +187,6 @@ def _share_cores(jobs: int, threads: int | None) -> tuple[int, int]:
     if jobs > (most := max(cores // threads, 1)):
         console.notice(f"running {most} at once, not {jobs}: there are {cores} cores")
     return min(jobs, most), threads
-
-
-def _follow(batch: "Batch", finished: "Finished") -> None:
-    from rich import progress
-
-    total, live = batch.left, bool(sys.stderr and sys.stderr.isatty())
-    bar = progress.Progress(
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        "runs, time left",
-        progress.TimeRemainingColumn(),
-        console=console.rich_console(error=True),
-        refresh_per_second=2,
-        speed_estimate_period=1e9,
-        transient=True,
-        disable=not live,
-    )
-    try:
-        with bar, closing(finished):
-            task = bar.add_task("", total=total)
-            for count, (_, record, solution) in enumerate(finished, 1):
-                batch.add(record, solution)
-                bar.advance(task)
-                if not live:
-                    outcome = f"profit {record.profit:.15g}" if record.good else record.status
-                    name = f"{printable(record.instance)} ({record.method}, seed {record.seed})"
-                    console.say(f"[{count}/{total}] {name}: {outcome}", error=True)
-    except KeyboardInterrupt:
-        batch.save_summary()
-        console.complain(f"interrupted with {batch.left} runs to go; the same command resumes")
-        console.leave(1)
-
-
-def _conclude(batch: "Batch", max_gap: float | None, max_instance_gap: float | None) -> None:
-    from rich import box
-    from rich.table import Table
-
-    from clutopss.bench import scores, tables
-
-    records = batch.records
-    checks = scores.gate(records, max_gap, max_instance_gap)
-    batch.save_summary()
-    write_atomically(batch.folder / "results.csv", tables.render_csv(records))
-    write_atomically(batch.folder / "junit.xml", tables.render_junit(records, checks))
-
-    headings, rows, means = tables.table(records)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for heading in headings:
-        table.add_column(
-            heading, justify="left" if heading in tables.TEXT_COLUMNS else "right", overflow="fold"
-        )
-    for row in (*rows, *means):
-        table.add_row(*row, style="bold" if row in means else None)
-    console.show(table)
-    for total in scores.totals_of(scores.scores_of(records)):
-        console.say(str(total))
-    for message in dict.fromkeys(
-        record.message for record in records if record.good and record.message
-    ):
-        console.notice(message)
-    faults = [f"FAILED {name}: {fault}" for name, fault in checks if fault]
-    verdict = ["PASSED"] * (not faults and (max_gap, max_instance_gap) != (None, None))
-    for line in (f"Results are in {batch.folder}", *faults, *verdict):
-        console.say(printable(line))
-    raise typer.Exit(bool(faults))
 
 
 def report(
@@ -191,12 +200,15 @@ def report(
         ),
     ] = None,
     pictures: Annotated[bool, Option(help="Draw each instance; about a second each.")] = True,
+    baseline: Baseline = None,
 ) -> None:
     """Turn a batch's results into one HTML page, or a Markdown or LaTeX table."""
     from clutopss.bench import records, tables
 
     source = results / records.SUMMARY if results.is_dir() else results
     settings, runs = records.load(source)
+    _require_baseline(baseline, list(dict.fromkeys(run.method for run in runs)))
+    settings = replace(settings, baseline=baseline or settings.baseline)
     path = output or source.with_name("report.html")
     kind = path.suffix.lower()
     if kind not in (".html", ".md", ".tex"):
@@ -207,6 +219,7 @@ def report(
 
         content = render_html(source.parent, settings, runs, pictures, console.notice)
     else:
-        content = tables.render_markdown(runs) if kind == ".md" else tables.render_latex(runs)
+        render = tables.render_markdown if kind == ".md" else tables.render_latex
+        content = "\n".join(map(render, tables.tables_of(runs, settings.baseline)))
     write_atomically(path, content)
     console.say(f"Wrote {printable(str(path))}")

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 import pytest
 
 from clutopss.bench import jobs, records, scores, tables
+from clutopss.bench.gates import Gates
 from clutopss.bench.records import Record, Settings
 
 from support import COMMAND, EXAMPLE, QUICK, ROOT, clutop
@@ -67,7 +68,7 @@ def test_gains_hide_losses_from_the_mean_gap_but_not_from_the_instance_gate():
     assert (total.mean("gap"), total.shortfall) == (-5, 5)
 
     def fails(batch, *limits):
-        return any(fault for _, fault in scores.gate(batch, *limits))
+        return any(check.fault for check in Gates(*limits).checks(batch))
 
     assert [fails(batch, *limits) for limits in ((5, None), (-5, None), (5, 9), (5, 10))] == [
         False,
@@ -94,7 +95,7 @@ def test_gains_hide_losses_from_the_mean_gap_but_not_from_the_instance_gate():
 )
 def test_a_run_is_not_taken_at_its_word(launch, status, monkeypatch):
     monkeypatch.setattr(jobs, "LAUNCH", launch)
-    monkeypatch.setattr(jobs, "GRACE", 0.1)
+    monkeypatch.setattr(jobs, "KILL_AFTER", 0.1)
     settings = Settings(0.5 if status == "late" else 30, 1)
     job = jobs.Job(Record("x", "auto", 0, "failed"), "x", EXAMPLE.encode(), settings, None)
     assert jobs.perform(job)[0].status == status
@@ -138,10 +139,10 @@ def test_names_stay_text_everywhere(example):
 def test_results_of_format_version_1_still_open():
     settings, [record] = records.load(ROOT / "tests/stored/results-1.json")
     assert (settings.time_limit, record.gap, record.history) == (10, 12.5, [[0.2, 35]])
-    assert "| example | 35 | 40 | 12.50 |" in tables.render_markdown([record])
+    assert "| example | 35 | 40 | 12.50 |" in tables.render_markdown(*tables.tables_of([record]))
 
 
-@pytest.mark.parametrize("change", [{"version": 2}, {"runs": [{"instance": 3}]}, {"settings": []}])
+@pytest.mark.parametrize("change", [{"version": 3}, {"runs": [{"instance": 3}]}, {"settings": []}])
 def test_damaged_results_are_refused(change):
     document = json.loads((ROOT / "tests/stored/results-1.json").read_text())
     Path("r.json").write_text(json.dumps(document | change))

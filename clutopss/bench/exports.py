@@ -1,0 +1,46 @@
+"""A batch's runs for other programs: CSV and JUnit XML. Names stay text."""
+
+import csv
+import io
+from xml.etree import ElementTree
+
+from clutopss.bench.gates import Check
+from clutopss.bench.records import Record
+from clutopss.formats.text import printable
+
+CSV_COLUMNS = (
+    "instance method seed status profit bound benchmark gap seconds_to_best seconds message"
+)
+
+
+def render_csv(records: list[Record]) -> str:
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        # A spreadsheet would run a cell that starts like a formula.
+        formula = value.lstrip().startswith(tuple("=+-@"))
+        return f"'{printable(value)}" if formula else printable(value)
+
+    text, columns = io.StringIO(), CSV_COLUMNS.split()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerows(
+        [columns, *([cell(getattr(r, column)) for column in columns] for r in records)]
+    )
+    return text.getvalue()
+
+
+def render_junit(checks: list[Check]) -> bytes:
+    failures = sum(bool(check.fault) for check in checks)
+    suite = ElementTree.Element(
+        "testsuite", name="clutop", tests=str(len(checks)), failures=str(failures)
+    )
+    for check in checks:
+        run, name = check.run, printable(check.name)
+        case = ElementTree.SubElement(suite, "testcase", classname="clutop", name=name)
+        case.set("time", str((run and run.seconds) or 0))
+        if check.fault:
+            failure = ElementTree.SubElement(case, "failure", message=printable(check.fault))
+            lines = [check.fault, *(run.log.splitlines() if run else ())]
+            failure.text = "\n".join(map(printable, lines))  # GitLab shows this, not the message
+    ElementTree.indent(suite)
+    return ElementTree.tostring(suite, "utf-8", xml_declaration=True)
