@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 MIP_TOTAL = 200_000
 """An error of 1e-6 in every variable then moves the objective by well under one unit."""
-CP_TOTAL = 10**12
-"""CP-SAT computes in whole numbers."""
+CP_TOTAL = 10**9
+"""CP-SAT computes in whole numbers, but 9.15 has reported a wrong optimum with gains of 1e11."""
 MARGIN = 0.05
 """A solver's bound may be this far below a whole number that it does not rule out."""
 

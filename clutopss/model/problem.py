@@ -121,15 +121,14 @@ class Problem:
     @cached_property
     def profit_step(self) -> float:
         """The largest decimal number that divides every profit; 0 if that is too fine to use."""
-        profits = [Decimal(f"{profit:.15g}") for profit in set(self.profit[self.candidates])]
+        given = self.profit[self.candidates]
+        profits = [Decimal(f"{profit:.14g}") for profit in set(given)]
         places = max((-int(profit.as_tuple().exponent) for profit in profits), default=0)
         divisor = math.gcd(*(int(profit.scaleb(places)) for profit in profits))
         step = float(Decimal(divisor or 1).scaleb(-places))
-        # 15 digits hide a profit's last bits, which must not add up to a step.
-        given = self.profit[self.candidates]
-        if given.sum() > MOST_PROFIT_STEPS * step:
-            return 0.0
-        return step if np.abs(given - np.rint(given / step) * step).sum() < step / 8 else 0.0
+        # A seventh is close to a decimal number too, but must not pass for one.
+        decimal = all(float(f"{profit:.14g}") == profit for profit in set(given))
+        return step if decimal and given.sum() <= MOST_PROFIT_STEPS * step else 0.0
 
     @cached_property
     def gains(self) -> Gains:

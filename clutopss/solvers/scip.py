@@ -12,6 +12,7 @@ from clutopss.model.distances import Floats
 from clutopss.solvers.linear import Answer, Callbacks, Limits, Model
 
 NODES_PER_WORK = 1000
+CUTOFF_TOLERANCE = 1e-5
 
 
 def load(model: Model) -> mathopt.Model:
@@ -66,7 +67,10 @@ def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
     if limits.work < math.inf:
         parameters.node_limit = 1 + int(limits.work * NODES_PER_WORK)
     if model.cutoff > -math.inf:
-        parameters.cutoff_limit = model.cutoff
+        # SCIP's tolerances are relative, and once it has divided the objective by the coefficients'
+        # common divisor, it drops solutions that are only just above the cutoff.
+        parameters.cutoff_limit = model.cutoff - CUTOFF_TOLERANCE * abs(model.cutoff)
+        parameters.gscip.bool_params["misc/scaleobj"] = False
     extras: dict[str, Any] = {}
     if callbacks != Callbacks():
         # These reductions assume that the rows given so far are all there are.

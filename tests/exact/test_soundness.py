@@ -21,6 +21,11 @@ def test_exact_methods_agree_with_brute_force(first):
         assert set(run_case(seed)) <= {"proved", "decided by the cheap bound"}
 
 
+@pytest.mark.parametrize("seed", (1117, 6236, 6866, 10816, 17117, 19431))
+def test_sevenths_scips_cutoff_and_large_gains_in_cp_sat(seed):
+    assert set(run_case(seed)) == {"proved"}
+
+
 @pytest.mark.parametrize("backend", ("auto", "ortools"))
 @pytest.mark.parametrize(
     ("name", "optimum"),
