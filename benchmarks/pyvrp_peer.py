@@ -1,38 +1,47 @@
-"""PyVRP on a TOP file, judged by our checker."""
+"""PyVRP on a TOP or OP file, as a program for `clutop bench --solver`.
 
-import math
+Usage: pyvrp_peer.py FILE SECONDS SEED OUTPUT. It searches for SECONDS after its start-up.
+"""
+
+import sys
 from pathlib import Path
 
+import numpy as np
 from pyvrp import Model
 from pyvrp.stop import MaxRuntime
 
 import clutopss
-from clutopss.model.solution import schedule
 
-# Distances are whole thousandths, rounded up. A unit of profit is worth ten units of distance.
-SCALE, PRIZE = 1000, 10_000
+SCALE = 1000
+"""Distances are whole thousandths, rounded up."""
+PRIZE_IN_HOPS = 100
+"""A mean profit is worth this many ways to a nearest neighbour, so that nearly any visit pays."""
 
 
-def solve(file: Path, seconds: float) -> float:
-    instance, model = clutopss.read(file), Model()
+def solve(instance: clutopss.Instance, seconds: float, seed: int) -> list[list[int]]:
+    model, nodes = Model(), np.arange(instance.size)
     assert instance.coordinates is not None
+    distances = np.ceil(SCALE * instance.travel_times(nodes[:, None], nodes)).astype(int)
+    hop = np.sort(distances)[:, 1].mean()
+    prize = PRIZE_IN_HOPS * hop / np.mean([cluster.profit for cluster in instance.clusters])
     places = [model.add_location(x, y) for x, y in instance.coordinates]
     start, end = model.add_depot(places[0]), model.add_depot(places[-1])
     for cluster in instance.clusters:
         model.add_client(
-            places[cluster.nodes[0]], prize=round(PRIZE * cluster.profit), required=False
+            places[cluster.nodes[0]], prize=round(prize * cluster.profit), required=False
         )
     model.add_vehicle_type(
-        instance.vehicles,
-        start_depot=start,
-        end_depot=end,
-        max_distance=round(SCALE * instance.tmax),
+        instance.vehicles, start_depot=start, end_depot=end, max_distance=int(SCALE * instance.tmax)
     )
-    for i, origin in enumerate(places):
-        for j, destination in enumerate(places):
-            model.add_edge(origin, destination, math.ceil(SCALE * instance.travel_times(i, j)))
-    best = model.solve(MaxRuntime(seconds), seed=0, display=False).best
-    stops = [[visit.idx + 1 for visit in route if visit.is_client()] for route in best.routes()]
-    stops += [[]] * (instance.vehicles - len(stops))
-    verdict = clutopss.check(instance, schedule(instance, stops))
-    return verdict.profit if verdict.feasible else 0.0
+    for origin, row in zip(places, distances.tolist()):
+        for destination, distance in zip(places, row):
+            model.add_edge(origin, destination, distance)
+    best = model.solve(MaxRuntime(seconds), seed=seed, display=False).best
+    return [[visit.idx + 1 for visit in route if visit.is_client()] for route in best.routes()]
+
+
+if __name__ == "__main__":
+    file, seconds, seed, output = sys.argv[1:]
+    routes = solve(clutopss.read(file), float(seconds), int(seed))
+    lines = [f"Route #{k}: {' '.join(map(str, route))}\n" for k, route in enumerate(routes, 1)]
+    Path(output).write_text("".join(lines))
