@@ -1,9 +1,10 @@
 """The command that makes instances."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
+from typer.models import OptionInfo
 
 from clutopss.cli import console
 from clutopss.cli.progress import describe
@@ -15,13 +16,14 @@ from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
 
 COURSE, COP, STOPTW = "For --kind course", "For --kind cop", "For --kind stoptw"
 TAKES = {
-    "course": {"seed", "clusters", "vehicles", "tightness", "services", "skills", "nodes", "apart"},
+    "course": {"seed", "clusters", "vehicles", "tightness", "services", "skills", "nodes", "apart"}
+    | {"shortest", "work", "towns", "profits", "prize", "tmax"},
     "cop": {"source", "clusters", "vehicles", "tightness", "profits", "tour_length"},
     "stoptw": {"source", "seed", "clusters", "fleet"},
 }
 
 
-def _count(help: str, lowest: int, highest: int, panel: str | None = None) -> Any:
+def _count(help: str, lowest: int, highest: int, panel: str | None = None) -> OptionInfo:
     return Option(metavar="N", min=lowest, max=highest, help=help, rich_help_panel=panel)
 
 
@@ -47,8 +49,24 @@ def generate(
     apart: Annotated[
         bool, Option("--apart", help="Spread each cluster's nodes out.", rich_help_panel=COURSE)
     ] = False,
+    shortest: Annotated[int | None, _count("Fewest nodes in a cluster.", 1, 100, COURSE)] = None,
+    towns: Annotated[int | None, _count("Group the clusters in towns.", 1, 1000, COURSE)] = None,
+    work: Annotated[
+        float | None,
+        Option(metavar="TIME", help="A node's mean service time.", rich_help_panel=COURSE),
+    ] = None,
+    prize: Annotated[
+        float | None, Option(metavar="PROFIT", help="What cluster 0 pays.", rich_help_panel=COURSE)
+    ] = None,
+    tmax: Annotated[
+        float | None,
+        Option(metavar="TIME", help="In place of --tightness.", rich_help_panel=COURSE),
+    ] = None,
     profits: Annotated[
-        str | None, Option(metavar="RULE", help="unit (g1) or varied (g2).", rich_help_panel=COP)
+        str | None,
+        Option(
+            metavar="RULE", help="course: even, heavy-tail or far. cop: unit (g1) or varied (g2)."
+        ),
     ] = None,
     tour_length: Annotated[
         float | None,
