@@ -51,7 +51,8 @@ def generate(
             y + rng.uniform(-spread, spread), 2
         )
 
-    points, needs, durations, groups = [point(side / 2, side / 2, side / 4)], [0], [0.0], []
+    points, needs, durations = [point(side / 2, side / 2, side / 4)], [0], [0.0]
+    groups: list[Cluster] = []
     middles = [point(side * 1.5, side * 1.5, side * 1.5) for _ in range(towns)]
     if towns:
         points[0] = (side * 1.5, side * 1.5)
