@@ -16,7 +16,7 @@ test: $(VENV)/developing
 
 test-checked: $(VENV)/developing
 	CLUTOP_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked/lib
-	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/pytest -q -n auto tests/kernels tests/search -k "not repair and not one_solution and not licence"
+	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/pytest -q -n auto tests/kernels tests/search -k "not combination and not one_solution and not licence"
 
 lint: $(VENV)/developing
 	$(BIN)/ruff check

@@ -30,7 +30,7 @@ class Method:
 
 # fmt: off
 METHODS = {method.name: method for method in (
-    Method("auto", "The default: annealing with VNS shakes, tabu memory and MILP repair",
+    Method("auto", "The default: annealing in a VNS with tabu memory, and MILP recombination",
            "this project", PROBLEMS, loaders.auto),
     Method("exact", "The default search, then the strongest proof for the problem",
            "this project", PROBLEMS, loaders.exact, exact=True),

@@ -22,7 +22,7 @@ def prove(run: Run, load: Loader, *, heuristic: bool) -> None:
             if heuristic:
                 seconds = HEURISTIC_SECONDS_A_NODE * run.problem.size
                 part = run.part(min(seconds, HEURISTIC_SHARE * run.seconds_left))
-                vns.search(part, replace(parameters_for(run.problem), repair_share=0))
+                vns.search(part, replace(parameters_for(run.problem), recombine=False))
             while not run.finished and not process.poll(0.01)[0]:
                 pass
             process.call(_prove, load)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from clutopss.model.checker import ROUNDING
 from clutopss.model.gains import MIP_TOTAL, Gains
 from clutopss.model.instance import Instance
+from clutopss.model.solution import Stops
 
 Ticks = NDArray[np.int64]
 Indices = NDArray[np.int32]
@@ -56,6 +57,11 @@ class Problem:
             for side in (0, 1)
         )
         self.closes += self.tolerance
+        self.waiting = instance.allow_waiting
+        # Only a subproblem of the search has fixed nodes or lags, or gaps that are not durations.
+        self.fixed: list[int] = []
+        self.lags = np.zeros((0, 3), np.int64)
+        self.gap = self.duration
         self.must_drive = self.rule == "sequence" and not _may_stay_idle(instance)
         self.symmetric = bool((self.travel == self.travel.T).all())
         # Shortest paths, since travel times need not obey the triangle inequality.
@@ -76,7 +82,7 @@ class Problem:
     def without_waiting(self) -> "Problem":
         """The same arrays under the stricter rule."""
         strict = copy.copy(self)
-        strict.instance = self.instance.replace(allow_waiting=False)
+        strict.waiting = False
         return strict
 
     def ticks(self, times: ArrayLike) -> Ticks:
@@ -91,6 +97,29 @@ class Problem:
 
     def leg(self, origin: int, destination: int) -> int:
         return int(self.travel[self.site[origin], self.site[destination]])
+
+    def start_times(self, stops: Stops) -> Ticks:
+        """When each node of the routes starts if no vehicle waits; 0 for the other nodes."""
+        start = np.zeros(self.size, np.int64)
+        for route in filter(len, stops):
+            nodes = np.array([0, *route])
+            legs = self.travel[self.site[nodes[:-1]], self.site[nodes[1:]]]
+            start[nodes[1:]] = np.cumsum(legs + self.duration[nodes[:-1]])
+        return start
+
+    def profit_of(self, stops: Stops) -> float:
+        """For routes that serve whole clusters, where those do not overlap."""
+        served = np.unique(self.membership[2][[node for route in stops for node in route]])
+        return math.fsum(self.profit[self.candidates][served[served >= 0]].tolist())
+
+    def successions(self, stops: Stops) -> tuple[Indices, Indices]:
+        """Each node of the routes that has a next one in its cluster, and that next one."""
+        _, members, cluster_of = self.membership
+        visited = np.zeros(self.size, np.bool_)
+        visited[[node for route in stops for node in route]] = True
+        a, b = members[:-1], members[1:]
+        chosen = visited[a] & (cluster_of[a] == cluster_of[b])
+        return a[chosen], b[chosen]
 
     @cached_property
     def neighbours(self) -> Indices:

@@ -12,7 +12,7 @@ class Budget:
     """With `--iterations` nothing here depends on the clock, until the time limit ends the run."""
 
     def __init__(self, run: Run, steps_per_iteration: int = 1) -> None:
-        self.run, self.steps = run, 0
+        self.run, self.steps, self.working = run, 0, 0.0
         self.began, self.seconds = time.monotonic(), max(run.seconds_left, 1e-9)
         iterations = run.options.iterations
         self.allowed = None if iterations is None else iterations * steps_per_iteration
@@ -33,4 +33,7 @@ class Budget:
 
     @property
     def total_steps(self) -> float:
-        return self.steps / max(self.used, 1e-12)
+        """What the whole budget holds, at the speed of the `working` seconds so far."""
+        if self.counted:
+            return self.allowed or 0
+        return self.steps * self.seconds / max(self.working, 1e-9)

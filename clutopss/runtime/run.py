@@ -145,8 +145,9 @@ class Run:
         thread.start()
         return thread
 
-    def in_threads(self, work: Callable[[int], None]) -> None:
-        """Call `work(index)` on each of the run's threads, and wait until all return."""
-        threads = [self.start_thread(partial(work, k)) for k in range(self.options.threads)]
+    def in_threads(self, work: Callable[[int], None], count: int | None = None) -> None:
+        """Call `work(index)` on that many threads, or all of the run's, and wait for them."""
+        indices = range(count or self.options.threads)
+        threads = [self.start_thread(partial(work, index)) for index in indices]
         for thread in threads:
             thread.join()

@@ -59,10 +59,13 @@ class _RunInChild(Run):
 
 
 class SolverProcess:
-    """`call(task, ...)` runs `task(run, ...)` there, one at a time, on a copy of the run."""
+    """`call(task, ...)` runs `task(run, ...)` there, one at a time, on a copy of the run.
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    With `shares_best`, each task starts from the best solution so far.
+    """
+
+    def __init__(self, run: Run, *, shares_best: bool = True) -> None:
+        self.run, self.shares_best = run, shares_best
         self._process = subprocess.Popen(
             [sys.executable, "-c", LAUNCH, *sys.path],
             stdin=subprocess.PIPE,
@@ -97,7 +100,7 @@ class SolverProcess:
     def submit(self, task: Callable[..., object], *arguments: object) -> None:
         left = self.run.seconds_left
         seconds = max(left - LAST_WORD_SECONDS, left / 2)
-        self._outbox.put((task, arguments, self.run.stops, seconds))
+        self._outbox.put((task, arguments, self.run.stops if self.shares_best else None, seconds))
 
     def poll(self, seconds: float = 0.0) -> tuple[bool, Any]:
         """Pass the child's reports on; return whether its task is done, and the result."""
@@ -187,7 +190,8 @@ def serve() -> None:
         task, arguments, stops, seconds = requests.get()
         run.deadline = time.monotonic() + seconds
         try:
-            run.incumbent.offer(stops)
+            if stops is not None:
+                run.incumbent.offer(stops)
             send("done", task(run, *arguments))
         except Exception as error:
             send("failed", f"{type(error).__name__}: {error}")

@@ -1,5 +1,6 @@
-"""The kernels as the default search sees them: things that anneal, a slice at a time."""
+"""The kernels as the default search sees them: engines that anneal, a slice at a time."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,6 +11,25 @@ from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
 from clutopss.search.parameters import Parameters
+from clutopss.search.scale import Scale
+
+# Penalties and prices of a tick are in what a tick earns.
+FIRST_PENALTY, HIGHEST_PENALTY, WAITING_PRICE = 3.0, 1500, 1.0
+FASTEST_ADAPTATION = 0.2
+IN_ORDER = (0.72, 0.62)
+"""The share of states in which no service starts early, when hot and when cold."""
+BASE_CHARGE, KNEE = 0.08, 2.0
+"""In hops: the least that an early start is charged, and where the charge turns nearly flat."""
+FOCUS = 0.35
+"""The share of the moves that begin at a cluster which is out of order."""
+VARIED_NODES = 150
+FULLNESS_POWER = 4
+# A fresh start is lenient up to these shares of its cooling.
+STRETCH_UNTIL, STRICT_FROM = 0.3, 0.65
+LOOSENESS, LOOSE_ON_TIME = 0.7, 0.4
+EARLINESS_CAP = (0.5, 15.0)
+"""The highest penalty for earliness in a large problem, when hot and at `STRICT_FROM`."""
+MOST_REMOVED = 8
 
 
 @dataclass(frozen=True)
@@ -17,12 +37,12 @@ class Individual:
     profit: float
     length: int
     stops: Stops
-    strict: bool = False
-    """Individual without the waiting that the instance allows."""
+    waits: bool = False
+    """Whether the routes may rely on waiting."""
 
     @property
     def merit(self) -> tuple[float, int]:
-        return float(f"{self.profit:.12g}"), -self.length
+        return float(f"{self.profit:.13g}"), -self.length
 
 
 class Engine(Protocol):
@@ -30,128 +50,144 @@ class Engine(Protocol):
     def profit(self) -> float:
         """Of the best feasible solution since `restart`; negative if there is none."""
 
-    def restart(self, stops: Stops, shake: int, tenure: int) -> None: ...
+    def restart(
+        self, stops: Stops, scale: Scale, *, stretch: float = 0.0, length_price: float = 0.0
+    ) -> None:
+        """While hot, tmax is longer by the share `stretch`, so that routes spread over the map.
 
-    def run(self, steps: int, temperature: float, cooled: float, record: float) -> None:
-        """`cooled` is the share of the anneal that is over, `record` the best profit known."""
+        The best solution is that of the highest profit less `length_price` for each tick.
+        """
+
+    def run(self, steps: int, temperature: float) -> None:
+        """The temperature is in the scale's typical profits."""
+
+    def forget_best(self) -> None: ...
 
     def best(self) -> Individual: ...
-
-    def nearest_miss(self) -> Stops | None:
-        """Routes that would beat the record if they did not break a rule slightly."""
 
 
 class RoutingEngine:
     """For the rules `sequence`, `all` and `any`."""
 
     def __init__(self, problem: Problem, parameters: Parameters, seed: int) -> None:
-        self.parameters, self.vehicles = parameters, problem.vehicles
-        self.fleet_time = float(problem.vehicles * max(problem.horizon, 1))
+        self.parameters, self.problem = parameters, problem
         moves = dict(parameters.moves)
         if problem.vehicles == 1:
             moves["tails"] = 0
         self.annealer = annealer = Annealer(problem, seed, moves)
-        annealer.route_heat, annealer.adaptation = parameters.route_heat, parameters.adaptation
-        annealer.pricing_period = max(parameters.pricing_period, 2 * problem.vehicles)
-        annealer.price_unit = (
-            (problem.profit[problem.candidates].sum() or 1.0) / 2 / self.fleet_time
-        )
+        self.state, cluster_moves = annealer.state, annealer.cluster_moves
+        self.state.focus = FOCUS
+        annealer.route_heat = parameters.route_heat
         annealer.route_moves.reach = parameters.route_reach
-        annealer.cluster_moves.reach = parameters.cluster_reach
-        annealer.cluster_moves.polish = parameters.polish
-        inserter = annealer.cluster_moves.inserter
-        inserter.reach = parameters.insertion_reach
-        inserter.stay_share, inserter.blink_share = parameters.stay, parameters.blind
-        self.state = annealer.state
-        if problem.ordered:
-            hop, timing = _usual_hop(problem), self.state.timing
-            timing.base_charge, timing.knee = (
-                1 + int(parameters.base_charge * hop),
-                int(parameters.knee * hop),
-            )
-            self.state.focus = parameters.focus
-        self.state.earliness_penalty = 3 * annealer.price_unit
-        np.asarray(self.state.overtime_penalty)[:] = 3 * annealer.price_unit
+        cluster_moves.reach, cluster_moves.rivals = parameters.cluster_reach, parameters.rivals
+        cluster_moves.polish = parameters.polish
+        cluster_moves.inserter.blink_share = parameters.blink_share
+        cluster_moves.sequence_inserter.ban_share = parameters.blink_share
 
     @property
     def profit(self) -> float:
         return self.annealer.best.profit
 
-    def restart(self, stops: Stops, shake: int, tenure: int) -> None:
-        self.length_weight = 1 - self.parameters.variety * self.annealer.rng.unit()
-        self.state.load(stops)
-        np.asarray(self.annealer.cluster_moves.tabu_until)[:] = 0
-        self.annealer.cluster_moves.shake(shake, tenure)
-        self.annealer.best.profit = -1.0
+    def restart(
+        self, stops: Stops, scale: Scale, *, stretch: float = 0.0, length_price: float = 0.0
+    ) -> None:
+        parameters, annealer, state = self.parameters, self.annealer, self.state
+        self.scale, self.stretch, self.fresh = scale, stretch, not any(stops)
+        nodes = min(scale.nodes, self.problem.size)
+        variety = parameters.variety * min(VARIED_NODES / nodes, 1)
+        self.length_weight = 1 - variety * annealer.rng.unit()
+        annealer.adaptation = min(parameters.adaptation / nodes, FASTEST_ADAPTATION)
+        annealer.price_unit = scale.earning
+        annealer.highest_penalty = HIGHEST_PENALTY * scale.richest / scale.profit
+        np.asarray(annealer.cluster_moves.refusals)[:] = 0
+        state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
+        state.routes.horizon = self.problem.horizon
+        state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
+        state.timing.knee = int(KNEE * scale.hop)
+        state.earliness_penalty = (
+            WAITING_PRICE if state.waiting else FIRST_PENALTY
+        ) * scale.earning
+        np.asarray(state.overtime_penalty)[:] = FIRST_PENALTY * scale.earning
+        state.load(stops)
+        annealer.best.length_price = length_price
+        self.forget_best()
 
-    def run(self, steps: int, temperature: float, cooled: float, record: float) -> None:
-        annealer, parameters = self.annealer, self.parameters
-        annealer.on_time_share = _between(parameters.on_time, cooled) ** (1 / self.vehicles)
-        annealer.in_order_share = _between(parameters.in_order, cooled)
-        earning = max(record, self.profit, 0.0) / self.fleet_time
-        self.state.length_price = (
-            self.length_weight * _between(parameters.length_price, cooled) * earning
-        )
-        self.state.reprice()
-        if record != annealer.profit_to_beat:
-            annealer.profit_to_beat, annealer.least_violation = record, np.inf
-        annealer.run(steps, temperature)
+    def run(self, steps: int, temperature: float) -> None:
+        annealer, parameters, state = self.annealer, self.parameters, self.state
+        cooled, horizon = parameters.cooled(temperature), self.problem.horizon
+        # Short routes pay less, or they would dissolve while hot and never get going again.
+        fullness = min(max(state.routes.length) / max(horizon, 1), 1.0)
+        weight = self.length_weight * fullness**FULLNESS_POWER
+        state.length_price = _between(parameters.length_price, cooled) * weight * self.scale.earning
+        annealer.in_order_share = _between(IN_ORDER, cooled)
+        annealer.on_time_share = _between(parameters.on_time, cooled) ** (1 / self.problem.vehicles)
+        annealer.earliness_cap = math.inf
+        if self.fresh:
+            self._relax(cooled)
+        state.reprice()
+        annealer.run(steps, temperature * self.scale.profit)
+        if state.routes.horizon > horizon:
+            self.forget_best()
+
+    def _relax(self, cooled: float) -> None:
+        """While the routes take their overall shape, the rules hold loosely."""
+        annealer = self.annealer
+        stretch = self.stretch * max(1 - cooled / STRETCH_UNTIL, 0)
+        self.state.routes.horizon = int(self.problem.horizon * (1 + stretch))
+        lenience = 1 - cooled / STRICT_FROM
+        if lenience <= 0:
+            return
+        loosened = min(2 * lenience, 1) * LOOSENESS
+        annealer.on_time_share += loosened * (LOOSE_ON_TIME - annealer.on_time_share)
+        if self.stretch:
+            cap = EARLINESS_CAP[0] ** lenience * EARLINESS_CAP[1] ** (1 - lenience)
+            largeness = self.stretch / self.parameters.stretch
+            annealer.earliness_cap = cap * self.scale.earning / largeness
+
+    def forget_best(self) -> None:
+        self.annealer.best.profit = -1.0
 
     def best(self) -> Individual:
         best = self.annealer.best
         return Individual(best.profit, best.length, best.stops())
 
-    def nearest_miss(self) -> Stops | None:
-        missed = self.annealer.least_violation < np.inf
-        self.annealer.least_violation = np.inf
-        return self.annealer.nearest_miss.stops() if missed else None
 
-
-class TeamEngine:
+class SynchronisedEngine:
     """For the rule `together`."""
 
     def __init__(self, problem: Problem, parameters: Parameters, seed: int) -> None:
         self.problem, self.parameters = problem, parameters
         self.search = RuinAndRecreate(problem, seed)
-        self.search.most_removed = parameters.most_removed
-        self.search.schedule.blink = parameters.blind
+        self.search.most_removed = MOST_REMOVED
+        self.search.schedule.blink = parameters.blink_share
 
     @property
     def profit(self) -> float:
         return self.search.best_profit
 
-    def restart(self, stops: Stops, shake: int, tenure: int) -> None:
+    def restart(
+        self, stops: Stops, scale: Scale, *, stretch: float = 0.0, length_price: float = 0.0
+    ) -> None:
+        self.scale = scale
         self.search.schedule.load(self.problem, stops)
-        np.asarray(self.search.tabu_until)[:] = 0
-        self.search.shake(shake, tenure)
-        self.search.best_profit = -1.0
+        self.forget_best()
 
-    def run(self, steps: int, temperature: float, cooled: float, record: float) -> None:
-        earning = max(record, self.profit, 0.0) / (
-            self.problem.vehicles * max(self.problem.horizon, 1)
-        )
-        self.search.anneal(
-            steps, temperature, _between(self.parameters.length_price, cooled) * earning
-        )
+    def run(self, steps: int, temperature: float) -> None:
+        share = _between(self.parameters.length_price, self.parameters.cooled(temperature))
+        self.search.anneal(steps, temperature * self.scale.profit, share * self.scale.earning)
+
+    def forget_best(self) -> None:
+        self.search.best_profit = -1.0
 
     def best(self) -> Individual:
         best = self.search.best
         best.restore()
         return Individual(best.profit, best.length, best.stops())
 
-    def nearest_miss(self) -> Stops | None:
-        return None
-
 
 def make_engine(problem: Problem, parameters: Parameters, seed: int) -> Engine:
-    return (TeamEngine if problem.rule == "together" else RoutingEngine)(problem, parameters, seed)
-
-
-def _usual_hop(problem: Problem) -> float:
-    """The mean travel time from a node to its eighth nearest."""
-    sites = problem.site[problem.nodes]
-    near = problem.neighbours[sites, :8][:, -1]
-    return float(problem.travel[sites, problem.site[near]].mean())
+    kind = SynchronisedEngine if problem.rule == "together" else RoutingEngine
+    return kind(problem, parameters, seed)
 
 
 def _between(ends: tuple[float, float], share: float) -> float:

@@ -4,15 +4,20 @@ import threading
 from random import Random
 
 from clutopss.search.annealing import Individual
+from clutopss.search.changes import Pool
+from clutopss.search.neighbourhoods import Neighbourhoods
 
 CAPACITY = 24
+WAITING_LEAD = 0.985
 
 
 class Lineage:
-    """The best descendant of one fresh start, and how hard to shake it next."""
+    """The best descendant of one fresh start, and the memory of where it has been worked on."""
 
-    def __init__(self, found: Individual) -> None:
-        self.found, self.shake = found, 1
+    def __init__(self, best: Individual) -> None:
+        self.best = best
+        self.neighbourhoods: Neighbourhoods | None = None
+        self.pool = Pool()
 
 
 class Elite:
@@ -22,18 +27,35 @@ class Elite:
         self._lineages: list[Lineage] = []
         self._lock = threading.Lock()
 
-    def add(self, found: Individual, parent: Lineage | None = None) -> None:
+    def add(self, found: Individual, parent: Lineage | None = None) -> bool:
+        """Whether it is new, and better than its parent."""
         with self._lock:
-            if parent and found.merit <= parent.found.merit:
-                parent.shake += 1
-                return
-            if all(found.merit != other.found.merit for other in self._lineages):
-                if parent:
-                    parent.found, parent.shake = found, 1
-                else:
-                    self._lineages.append(Lineage(found))
-            self._lineages.sort(key=lambda lineage: lineage.found.merit, reverse=True)
+            if parent and found.merit <= parent.best.merit:
+                return False
+            if any(found.merit == other.best.merit for other in self._lineages):
+                return False
+            if parent:
+                parent.best = found
+            else:
+                self._lineages.append(Lineage(found))
+            self._sort()
             del self._lineages[CAPACITY:]
+            return True
+
+    def replace(self, lineage: Lineage, child: Individual) -> None:
+        with self._lock:
+            lineage.best = child
+            self._sort()
+
+    @property
+    def waiting_pays(self) -> bool:
+        """Whether two starts without waiting have both ended far behind the best with it."""
+        with self._lock:
+            strict = [lineage.best.profit for lineage in self._lineages if not lineage.best.waits]
+            return len(strict) > 1 and strict[0] < WAITING_LEAD * self._lineages[0].best.profit
+
+    def _sort(self) -> None:
+        self._lineages.sort(key=lambda lineage: lineage.best.merit, reverse=True)
 
     def pick(self, rng: Random, breadth: float) -> Lineage | None:
         """One of the best `breadth` share of the lineages, the better ones more often."""

@@ -154,12 +154,8 @@ def test_the_regression_gate_fails_a_weakened_search():
     import clutopss
 
     shutil.copytree(clutopss.__path__[0], "clutopss")
-    tuning = Path("clutopss/search/parameters.py")
-    tuning.write_text(
-        tuning.read_text().replace(
-            "return _blend(", "return Parameters(moves=dict(add=1, drop=1)) or _blend("
-        )
-    )
+    with Path("clutopss/search/parameters.py").open("a") as parameters:
+        parameters.write("ORDERED = Parameters(moves=dict(add=1, drop=1))\n")
     flags = (ROOT / "instances/regression.flags").read_text().split()
     run = clutop(
         "bench", ROOT / "instances", "--benchmarks", ROOT / "solutions/profits.csv", *flags

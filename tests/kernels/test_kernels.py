@@ -9,10 +9,12 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from clutopss import Cluster, Instance
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.annealer import MOVES, Annealer
 from clutopss.kernels.routing.best_insertion import BestInsertion
 from clutopss.kernels.routing.routes import Routes
+from clutopss.kernels.routing.sequence_insertion import SequenceInserter
 from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.kernels.splitting.beam import GiantTour
@@ -110,11 +112,32 @@ def test_the_record_of_an_anneal_is_feasible(rule, seed):
     annealer = Annealer(problem, seed, weights)
     annealer.price_unit = annealer.state.earliness_penalty = 1 / problem.scale
     annealer.run(1000, 2.0)
-    annealer.cluster_moves.shake(3, 100)
     annealer.run(1000, 0.5)
     stops = annealer.best.stops()
     assert profit_of(problem.instance, stops) >= annealer.best.profit - 1e-9
     assert annealer.best.length == sum(length(problem, route) for route in stops)
+
+
+@given(seed=seeds)
+def test_a_sequence_at_one_point_goes_to_the_cheapest_place(seed):
+    rng = Random(seed)
+    points = [(rng.random(), rng.random()) for _ in range(7)]
+    instance = Instance(
+        coordinates=[*points[:6], points[5], points[5], points[6]],
+        durations=[0, *[0.1] * 7, 0],
+        clusters=[*(Cluster(9, (node,)) for node in range(1, 5)), Cluster(9, (5, 6, 7))],
+        vehicles=1,
+        tmax=50,
+    )
+    problem, route = Problem(instance), rng.sample(range(1, 5), 4)
+    state = State(problem)
+    state.length_price = 1 / problem.scale
+    state.load([route])
+    inserter = SequenceInserter(problem, state, RandomNumberGenerator(seed))
+    inserter.blink_share = inserter.ban_share = 0
+    assert inserter.add(4, -1e9) and state.try_commit(-1e9) and state.feasible()
+    options = ([*route[:at], 5, 6, 7, *route[at:]] for at in range(5))
+    assert state.length() == min(length(problem, option) for option in options)
 
 
 def test_random_numbers_follow_their_recurrence():
@@ -191,7 +214,6 @@ def test_team_schedules_have_the_checkers_times(seed):
     for step in (
         lambda: search.fill(0.5, 0.5, 0.5),
         lambda: search.anneal(30, 1.0, 0.0),
-        lambda: search.shake(2, 5),
         lambda: search.remove_random(2),
     ):
         step()

@@ -1,27 +1,22 @@
-"""The heuristics and the repair, through the Python interface."""
+"""The default search, through the Python interface."""
 
 import signal
 from random import Random
 
+import numpy as np
 import pytest
 
 import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
+from clutopss.formats.instances import write
 from clutopss.generators import course
 from clutopss.model.problem import Problem
-from clutopss.model.solution import stops_of
-from clutopss.search import repair_model
 from clutopss.search.crossover import cross
 from clutopss.search.greedy import greedy_routes
-from clutopss.solvers import backends
-from clutopss.solvers.linear import Limits
 
-from support import RULES, clutop, optimum, profit_of, run_of, tiny
+from support import RULES, clutop, optimum, profit_of, tiny
 
 QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
-GUROBI = pytest.param(
-    "gurobi", marks=pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="no Gurobi")
-)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -66,23 +61,34 @@ def test_a_seed_and_a_count_give_one_solution(backend):
     assert first == again != other
 
 
-@pytest.mark.parametrize("waiting", (False, True))
-@pytest.mark.parametrize("backend", (GUROBI, "ortools"))
-def test_repair_improves_a_solution(backend, waiting):
-    instance = course.generate(seed=4, clusters=25).replace(allow_waiting=waiting)
-    poor = solve(instance.replace(tmax=0.8 * instance.tmax), **QUICK)
-    gains = 0
-    for seed in range(8):
-        run = run_of(instance, stops_of(poor.solution), backend=backend)
-        if stops := repair_model.repair(run, run.stops, 10, seed, Limits(work=1)).stops:
-            assert profit_of(instance, stops) > poor.profit
-            gains += 1
-    assert gains
+@pytest.mark.parametrize(("time_unit", "profit_unit"), [(1000, 1), (1, 2.0**-20), (1, 2.0**30)])
+def test_units_do_not_change_the_search(time_unit, profit_unit):
+    drawn = course.generate(seed=3, clusters=60)
+    nodes = np.arange(drawn.size)
+    plain = drawn.replace(travel=drawn.travel_times(nodes[:, None], nodes))
+    scaled = plain.replace(
+        travel=plain.travel * time_unit,
+        durations=plain.durations * time_unit,
+        tmax=plain.tmax * time_unit,
+        clusters=[Cluster(c.profit * profit_unit, c.nodes) for c in plain.clusters],
+    )
+    options = {**QUICK, "iterations": 2000}
+    assert solve(scaled, **options).solution.routes == solve(plain, **options).solution.routes
+
+
+@pytest.mark.parametrize("prize", (1e5, 1e9))
+def test_one_large_prize_costs_the_rest_little(prize):
+    def rest(amount):
+        instance = course.generate(seed=3, clusters=60, prize=amount)
+        return solve(instance, **{**QUICK, "iterations": 10_000}).profit - amount
+
+    assert rest(prize) >= 0.95 * rest(100)
 
 
 def test_without_a_gurobi_licence_auto_falls_back_and_gurobi_is_refused(hard, monkeypatch):
     (hard.parent / "bad.lic").write_text("nonsense\n")
     monkeypatch.setenv("GRB_LICENSE_FILE", str(hard.parent / "bad.lic"))
+    write(course.generate(seed=2, clusters=200), hard)  # large enough for recombinations
     run = clutop("-f", hard, "--iterations", 30_000, "--threads", 1, "--quiet")
     assert (run.returncode, run.stderr.count("\n")) == (0, 1)
     assert "using OR-Tools" in run.stderr

@@ -18,17 +18,16 @@ cdef class Annealer:
     cdef readonly TourOptimiser tour
     cdef readonly ClusterMoves cluster_moves
     cdef readonly RouteMoves route_moves
-    cdef readonly Snapshot best, nearest_miss
+    cdef readonly Snapshot best
     cdef const uint8_t[::1] roulette
     cdef readonly int64_t[::1] tried, accepted
     cdef public double route_heat, adaptation, on_time_share, in_order_share, price_unit
-    cdef public double least_violation, profit_to_beat
+    cdef public double highest_penalty, earliness_cap
     cdef public int pricing_period
 
     cpdef void run(self, int steps, double temperature)
     cdef void _run(self, int steps, double temperature) noexcept nogil
     cpdef bint move(self, int kind, double threshold) noexcept nogil
-    cdef void _observe(self) noexcept nogil
     @cython.locals(late=bint, early=bint)
     cdef void _adapt_prices(self) noexcept nogil
     cdef inline double _adapted(self, double price, bint broken, double share) noexcept nogil

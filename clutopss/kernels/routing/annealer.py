@@ -22,22 +22,27 @@ if not cython.compiled:  # the .pxd has them as an enum
 
 
 class Annealer:
-    """`best` is the best feasible state met, and `nearest_miss` a better one that is not."""
+    """`best` is the best feasible state met.
+
+    A rule whose penalty reaches `highest_penalty` times `price_unit` costs a cluster its place.
+    """
 
     def __init__(self, problem: Problem, seed: int, weights: Mapping[str, float]) -> None:
         self.state, self.rng = State(problem), RandomNumberGenerator(seed)
         self.tour = TourOptimiser(self.state.routes, self.rng)
-        self.cluster_moves = ClusterMoves(self.state, self.rng, self.tour)
+        self.cluster_moves = ClusterMoves(problem, self.state, self.rng, self.tour)
         self.route_moves = RouteMoves(self.state, self.rng)
-        self.best, self.nearest_miss = Snapshot(self.state), Snapshot(self.state)
+        self.best = Snapshot(self.state)
         shares = np.cumsum([weights.get(name, 0.0) for name in MOVES])
         cards = (np.arange(1024) + 0.5) / 1024 * shares.max()
         self.roulette = np.searchsorted(shares, cards).astype(np.uint8)
         self.tried, self.accepted = np.zeros((2, len(MOVES)), np.int64)
-        self.route_heat, self.adaptation, self.pricing_period = 1.0, 0.01, 64
+        self.route_heat, self.adaptation = 1.0, 0.01
+        self.pricing_period = max(64, 2 * problem.vehicles)
         self.on_time_share = self.in_order_share = 0.5
         self.price_unit = 1.0
-        self.least_violation = self.profit_to_beat = 1e300
+        self.earliness_cap = 1e300
+        self.highest_penalty = 1e4
 
     def run(self, steps: int, temperature: float) -> None:
         with cython.nogil:
@@ -52,12 +57,12 @@ class Annealer:
             self.tried[kind] += 1
             if self.move(kind, threshold * self.route_heat if kind >= RELOCATE else threshold):
                 self.accepted[kind] += 1
-                self._observe()
+                if self.best.beaten_by(self.state) and self.state.feasible():
+                    self.best.keep(self.state)
             until_pricing -= 1
             if not until_pricing:
                 until_pricing = self.pricing_period
                 self._adapt_prices()
-            self.cluster_moves.step += 1
 
     def move(self, kind: int, threshold: float) -> bool:
         """Try one move of the kind `MOVES[kind]`, and say whether it was kept."""
@@ -82,29 +87,22 @@ class Annealer:
         self.tour.improve(self.rng.below(self.state.routes.vehicles), 4, False)
         return self.state.try_commit(threshold)
 
-    def _observe(self) -> None:
-        if not self.best.beaten_by(self.state):
-            return
-        if self.state.feasible():
-            self.best.keep(self.state)
-        elif self.state.profit > self.profit_to_beat:
-            violation = self.state.timing.earliness
-            for vehicle in range(self.state.routes.vehicles):
-                violation += self.state.overtime(vehicle)
-            if violation < self.least_violation:
-                self.least_violation = violation
-                self.nearest_miss.keep(self.state)
-
     def _adapt_prices(self) -> None:
         for vehicle in range(self.state.routes.vehicles):
             price, late = self.state.overtime_penalty[vehicle], self.state.overtime(vehicle) > 0
-            self.state.overtime_penalty[vehicle] = self._adapted(price, late, self.on_time_share)
+            price = self._adapted(price, late, self.on_time_share)
+            self.state.overtime_penalty[vehicle] = price
+            if price >= self.highest_penalty * self.price_unit:
+                self.cluster_moves.force_out(vehicle)
         if not self.state.waiting:
             price, early = self.state.earliness_penalty, self.state.timing.earliness > 0
-            self.state.earliness_penalty = self._adapted(price, early, self.in_order_share)
+            price = self._adapted(price, early, self.in_order_share)
+            self.state.earliness_penalty = min(price, self.earliness_cap)
+            if price >= self.highest_penalty * self.price_unit:
+                self.cluster_moves.force_out(-1)
         self.state.reprice()
 
     def _adapted(self, price: float, broken: bool, share: float) -> float:
         """The price settles where its rule holds in `share` of the states."""
         price *= 1 + self.adaptation * (share if broken else share - 1)
-        return min(max(price, 0.02 * self.price_unit), 1e4 * self.price_unit)
+        return min(max(price, 0.02 * self.price_unit), self.highest_penalty * self.price_unit)

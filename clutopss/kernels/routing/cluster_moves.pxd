@@ -1,10 +1,11 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
 from clutopss.kernels.rng cimport RandomNumberGenerator
 from clutopss.kernels.routing.insertion cimport Inserter
 from clutopss.kernels.routing.state cimport State
 from clutopss.kernels.routing.routes cimport Routes
+from clutopss.kernels.routing.sequence_insertion cimport SequenceInserter
 from clutopss.kernels.routing.tour cimport TourOptimiser
 
 @cython.final
@@ -13,21 +14,25 @@ cdef class ClusterMoves:
     cdef Routes routes
     cdef RandomNumberGenerator rng
     cdef readonly Inserter inserter
+    cdef readonly SequenceInserter sequence_inserter
     cdef TourOptimiser tour
     cdef public bint polish
     cdef public int reach
-    cdef public int64_t step
-    cdef readonly int64_t[::1] tabu_until
     cdef int32_t[::1] picked
+    cdef readonly double[::1] refusals
+    cdef public int rivals
 
     cdef bint add(self, double threshold) noexcept nogil
     cdef bint drop(self, double threshold) noexcept nogil
+    cdef void force_out(self, int vehicle) noexcept nogil
     cdef bint exchange(self, double threshold) noexcept nogil
     cdef bint reinsert(self, double threshold) noexcept nogil
     cdef bint rebuild(self, double threshold) noexcept nogil
-    cpdef void shake(self, int strength, int64_t tenure) noexcept nogil
+    cdef inline bint _insert(self, int cluster, double threshold) noexcept nogil
     cdef bint _finish(self, int count, double threshold) noexcept nogil
-    cdef inline bint _free(self, int cluster, bint served) noexcept nogil
+    cdef inline bint _is(self, int cluster, bint served) noexcept nogil
     cdef inline int _served(self) noexcept nogil
+    cdef int _promising(self) noexcept nogil
     cdef int _unserved(self) noexcept nogil
+    cdef inline int _any_unserved(self) noexcept nogil
     cdef int _near(self, int cluster, bint served) noexcept nogil

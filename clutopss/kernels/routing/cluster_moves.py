@@ -7,50 +7,77 @@ import numpy as np
 
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.insertion import Inserter
+from clutopss.kernels.routing.sequence_insertion import SequenceInserter
 from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
+from clutopss.model.problem import Problem
 
 
 class ClusterMoves:
-    """A cluster may not enter or leave the state before step `tabu_until[cluster]`."""
+    """`refusals` is a long-term tabu memory: how often adding each cluster has failed of late."""
 
-    def __init__(self, state: State, rng: RandomNumberGenerator, tour: TourOptimiser) -> None:
+    def __init__(
+        self, problem: Problem, state: State, rng: RandomNumberGenerator, tour: TourOptimiser
+    ) -> None:
         self.state, self.routes, self.rng, self.tour = state, state.routes, rng, tour
         self.inserter = Inserter(state, rng)
-        self.polish = False
-        self.reach, self.step = 16, 0
-        self.tabu_until = np.zeros(state.clusters, np.int64)
+        self.sequence_inserter = SequenceInserter(problem, state, rng)
+        self.polish, self.reach, self.rivals = False, 16, 0
+        self.refusals = np.zeros(state.clusters)
         self.picked = np.zeros(8, np.int32)
 
     def add(self, threshold: float) -> bool:
-        self.picked[0] = self._unserved()
-        return self._free(self.picked[0], False) and self._finish(1, threshold)
+        cluster = self.picked[0] = self._promising()
+        if not self._is(cluster, False):
+            return False
+        if self._finish(1, threshold):
+            self.refusals[cluster] *= 0.5
+            return True
+        self.refusals[cluster] += 1
+        return False
 
     def drop(self, threshold: float) -> bool:
         cluster = self._served()
-        if not self._free(cluster, True):
+        if not self._is(cluster, True):
             return False
         self.state.drop(cluster)
         return self._finish(0, threshold)
 
+    def force_out(self, vehicle: int) -> None:
+        """Drop a cluster of this vehicle, or with -1 one that is out of order, whatever it costs.
+
+        A broken rule can be a dead end, where every single move breaks more than it mends.
+        """
+        offset = self.rng.below(self.state.served_count)
+        for k in range(self.state.served_count):
+            cluster = self.state.order[(offset + k) % self.state.served_count]
+            for member in range(self.state.first[cluster], self.state.first[cluster + 1]):
+                node = self.state.members[member]
+                if (vehicle < 0 and self.state.timing.early[node] > 0) or (
+                    vehicle >= 0 and self.routes.owner[node] == vehicle
+                ):
+                    self.state.drop(cluster)
+                    self.state.try_commit(-1e300)
+                    return
+
     def exchange(self, threshold: float) -> bool:
         """One or two clusters for one or two others."""
         leaving = self._served()
-        if not self._free(leaving, True):
+        if not self._is(leaving, True):
             return False
-        entering = self._near(leaving, False) if self.rng.below(2) else self._unserved()
-        if not self._free(entering, False):
+        entering = self._near(leaving, False) if self.rng.below(2) else self._promising()
+        if not self._is(entering, False):
             return False
         self.picked[0], count = entering, 1
         self.state.drop(leaving)
         shape = self.rng.below(8)
         if shape in (0, 1):
             other = self._near(leaving, True) if self.rng.below(2) else self._served()
-            if self._free(other, True):
+            if self._is(other, True):
                 self.state.drop(other)
         if shape in (1, 2):
             other = self._near(entering, False)
-            if other != leaving and self._free(other, False):
+            if other != leaving and self._is(other, False):
                 self.picked[1], count = other, 2
         return self._finish(count, threshold)
 
@@ -60,9 +87,9 @@ class ClusterMoves:
             return False
         self.state.drop(cluster)
         if self.state.ordered:  # or else four in five clusters go back to where they were
-            self.inserter.barred = self.routes.edit_prev[self.rng.below(self.routes.edits)]
+            self.sequence_inserter.barred = self.routes.edit_prev[self.rng.below(self.routes.edits)]
         kept = self._finish(1, threshold)
-        self.inserter.barred = -1
+        self.sequence_inserter.barred = -1
         return kept
 
     def rebuild(self, threshold: float) -> bool:
@@ -78,20 +105,6 @@ class ClusterMoves:
         self.rng.shuffle(self.picked, count)
         return count > 0 and self._finish(count, threshold)
 
-    def shake(self, strength: int, tenure: int) -> None:
-        """Force clusters that lie together out, or in; undoing it is tabu for `tenure` steps."""
-        leaving = self.rng.below(2)
-        cluster = self._served() if leaving else self._unserved()
-        for _ in range(strength):
-            if cluster < 0:
-                break
-            if leaving:
-                self.state.drop(cluster)
-            self.picked[0] = cluster
-            if self._finish(1 - leaving, -1e250):
-                self.tabu_until[cluster] = self.step + tenure
-            cluster = self._near(cluster, leaving == 1)
-
     def _finish(self, count: int, threshold: float) -> bool:
         """Add the first `count` picked clusters, and keep the result if it gains enough."""
         to_come = 0.0
@@ -101,31 +114,43 @@ class ClusterMoves:
             # Polishing wins back much of what inserting node by node costs.
             floor = threshold - to_come if self.polish else threshold
             to_come -= self.state.prize[self.picked[k]]
-            if not self.inserter.add(self.picked[k], floor - to_come):
+            if not self._insert(self.picked[k], floor - to_come):
                 self.state.undo()
                 return False
         if self.polish:
             self.tour.polish_change()
         return self.state.try_commit(threshold)
 
-    def _free(self, cluster: int, served: bool) -> bool:
-        return (
-            cluster >= 0
-            and self.state.served[cluster] == served
-            and self.tabu_until[cluster] <= self.step
-        )
+    def _insert(self, cluster: int, threshold: float) -> bool:
+        if self.state.ordered:
+            return self.sequence_inserter.add(cluster, threshold)
+        return self.inserter.add(cluster, threshold)
+
+    def _is(self, cluster: int, served: bool) -> bool:
+        return cluster >= 0 and self.state.served[cluster] == served
 
     def _served(self) -> int:
         return self.state.pick_served(self.rng)
 
+    def _promising(self) -> int:
+        """Of a few unserved clusters, the one that has been refused least often of late."""
+        best = self._unserved()
+        for _ in range(self.rivals if best >= 0 else 0):
+            other = self._any_unserved()
+            if self.refusals[other] < self.refusals[best]:
+                best = other
+        return best
+
     def _unserved(self) -> int:
-        count = self.state.served_count
-        if count and self.rng.below(2):
+        if self.state.served_count and self.rng.below(2):
             cluster = self._near(self._served(), False)
             if cluster >= 0:
                 return cluster
-        rest = self.state.clusters - count
-        return self.state.order[count + self.rng.below(rest)] if rest else -1
+        return self._any_unserved()
+
+    def _any_unserved(self) -> int:
+        rest = self.state.clusters - self.state.served_count
+        return self.state.order[self.state.served_count + self.rng.below(rest)] if rest else -1
 
     def _near(self, cluster: int, served: bool) -> int:
         """Another cluster close to this one, served or not as asked; -1 if none turns up."""
@@ -134,6 +159,6 @@ class ClusterMoves:
         site, width = self.routes.site[node], self.routes.width
         for k in range(self.rng.below(min(self.reach, width)), width):
             other = self.state.cluster_of[self.routes.near[site, k]]
-            if other != cluster and self.state.served[other] == served:
+            if other >= 0 and other != cluster and self.state.served[other] == served:
                 return other
         return -1

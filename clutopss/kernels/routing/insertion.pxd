@@ -11,24 +11,20 @@ cdef class Inserter:
     cdef Routes routes
     cdef RandomNumberGenerator rng
     cdef public int reach
-    cdef public double stay_share, blink_share
-    cdef int64_t[::1] guess, listed
+    cdef public double blink_share
+    cdef int64_t[::1] listed
     cdef int32_t[::1] beside, spots
     cdef int64_t stamp
-    cdef int barred
-    # The times that the cluster asks of its next node, and the best place so far.
+    # The best place so far.
     cdef int best_node, best_before
-    cdef int64_t ready, due
     cdef double best_cost
 
     cpdef bint add(self, int cluster, double threshold) noexcept nogil
     cdef bint _add_one(self, int cluster, double threshold) noexcept nogil
     cdef bint _add_all(self, int cluster, double threshold) noexcept nogil
-    cdef bint _add_sequence(self, int cluster, double threshold) noexcept nogil
     cdef void _forget(self, double most) noexcept nogil
-    @cython.locals(detour=int64_t, cost=double, least=double, best=int, timed=bint)
-    cdef void _scan(self, int node, int only) noexcept nogil
+    @cython.locals(detour=int64_t, cost=double, least=double, best=int, symmetric=bint)
+    cdef void _scan(self, int node) noexcept nogil
     @cython.locals(vehicle=int, found=int, count=int)
-    cdef inline int _gather(self, int node, int only) noexcept nogil
+    cdef inline int _gather(self, int node) noexcept nogil
     cdef inline int _list(self, int before, int count) noexcept nogil
-    cdef inline int64_t _arrival(self, int before, int node) noexcept nogil

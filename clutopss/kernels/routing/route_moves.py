@@ -35,13 +35,10 @@ class RouteMoves:
             before = self._run_end(before)
         source, target = self.routes.owner[first], self.routes.owner[before]
         rank = self.routes.rank[before]
-        if source == target and self.routes.rank[first] - 1 <= rank <= self.routes.rank[last]:
+        left, right = self.routes.prev[first], self.routes.next[last]
+        if source == target and self.routes.rank[left] <= rank <= self.routes.rank[last]:
             return False
-        left, right, after = (
-            self.routes.prev[first],
-            self.routes.next[last],
-            self.routes.next[before],
-        )
+        after = self.routes.next[before]
         span = self._span(first, last)
         shorter = self._leg(left, first) + span + self._leg(last, right) - self._leg(left, right)
         way = self._leg(before, first) + self._leg(last, after)
@@ -93,8 +90,9 @@ class RouteMoves:
         b = b if self.routes.heads <= b < self.routes.tails else self.routes.prev[b]
         one, two = self.routes.owner[a], self.routes.owner[b]
         a_next, b_next = self.routes.next[a], self.routes.next[b]
-        a_rest = self.routes.length[one] - self.routes.clock[a_next]
-        b_rest = self.routes.length[two] - self.routes.clock[b_next]
+        if not self._able_at(a_next, two) or not self._able_at(b_next, one):
+            return False
+        a_rest, b_rest = self.routes.time_from(a_next), self.routes.time_from(b_next)
         longer = self._leg(a, b_next) + b_rest - self._leg(a, a_next) - a_rest
         other_longer = self._leg(b, a_next) + a_rest - self._leg(b, b_next) - b_rest
         if self._below_threshold(one, longer, two, other_longer, threshold):
@@ -167,7 +165,15 @@ class RouteMoves:
         return self.routes.travel[self.routes.site[origin], self.routes.site[destination]]
 
     def _span(self, first: int, last: int) -> int:
-        return self.routes.clock[last] + self.routes.duration[last] - self.routes.clock[first]
+        span = self.routes.duration[first]
+        while first != last:
+            after = self.routes.next[first]
+            span += self._leg(first, after) + self.routes.duration[after]
+            first = after
+        return span
+
+    def _able_at(self, node: int, vehicle: int) -> bool:
+        return node >= self.routes.size or self.routes.can[node, vehicle] != 0
 
     def _joined(self, node: int, after: int) -> bool:
         return after >= 0 and self.state.timing.later[node] == after

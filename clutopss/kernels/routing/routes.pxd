@@ -4,15 +4,17 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 @cython.final
 cdef class Routes:
     cdef readonly int size, vehicles, heads, tails, width
-    cdef readonly int64_t horizon
+    cdef public int64_t horizon
     cdef readonly bint symmetric
     cdef const int64_t[:, ::1] travel
     cdef const int32_t[:, ::1] near
     cdef const uint8_t[:, ::1] can
     cdef const int32_t[::1] site
     cdef const int64_t[::1] duration
-    cdef int32_t[::1] next, prev, owner, rank
-    cdef int64_t[::1] clock
+    cdef int32_t[::1] next, prev, owner
+    cdef int64_t[::1] rank, clock
+    cdef int64_t last_rank
+    cdef uint8_t[::1] clock_is_stale
     cdef readonly int64_t[::1] length, committed_length
     # The open change: where it begins in each route, and how to take it back.
     cdef uint8_t[::1] moved
@@ -29,4 +31,7 @@ cdef class Routes:
     cpdef void remove(self, int node) noexcept nogil
     cpdef void undo(self) noexcept nogil
     cpdef void commit(self) noexcept nogil
+    cdef int64_t time_from(self, int node) noexcept nogil
+    @cython.locals(count=int)
+    cdef void _rank_around(self, int node) noexcept nogil
     cdef int copy_to(self, int32_t[::1] stops) noexcept nogil

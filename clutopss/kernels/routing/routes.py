@@ -10,9 +10,9 @@ from clutopss.model.problem import Problem
 class Routes:
     """Vehicle v drives from node `heads + v` to node `tails + v`.
 
-    `length`, a route's driving and service time, is always current. `rank` (the position in the
-    route) and `clock` (the arrival time, without waiting) hold as of the last commit. Up to its
-    `anchor`, a route is as it was then.
+    `length`, a route's driving and service time, is always current. `rank` rises along a route,
+    as of the last commit; it leaves gaps, so that a commit need not walk the rest of the route.
+    Up to its `anchor`, a route is as it was at that commit.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -25,8 +25,9 @@ class Routes:
         original = np.r_[0:size, [0] * vehicles, [problem.end] * vehicles]
         self.site, self.duration = problem.site[original], problem.duration[original]
         slots = len(original)
-        self.next, self.prev, self.owner, self.rank = np.full((4, slots), -1, np.int32)
-        self.clock = np.zeros(slots, np.int64)
+        self.next, self.prev, self.owner = np.full((3, slots), -1, np.int32)
+        self.rank, self.clock = np.zeros((2, slots), np.int64)
+        self.clock_is_stale = np.ones(vehicles, np.uint8)
         self.length, self.committed_length = np.full(
             (2, vehicles), problem.leg(0, problem.end), np.int64
         )
@@ -34,12 +35,12 @@ class Routes:
         self.anchor, self.dirty = np.full((2, vehicles), -1, np.int32)
         self.edit_node, self.edit_prev = np.zeros((2, 12 * slots), np.int32)
         self.dirty_count = self.edits = 0
+        self.last_rank = 1 << 60
         for vehicle in range(vehicles):
             head, tail = self.heads + vehicle, self.tails + vehicle
             self.next[head], self.prev[tail] = tail, head
             self.owner[head] = self.owner[tail] = vehicle
-            self.rank[head], self.rank[tail] = 0, 1
-            self.clock[tail] = self.length[vehicle]
+            self.rank[head], self.rank[tail] = 0, self.last_rank
 
     def stops(self) -> list[list[int]]:
         routes: list[list[int]] = [[] for _ in range(self.vehicles)]
@@ -108,20 +109,42 @@ class Routes:
 
     def commit(self) -> None:
         for k in range(self.edits):
-            self.moved[self.edit_node[k]] = False
+            node = self.edit_node[k]
+            if self.moved[node] and self.owner[node] >= 0:
+                self._rank_around(node)
+            self.moved[node] = False
         for k in range(self.dirty_count):
             vehicle = self.dirty[k]
-            node = self.anchor[vehicle]
-            rank, clock = self.rank[node], self.clock[node]
-            while node < self.tails:
-                after = self.next[node]
-                rank += 1
-                clock += self.duration[node] + self.leg(node, after)
-                self.rank[after], self.clock[after] = rank, clock
-                node = after
             self.committed_length[vehicle] = self.length[vehicle]
-            self.anchor[vehicle] = -1
+            self.anchor[vehicle], self.clock_is_stale[vehicle] = -1, True
         self.dirty_count = self.edits = 0
+
+    def time_from(self, node: int) -> int:
+        """The driving and service from the arrival at a node to the end, with no change open."""
+        vehicle = self.owner[node]
+        if self.clock_is_stale[vehicle]:
+            self.clock_is_stale[vehicle], last = False, self.heads + vehicle
+            while last < self.tails:
+                after = self.next[last]
+                self.clock[after] = self.clock[last] + self.duration[last] + self.leg(last, after)
+                last = after
+        return self.length[vehicle] - self.clock[node]
+
+    def _rank_around(self, node: int) -> None:
+        """Rank the stretch of moved nodes that holds this one; if it has no room, the route."""
+        before, after, count = self.prev[node], self.next[node], 1
+        while self.moved[before]:
+            before, count = self.prev[before], count + 1
+        while self.moved[after]:
+            after, count = self.next[after], count + 1
+        if self.rank[after] - self.rank[before] <= count:
+            before, after = self.heads + self.owner[node], self.tails + self.owner[node]
+            count = self.size
+        step = (self.rank[after] - self.rank[before]) // (count + 1)
+        while self.next[before] != after:
+            node = self.next[before]
+            self.rank[node], self.moved[node] = self.rank[before] + step, False
+            before = node
 
     def _link(self, node: int, before: int) -> None:
         after = self.next[before]

@@ -24,6 +24,8 @@ cdef class State:
     cdef inline double cost(self, int vehicle, int64_t length) noexcept nogil
     cdef double extra(self, int vehicle, int64_t longer) noexcept nogil
     cdef inline void _flip(self, int cluster) noexcept nogil
+    @cython.locals(found=int, paid=bint)
+    cdef void _choose(self, uint8_t[::1] visited) noexcept nogil
     cpdef void toggle(self, int cluster) noexcept nogil
     cpdef void drop(self, int cluster) noexcept nogil
     cpdef double optimistic_gain(self) noexcept nogil

@@ -1,5 +1,7 @@
 """The state of a search: chosen clusters, their routes, and the prices of broken rules."""
 
+from typing import Any
+
 import numpy as np
 
 from clutopss.kernels.rng import RandomNumberGenerator
@@ -20,13 +22,14 @@ class State:
         self.routes = Routes(problem)
         self.timing = Timing(problem, self.routes)
         self.ordered, self.one_of = problem.ordered, problem.rule == "any"
-        self.waiting = problem.ordered and problem.instance.allow_waiting
+        self.waiting = problem.ordered and problem.waiting
         self.must_drive = problem.must_drive
         self.clusters = len(problem.candidates)
         self.first, self.members, self.cluster_of = problem.membership
         self.prize = problem.profit[problem.candidates]
         self.served = np.zeros(self.clusters, np.uint8)
         self.need = np.zeros(problem.size, np.int32)
+        np.asarray(self.need)[problem.fixed] = 1
         self.order, self.place = np.tile(np.arange(self.clusters, dtype=np.int32), (2, 1))
         self.toggled = np.zeros(4 * self.clusters + 32, np.int32)
         self.served_count = self.toggles = 0
@@ -35,24 +38,37 @@ class State:
         self.overtime_penalty = np.ones(problem.vehicles)
 
     def load(self, stops: Stops) -> None:
-        """Replace the state by these routes, which may be late or early but not deadlocked."""
-        for cluster in range(self.clusters):
-            if self.served[cluster]:
-                self.drop(cluster)
-        self.profit = 0.0
-        visited = {node for route in stops for node in route}
-        for cluster in range(self.clusters):
-            nodes = np.asarray(self.members[self.first[cluster] : self.first[cluster + 1]]).tolist()
-            found = [node for node in nodes if node in visited]
-            if len(found) >= (1 if self.one_of else len(nodes)):
-                self.toggle(cluster)
-                for idle in set(found[1:] if self.one_of else ()):
-                    visited.remove(idle)
+        """Replace the state by these routes, which may be late or early but not deadlocked.
+
+        Clusters that they serve in part are left out.
+        """
+        for vehicle in range(self.routes.vehicles):
+            while self.routes.next[self.routes.heads + vehicle] < self.routes.size:
+                self.routes.remove(self.routes.next[self.routes.heads + vehicle])
+        visited = np.zeros(self.routes.size, np.uint8)
+        visited[[node for route in stops for node in route]] = True
+        self._choose(visited)
         for vehicle, route in enumerate(stops):
             for node in route:
-                if self.need[node] and node in visited:
+                if self.need[node] and visited[node]:
                     self.routes.insert(node, self.routes.prev[self.routes.tails + vehicle])
         self.try_commit(-1e300)
+
+    def _choose(self, visited: Any) -> None:
+        """Serve the clusters that these nodes pay for, and unmark the spare nodes of a set."""
+        profit = 0.0
+        for cluster in range(self.clusters):
+            found = 0
+            for k in range(self.first[cluster], self.first[cluster + 1]):
+                if self.one_of and found:
+                    visited[self.members[k]] = False
+                found += visited[self.members[k]]
+            paid = found >= (1 if self.one_of else self.first[cluster + 1] - self.first[cluster])
+            if paid != self.served[cluster]:
+                self.toggle(cluster)
+            if paid:
+                profit += self.prize[cluster]
+        self.profit = profit
 
     def toggle(self, cluster: int) -> None:
         """Choose a cluster or give it up. The caller routes its nodes."""
@@ -71,8 +87,9 @@ class State:
 
     def pick_served(self, rng: RandomNumberGenerator) -> int:
         """A served cluster, or -1. With the chance `focus` it is one that is out of order."""
-        if self.timing.early[self.timing.last_early] and rng.unit() < self.focus:
-            return self.cluster_of[self.timing.last_early]
+        early = self.timing.last_early
+        if self.timing.early[early] and self.cluster_of[early] >= 0 and rng.unit() < self.focus:
+            return self.cluster_of[early]
         return self.order[rng.below(self.served_count)] if self.served_count else -1
 
     def cost(self, vehicle: int, length: int) -> float:

@@ -12,10 +12,14 @@ cdef class Timing:
     cdef readonly int64_t earliness, trial_earliness
     cdef int64_t stamp, tolerance
     cdef public int64_t base_charge, knee
-    cdef int last_early
+    cdef int last_early, lag_count
+    cdef const int64_t[::1] gap
+    cdef const int64_t[:, ::1] lags
+    cdef int64_t lag_charge, trial_lag_charge
 
     cdef inline int64_t _charge(self, int64_t ticks) noexcept nogil
     cdef inline bint _stands(self, Routes routes, int node) noexcept nogil
+    cdef inline int64_t _time(self, int64_t node) noexcept nogil
     cdef inline int64_t _known(self, Routes routes, int node) noexcept nogil
     @cython.locals(clock=int64_t, found=int64_t, replaced=int64_t)
     cpdef bint drive(self, Routes routes, double most) noexcept nogil

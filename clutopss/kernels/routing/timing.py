@@ -13,6 +13,8 @@ class Timing:
 
     `early[node]` is the charge for starting before the end of the cluster's `earlier` node, and
     `earliness` the sum of those. `last_early` is the node that was last found to be early.
+    `earliness` also holds the `lag_charge`: each of the `lags` (a, b, t) asks that b start at least
+    t after a.
     """
 
     def __init__(self, problem: Problem, routes: Routes) -> None:
@@ -21,7 +23,13 @@ class Timing:
         for cluster in problem.candidates if problem.ordered else ():
             for first, second in pairwise(problem.clusters[cluster]):
                 later[first], earlier[second] = second, first
+        pieces = problem.fixed if problem.ordered else []
+        for first, second in zip(pieces[::2], pieces[1::2]):
+            later[first], earlier[second] = second, first
         self.earlier, self.later = earlier, later
+        self.gap = np.r_[problem.gap, np.zeros(2 * routes.vehicles, np.int64)]
+        self.lags, self.lag_count = problem.lags, len(problem.lags)
+        self.lag_charge = self.trial_lag_charge = 0
         self.start, self.trial, self.early, self.seen = np.zeros((4, slots), np.int64)
         for vehicle in range(routes.vehicles):
             self.start[routes.tails + vehicle] = routes.length[vehicle]
@@ -45,17 +53,17 @@ class Timing:
                 if other >= 0:
                     at = self._known(routes, other)
                     if at >= 0:
-                        found += self._charge(at + routes.duration[other] - clock)
+                        found += self._charge(at + self.gap[other] - clock)
                         replaced += self.early[node]
-                clock += routes.duration[node]
                 other = self.later[node]
                 if other >= 0:
                     at = self._known(routes, other)
                     if at >= 0:
-                        found += self._charge(clock - at)
+                        found += self._charge(clock + self.gap[node] - at)
                         replaced += self.early[other]
                 if found > most:
                     return False
+                clock += routes.duration[node]
                 last = node
         if self.earliness:
             for k in range(routes.edits):
@@ -63,7 +71,12 @@ class Timing:
                 if routes.owner[node] < 0 and self.seen[node] != self.stamp:
                     self.seen[node] = self.stamp
                     replaced += self.early[node]
-        self.trial_earliness = self.earliness + found - replaced
+        self.trial_earliness = self.earliness - self.lag_charge + found - replaced
+        self.trial_lag_charge = 0
+        for k in range(self.lag_count):
+            ready = self._time(self.lags[k, 0]) + self.lags[k, 2]
+            self.trial_lag_charge += self._charge(ready - self._time(self.lags[k, 1]))
+        self.trial_earliness += self.trial_lag_charge
         return self.trial_earliness <= most
 
     def wait(self, routes: Routes) -> bool:
@@ -102,7 +115,7 @@ class Timing:
                 self.start[node] = self.trial[node]
         if not self.earliness and not self.trial_earliness:
             return
-        self.earliness = self.trial_earliness
+        self.earliness, self.lag_charge = self.trial_earliness, self.trial_lag_charge
         for k in range(routes.edits):
             self.early[routes.edit_node[k]] = 0
         for k in range(routes.dirty_count):
@@ -116,9 +129,7 @@ class Timing:
     def _settle_pair(self, routes: Routes, node: int) -> None:
         other = self.earlier[node]
         if other >= 0:
-            self.early[node] = self._charge(
-                self.start[other] + routes.duration[other] - self.start[node]
-            )
+            self.early[node] = self._charge(self.start[other] + self.gap[other] - self.start[node])
             if self.early[node]:
                 self.last_early = node
 
@@ -131,6 +142,9 @@ class Timing:
         """Whether the node lies before every change to its route."""
         anchor = routes.anchor[routes.owner[node]]
         return anchor < 0 or (not routes.moved[node] and routes.rank[node] <= routes.rank[anchor])
+
+    def _time(self, node: int) -> int:
+        return self.trial[node] if self.seen[node] == self.stamp else self.start[node]
 
     def _known(self, routes: Routes, node: int) -> int:
         if self.seen[node] == self.stamp:

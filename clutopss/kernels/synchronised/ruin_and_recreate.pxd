@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
 from clutopss.kernels.rng cimport RandomNumberGenerator
 from clutopss.kernels.synchronised.schedule cimport SynchronisedSchedule
@@ -14,12 +14,9 @@ cdef class RuinAndRecreate:
     cdef double[::1] urgency
     cdef public int most_removed
     cdef public double best_profit
-    cdef readonly int64_t[::1] tabu_until
-    cdef int64_t step
 
     cpdef void anneal(self, int steps, double temperature, double length_price)
     cdef void _ruin_and_recreate(self, double least, double length_price) noexcept nogil
-    cpdef void shake(self, int strength, int64_t tenure) noexcept nogil
     cpdef void remove_random(self, int count) noexcept nogil
     cpdef void fill(self, double alpha, double beta, double gamma)
     cdef int _enqueue(self, int cluster, double urgency, int count) noexcept nogil

@@ -32,14 +32,12 @@ class RuinAndRecreate:
         factors = np.array([problem.profit[problem.candidates], closes - opens, sizes]) + 1e-9
         self.factors = factors / factors.max(axis=1, keepdims=True)
         self.waiting, self.urgency = np.zeros(len(heads), np.int32), np.zeros(len(heads))
-        self.tabu_until = np.zeros(len(heads), np.int64)
-        self.most_removed, self.best_profit, self.step = 8, 0.0, 0
+        self.most_removed, self.best_profit = 8, 0.0
 
     def anneal(self, steps: int, temperature: float, length_price: float) -> None:
         with cython.nogil:
             for _ in range(steps):
                 self._ruin_and_recreate(-temperature * self.rng.exponential(), length_price)
-                self.step += 1
 
     def _ruin_and_recreate(self, least: float, length_price: float) -> None:
         """Clear a region in space and time, and fill it again in a noisy order of profit."""
@@ -55,7 +53,7 @@ class RuinAndRecreate:
         noise, size_weight = 4 * self.rng.unit() ** 2, self.rng.unit()
         for k in range(min(2 * reach + 6, width)):
             cluster = self.related[centre, k]
-            if not self.schedule.served[cluster] and self.tabu_until[cluster] <= self.step:
+            if not self.schedule.served[cluster]:
                 prize = self.factors[0, cluster] / (
                     1 - size_weight + size_weight * self.factors[2, cluster]
                 )
@@ -69,16 +67,6 @@ class RuinAndRecreate:
                 self.schedule.keep()
                 self._record()
                 return
-        self.schedule.restore()
-
-    def shake(self, strength: int, tenure: int) -> None:
-        """Drop related clusters; it is tabu to take them back for `tenure` steps."""
-        centre = self.rng.below(self.schedule.clusters)
-        for k in range(min(strength, self.related.shape[1])):
-            self.schedule.remove(self.related[centre, k])
-            self.tabu_until[self.related[centre, k]] = self.step + tenure
-        if self.schedule.retime():
-            self.schedule.keep()
         self.schedule.restore()
 
     def remove_random(self, count: int) -> None:

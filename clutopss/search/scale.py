@@ -1,0 +1,57 @@
+"""The units that temperatures and prices are measured in, taken from a solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+
+FEWEST_NODES = 60
+OUTLIERS = 3
+"""This many of the richest unserved clusters may be out of reach, and set no scale."""
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`profit` is what a typical served cluster pays, and `earning` what a tick of a vehicle does.
+
+    A cluster that pays more than nearly all that are left out is not at stake. It counts only as
+    much as those, so that one large prize does not keep everything else molten.
+    `richest` is the highest profit of all, `richest_left` that of an unserved cluster, and `hop`
+    the way from a node to its eighth nearest.
+    """
+
+    profit: float
+    earning: float
+    richest: float
+    richest_left: float
+    hop: float
+    nodes: int
+
+
+def calibrate(problem: Problem, stops: Stops) -> Scale:
+    profits = problem.profit[problem.candidates]
+    served = np.zeros(len(profits), np.bool_)
+    if visited := [node for route in stops for node in route]:
+        first, members, _ = problem.membership
+        enough = np.logical_or if problem.rule == "any" else np.logical_and
+        served = enough.reduceat(np.isin(members, visited), first[:-1])
+    paying = profits[profits > 0] if profits.any() else np.ones(1)
+    won, left = profits[served & (profits > 0)], np.sort(profits[~served & (profits > 0)])
+    cap = np.median(paying)
+    if len(left) > OUTLIERS:
+        cap = max(cap, left[-1 - OUTLIERS])
+    if not len(won):  # guess low, since a high price of length keeps routes from starting at all
+        won = paying[::10]
+    counted = np.minimum(won, 2 * cap)
+    sites = problem.site[problem.nodes]
+    eighth = problem.neighbours[sites, :8][:, -1]
+    return Scale(
+        profit=float(counted.mean()),
+        earning=float(counted.sum()) / (problem.vehicles * max(problem.horizon, 1)),
+        richest=float(paying.max()),
+        richest_left=float(left.max(initial=0)),
+        nodes=max(len(visited), FEWEST_NODES),
+        hop=float(problem.travel[sites, problem.site[eighth]].mean()),
+    )

@@ -1,0 +1,60 @@
+"""The steps of the default search that anneal the whole problem."""
+
+import math
+
+from clutopss.search.crossover import cross
+from clutopss.search.elite import Lineage
+from clutopss.search.worker import Worker
+
+# The most of the budget that each step may take.
+FIRST_SHARE, FRESH_SHARE, REHEAT_SHARE = 0.04, 0.6, 0.2
+STRETCH_NODES = 220
+"""From this many served nodes on a fresh start stretches tmax, and fully from twice as many."""
+PRIZE_FACTOR, PRIZE_STARTS, PRIZE_STEPS = 5, 0.3, 0.3
+"""Where an unserved cluster pays this many typical ones, that share of the starts begins hotter."""
+ENDLESS = 1e15
+
+
+def first_solution(worker: Worker) -> None:
+    """A quick anneal gives a solution to save, a scale, and the speed to plan with."""
+    problem, parameters = worker.problem, worker.parameters
+    engine = worker.engine(problem.waiting)
+    engine.restart([[]] * problem.vehicles, worker.scale)
+    steps = parameters.first_steps * len(problem.nodes)
+    worker.cool(engine, steps, parameters.warm[1], share=FIRST_SHARE)
+    worker.keep_best(problem.waiting)
+    worker.calibrate()
+
+
+def start_afresh(worker: Worker) -> None:
+    """Anneal from the empty solution, which begins a new lineage."""
+    problem, parameters, scale = worker.problem, worker.parameters, worker.scale
+    worker.starts += 1
+    began, steps = worker.budget.steps, worker.anneal_steps
+    # Anneals without waiting are faster, and their solutions hold under either rule.
+    waits = problem.waiting and (worker.starts % 2 == 1 or worker.elite.waiting_pays)
+    engine = worker.engine(waits)
+    largeness = min(max(math.log2(scale.nodes / STRETCH_NODES), 0), 1)
+    engine.restart([[]] * problem.vehicles, scale, stretch=parameters.stretch * largeness)
+    prize = scale.richest_left / scale.profit
+    if prize > PRIZE_FACTOR and began > steps and worker.rng.random() < PRIZE_STARTS:
+        worker.cool(engine, PRIZE_STEPS * steps, parameters.hot * prize, end=parameters.hot)
+    worker.cool(engine, ENDLESS if worker.is_large else steps, parameters.hot, share=FRESH_SHARE)
+    worker.fresh_steps += worker.budget.steps - began
+    worker.keep_best(waits)
+    worker.calibrate()
+
+
+def reheat(worker: Worker, lineage: Lineage) -> None:
+    """Anneal a solution again from a low temperature, at times crossed with another."""
+    problem, parameters, rng = worker.problem, worker.parameters, worker.rng
+    parent, mate = lineage.best, worker.elite.pick(rng, breadth=1.0)
+    waits = problem.waiting and (parent.waits or rng.random() < worker.budget.used)
+    stops = parent.stops
+    if mate and mate is not lineage and rng.random() < parameters.crossover_share:
+        stops = cross(problem, stops, mate.best.stops, rng)
+    engine = worker.engine(waits)
+    engine.restart(stops, worker.scale)
+    steps = parameters.reheat_length * worker.anneal_steps
+    worker.cool(engine, steps, worker.temperature_in(parameters.warm), share=REHEAT_SHARE)
+    worker.keep_best(waits, lineage)

@@ -1,0 +1,109 @@
+"""One thread of the default search: its budget, its engines, and how it cools them."""
+
+import math
+import time
+from dataclasses import replace
+from random import Random
+
+from clutopss.runtime.budget import Budget
+from clutopss.runtime.run import Run
+from clutopss.search.annealing import Engine, Individual, make_engine
+from clutopss.search.elite import Elite, Lineage
+from clutopss.search.parameters import Parameters
+from clutopss.search.scale import calibrate
+
+FEWEST_SLICES = 20
+"""The temperature falls in at least this many steps."""
+LAST_SHARE = 0.995
+"""An anneal must be cold by this share of the budget."""
+OFFER_PAUSE = 0.02
+"""The share of the budget between two offers to the checker, which takes time on long routes."""
+BURN_IN_SLICES = 5
+
+
+class Worker:
+    """`strict` is the problem without waiting. `fresh_steps` and `part_steps` have been spent."""
+
+    def __init__(self, run: Run, parameters: Parameters, elite: Elite, index: int) -> None:
+        self.run, self.problem, self.parameters, self.elite = run, run.problem, parameters, elite
+        self.strict = self.problem.without_waiting() if self.problem.ordered else self.problem
+        self.rng = Random(run.seed_for(index))
+        self.budget = Budget(run, parameters.steps_per_iteration)
+        self.scale = calibrate(self.problem, run.stops)
+        self.starts = index
+        self.part_steps = self.fresh_steps = 0
+        self._engines: dict[bool, Engine] = {}
+        self._next_offer = 0.0
+
+    @property
+    def anneal_steps(self) -> float:
+        """A longer limit buys both more anneals and longer ones."""
+        parameters = self.parameters
+        natural = parameters.natural_steps * (self.scale.nodes / 100) ** parameters.size_exponent
+        return math.sqrt(natural * self.budget.total_steps)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the budget has no room for several anneals of the whole problem."""
+        return self.anneal_steps > self.parameters.large_from * self.budget.total_steps
+
+    def calibrate(self) -> None:
+        if lineage := self.elite.pick(self.rng, breadth=0):
+            self.scale = calibrate(self.problem, lineage.best.stops)
+
+    def engine(self, waits: bool) -> Engine:
+        if waits not in self._engines:
+            problem = self.problem if waits else self.strict
+            self._engines[waits] = make_engine(problem, self.parameters, self.rng.getrandbits(32))
+        return self._engines[waits]
+
+    def temperature_in(self, ends: tuple[float, float]) -> float:
+        return ends[0] * (ends[1] / ends[0]) ** self.rng.random()
+
+    def cool(
+        self,
+        engine: Engine,
+        steps: float,
+        start: float,
+        *,
+        end: float | None = None,
+        share: float = 1.0,
+        whole: bool = True,
+    ) -> None:
+        """From the temperature `start`, within that many steps and that `share` of the budget."""
+        parameters, budget = self.parameters, self.budget
+        end, began = end or parameters.cold, budget.used
+        room = max(min(share, LAST_SHARE - began), 1 - LAST_SHARE)
+        if budget.counted:
+            steps = min(steps, room * budget.total_steps)
+        width = max(min(parameters.slice_steps, int(steps / FEWEST_SLICES)), 1)
+        slices, progress, done = max(int(steps / width), 1), 0.0, 0
+        while progress < 1 and not budget.spent:
+            done += 1
+            # If time runs short, cool faster rather than stop while hot.
+            progress = min(max(done / slices, (budget.used - began) / room), 1.0)
+            clock = time.monotonic()
+            engine.run(width, start * (end / start) ** progress)
+            budget.working += time.monotonic() - clock
+            budget.steps += width
+            if whole:
+                self._offer_if_due(engine)
+            elif done == BURN_IN_SLICES:
+                engine.forget_best()  # or a part would return its start, and teach the pool nothing
+
+    def keep_best(self, waits: bool, parent: Lineage | None = None) -> None:
+        """Hand the best solution of an anneal of the whole problem to the elite and the run."""
+        engine = self.engine(waits)
+        if engine.profit >= 0:
+            found = replace(engine.best(), waits=waits)
+            self.elite.add(found, parent)
+            self.offer(found)
+
+    def offer(self, found: Individual) -> None:
+        self.run.offer_if_better(found.stops, found.profit)
+        self._next_offer = self.budget.used + OFFER_PAUSE
+
+    def _offer_if_due(self, engine: Engine) -> None:
+        if engine.profit >= 0 and engine.profit > self.run.profit:
+            if engine.profit >= self.run.enough or self.budget.used >= self._next_offer:
+                self.offer(engine.best())
