@@ -47,6 +47,8 @@ class Parameters:
         natural_steps: What an anneal needs for 100 served nodes.
         size_exponent: How that grows with the served nodes.
         large_from: A problem is large if an anneal takes this share of the budget.
+        large_share: The share of the budget for a large problem's one fresh start.
+        large_cold: Where that anneal ends, and the parts take over.
         reheat_length: A reheat's steps, as a share of a fresh start's.
         crossover_share: How many reheats start from a crossover.
         part_share: The share of the steps after the fresh starts that goes to parts.
@@ -78,6 +80,8 @@ class Parameters:
     natural_steps: float = 30_000
     size_exponent: float = 3.0
     large_from: float = 0.2
+    large_share: float = 0.75
+    large_cold: float = 0.06
     reheat_length: float = 0.3
     crossover_share: float = 0.5
 
@@ -112,6 +116,8 @@ UNORDERED = Parameters(
     natural_steps=60_000,
     size_exponent=2.0,
     large_from=0.3,
+    large_share=0.45,
+    large_cold=0.055,
     reheat_length=0.2,
     part_kinds={"region": 3, "two regions": 1},
 )
@@ -121,6 +127,8 @@ BULKY = replace(
     hot=0.4,
     warm=(0.08, 0.3),
     cold=0.035,
+    large_share=0.6,
+    large_cold=0.035,
     route_heat=0.01,
     length_price=(0.3, 0.1),
     on_time=(0.8, 0.3),
@@ -140,6 +148,8 @@ TOGETHER = Parameters(
     hot=0.6,
     warm=(0.15, 0.5),
     cold=0.03,
+    large_share=0.6,
+    large_cold=0.03,
     length_price=(0.5, 0.1),
     blink_share=0.03,
     slice_steps=40,

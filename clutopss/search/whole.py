@@ -30,6 +30,7 @@ def start_afresh(worker: Worker) -> None:
     """Anneal from the empty solution, which begins a new lineage."""
     problem, parameters, scale = worker.problem, worker.parameters, worker.scale
     worker.starts += 1
+    worker.judge_size()
     began, steps = worker.budget.steps, worker.anneal_steps
     # Anneals without waiting are faster, and their solutions hold under either rule.
     waits = problem.waiting and (worker.starts % 2 == 1 or worker.elite.waiting_pays)
@@ -39,10 +40,16 @@ def start_afresh(worker: Worker) -> None:
     prize = scale.richest_left / scale.profit
     if prize > PRIZE_FACTOR and began > steps and worker.rng.random() < PRIZE_STARTS:
         worker.cool(engine, PRIZE_STEPS * steps, parameters.hot * prize, end=parameters.hot)
-    worker.cool(engine, ENDLESS if worker.is_large else steps, parameters.hot, share=FRESH_SHARE)
+    if worker.is_large:  # one anneal, whose cold end is left to the parts
+        worker.cool(
+            engine, ENDLESS, parameters.hot, end=parameters.large_cold, share=parameters.large_share
+        )
+    else:
+        worker.cool(engine, steps, parameters.hot, share=FRESH_SHARE)
     worker.fresh_steps += worker.budget.steps - began
     worker.keep_best(waits)
     worker.calibrate()
+    worker.judge_size()
 
 
 def reheat(worker: Worker, lineage: Lineage) -> None:

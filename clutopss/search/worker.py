@@ -30,7 +30,7 @@ class Worker:
         self.rng = Random(run.seed_for(index))
         self.budget = Budget(run, parameters.steps_per_iteration)
         self.scale = calibrate(self.problem, run.stops)
-        self.starts = index
+        self.starts, self.is_large = index, False
         self.part_steps = self.fresh_steps = 0
         self._engines: dict[bool, Engine] = {}
         self._next_offer = 0.0
@@ -42,10 +42,10 @@ class Worker:
         natural = parameters.natural_steps * (self.scale.nodes / 100) ** parameters.size_exponent
         return math.sqrt(natural * self.budget.total_steps)
 
-    @property
-    def is_large(self) -> bool:
-        """Whether the budget has no room for several anneals of the whole problem."""
-        return self.anneal_steps > self.parameters.large_from * self.budget.total_steps
+    def judge_size(self) -> None:
+        """A problem is large once the budget has no room for several anneals of the whole."""
+        if self.anneal_steps > self.parameters.large_from * self.budget.total_steps:
+            self.is_large = True
 
     def calibrate(self) -> None:
         if lineage := self.elite.pick(self.rng, breadth=0):

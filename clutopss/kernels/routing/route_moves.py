@@ -122,7 +122,7 @@ class RouteMoves:
         if not self.rng.below(256):
             first = self.routes.next[self.routes.heads + vehicle]
             last = self.routes.prev[self.routes.tails + vehicle]
-        if self.routes.rank[first] >= self.routes.rank[last]:
+        if self.routes.rank[first] >= self.routes.rank[last] or self._run_end(first) == last:
             return False
         left, right = self.routes.prev[first], self.routes.next[last]
         longer = self._leg(left, last) + self._leg(first, right)
