@@ -1,6 +1,7 @@
 """Giving the pooled changes to a solver, from time to time."""
 
 import threading
+from contextlib import suppress
 
 from clutopss.model.solution import Stops
 from clutopss.runtime.run import Run
@@ -30,12 +31,16 @@ class Recombiner:
         self.process: SolverProcess | None = SolverProcess(run, shares_best=False)
         self.process.submit(_load_solver)
         self.capacity: float | None = None
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
     def close(self) -> None:
-        if process := self.process:
-            self.process = None
-            process.close()
+        """Give the licence seat back. The search goes on without recombinations."""
+        with self._lock:
+            if process := self.process:
+                self.process = None
+                with suppress(SolverError):
+                    process.poll()  # for its notices
+                process.close()
 
     def recombine(self, stops: Stops, pool: Pool, length_price: float, unit: float) -> Stops | None:
         """Better routes, if the solver is free and finds any."""
