@@ -7,6 +7,7 @@ from clutopss.exact.branch_and_cut import BranchAndCut
 from clutopss.exact.cuts import incompatibility
 from clutopss.exact.cuts.excursions import excursion_cuts
 from clutopss.exact.cuts.subtours import logical_cuts, subtour_cuts
+from clutopss.exact.insertion_proof import InsertionProof, promising_share
 from clutopss.exact.models.asset_flows import AssetFlows, holds_every_solution
 from clutopss.exact.models.assets import assets_of
 from clutopss.exact.models.circuits import Circuits
@@ -17,8 +18,8 @@ from clutopss.model.distances import Floats
 from clutopss.runtime.run import Run
 from clutopss.solvers.linear import Row
 
-SMALL_PLACES, SMALL_NODES, FLOW_NODES = 40, 100, 70
-PROPAGATION_SHARE, ROOT_SHARE = 1 / 6, 0.8
+SMALL_PLACES, FLOW_NODES = 40, 70
+ROOT_SHARE = 0.8
 
 
 def direct(run: Run) -> None:
@@ -33,6 +34,13 @@ def direct(run: Run) -> None:
 
 
 def prove(run: Run) -> None:
+    if share := promising_share(run):
+        InsertionProof(run).advance(share * run.seconds_left)
+    if not run.finished:
+        prove_with_solver(run)
+
+
+def prove_with_solver(run: Run) -> None:
     problem = run.problem
     if problem.rule == "together":
         return direct(run)
@@ -42,10 +50,6 @@ def prove(run: Run) -> None:
     if single and problem.vehicles > 1 and _alike(run):
         with suppress(TooLarge):
             RoutePacking(run).solve()
-    if problem.ordered and len(problem.nodes) <= SMALL_NODES:
-        # On few nodes propagation is often the quicker proof, and its failure is cheap.
-        schedule = Circuits(time_windows(run.problem), problem.candidates)
-        cp_search.maximise(run, schedule, PROPAGATION_SHARE * run.seconds_left, linear=False)
     if not run.finished:
         master(run)
 

@@ -1,0 +1,1 @@
+"""Kernels of the branch-and-bound over insertions, which proves small course instances."""

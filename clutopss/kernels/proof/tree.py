@@ -1,0 +1,166 @@
+"""Depth-first branch-and-bound over which clusters are served, and where their nodes go."""
+
+import cython
+import numpy as np
+
+from clutopss.kernels.proof.capacity import Capacity
+from clutopss.kernels.proof.partial import PartialSolution
+from clutopss.model.problem import Problem, Ticks
+
+MOST_VEHICLES = 62
+"""A set of vehicles is the bits of one number."""
+
+
+class InsertionTree:
+    """It meets every solution whose gain is at least `wanted`, which may rise along the way.
+
+    `nodes` are the problem's, as `PartialSolution` numbers them, and `shortest` the ways between
+    them. At each depth, `subject` is the node whose slots are tried in turn, or `~cluster` for one
+    that is first served and then dropped; `tried` of its `branches` have been entered.
+    """
+
+    def __init__(
+        self, problem: Problem, nodes: list[int], shortest: Ticks, gains: list[int]
+    ) -> None:
+        self.partial = PartialSolution(problem, nodes, shortest)
+        self.capacity = Capacity(self.partial, problem, nodes, shortest)
+        self.capacity.gain = np.array(gains, np.float64)
+        self.nodes, self.waiting = nodes, problem.waiting
+        self.real_step = problem.legs(nodes, nodes) + problem.duration[nodes][:, None]
+        skills = [problem.can[problem.nodes, v].tobytes() for v in range(problem.vehicles)]
+        self.kind = np.array([skills.index(own) for own in skills], np.int64)
+        depths = self.partial.heads + self.partial.clusters + 2
+        self.saved = np.zeros((depths, len(self.partial.block)), np.int64)
+        self.subject, self.tried, self.branches, self.tops = np.zeros((4, depths), np.int64)
+        self.start = np.zeros(len(nodes), np.int64)
+        self.wanted, self.depth, self.begun = 0.0, -1, False
+
+    @property
+    def exhausted(self) -> bool:
+        return self.begun and self.depth < 0
+
+    def explore(self, steps: int) -> bool:
+        """True as soon as `stops` may be a solution of the wanted gain."""
+        if not self.begun:
+            self.begun = True
+            return self._enter(True)
+        found = False
+        with cython.nogil:
+            while steps and self.depth >= 0 and not found:
+                steps -= 1
+                found = self._next_branch()
+        return found
+
+    def stops(self) -> list[list[int]]:
+        routes: list[list[int]] = [[] for _ in range(self.partial.vehicles)]
+        for vehicle, route in enumerate(routes):
+            node = self.partial.next[self.partial.heads + vehicle]
+            while node < self.partial.heads:
+                route.append(self.nodes[node])
+                node = self.partial.next[node]
+        return routes
+
+    def _next_branch(self) -> bool:
+        depth = self.depth
+        branch, subject = self.tried[depth], self.subject[depth]
+        if branch == self.branches[depth]:
+            self.depth -= 1
+            return False
+        self.tried[depth] += 1
+        if branch:
+            self.partial.restore(self.saved, depth, self.tops[depth])
+        if subject < 0:
+            self.partial.decide(~subject, branch == 0)
+            return self._enter(False)
+        slot = self.partial.slots[self.partial.slot_first[subject] + branch]
+        if self._has_idle_twin(slot):
+            return False
+        self.partial.insert(subject, slot)
+        return self._enter(True)
+
+    def _has_idle_twin(self, slot: int) -> bool:
+        """Of several unused vehicles with the same skills, only the first is tried."""
+        heads, vehicle = self.partial.heads, self.partial.vehicle[slot]
+        if slot >= heads and self.partial.next[slot] >= heads:
+            for other in range(vehicle):
+                if self.kind[other] == self.kind[vehicle]:
+                    if self.partial.next[heads + other] >= heads:
+                        return True
+        return False
+
+    def _enter(self, new_routes: bool) -> bool:
+        """Bound the partial solution, and put it on the stack if there is more to decide."""
+        if not self.partial.propagate():
+            return False
+        missing = self.wanted
+        for k in range(self.partial.live_count):
+            if self.partial.is_served(self.partial.live[k]):
+                missing -= self.capacity.gain[self.partial.live[k]]
+        if not self.capacity.allows(missing):
+            return False
+        node, cluster = self._most_telling_node(), self._most_telling_cluster()
+        # A node that lies on a route already tells little, so those wait for the rest.
+        if node >= 0 and (missing <= 0 or cluster < 0 or self._urgency(node) > 0):
+            self._push(node, self.partial.slot_count[node])
+        elif cluster >= 0:
+            self._push(~cluster, 2)
+        return node < 0 and missing <= 0 and new_routes and (self.waiting or self._holds_strictly())
+
+    def _push(self, subject: int, branches: int) -> None:
+        self.depth += 1
+        self.subject[self.depth], self.branches[self.depth] = subject, branches
+        self.tried[self.depth], self.tops[self.depth] = 0, self.partial.top
+        if branches > 1:
+            self.partial.save(self.saved, self.depth)
+
+    def _urgency(self, node: int) -> float:
+        count, detour = self.partial.slot_count[node], self.partial.detour[node]
+        if count == 1:
+            return 1e300
+        if detour <= self.partial.slack:
+            return -count
+        return (detour + self.partial.duration[node]) / (1.0 * count)
+
+    def _most_telling_node(self) -> int:
+        """Of the pending ones; -1 if there is none."""
+        best, highest = -1, -1e300
+        for k in range(self.partial.live_count):
+            cluster = self.partial.live[k]
+            if self.partial.is_served(cluster):
+                for node in range(self.partial.first[cluster], self.partial.first[cluster + 1]):
+                    if self.partial.vehicle[node] < 0 and self._urgency(node) > highest:
+                        best, highest = node, self._urgency(node)
+        return best
+
+    def _most_telling_cluster(self) -> int:
+        """Of the undecided ones: rich and far, so that both branches end soon. -1 if none."""
+        best, highest = -1, -1.0
+        for k in range(self.partial.live_count):
+            cluster = self.partial.live[k]
+            if not self.partial.is_served(cluster):
+                detour = 0
+                for node in range(self.partial.first[cluster], self.partial.first[cluster + 1]):
+                    detour = max(detour, self.partial.detour[node])
+                gain = self.capacity.gain[cluster]
+                score = gain * gain * (detour + 0.01 * self.partial.horizon)
+                if score > highest:
+                    best, highest = cluster, score
+        return best
+
+    def _holds_strictly(self) -> bool:
+        """Whether the routes keep the rules over the real legs, and without waiting."""
+        for vehicle in range(self.partial.vehicles):
+            node = self.partial.heads + vehicle
+            while node < self.partial.tails:
+                after = self.partial.next[node]
+                self.start[after] = self.start[node] + self.real_step[node, after]
+                node = after
+            if self.start[node] > self.partial.horizon:
+                return False
+        for k in range(self.partial.live_count):
+            cluster = self.partial.live[k]
+            if self.partial.is_served(cluster):
+                for node in range(self.partial.first[cluster], self.partial.first[cluster + 1] - 1):
+                    if self.start[node + 1] < self.start[node] + self.partial.gap[node]:
+                        return False
+        return True
