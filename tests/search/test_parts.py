@@ -48,6 +48,8 @@ def sibling(problem, stops, seed, count=12):
     heads = [problem.clusters[c][0] for c in problem.candidates]
     free = np.argsort(problem.legs([Random(seed).choice(heads)], heads)[0])[:count]
     part = Subproblem(problem, stops, free.tolist())
+    if not part.candidates:
+        return stops
     engine = make_engine(part, ORDERED, seed)
     engine.restart(part.start, calibrate(problem, stops))
     for temperature in (0.2, 0.1, 0.05, 0.02):
