@@ -8,9 +8,9 @@ Algorithm = Callable[[Run], None]
 
 
 def auto() -> Algorithm:
-    from clutopss.search.vns import search
+    from clutopss.proving import search_and_prove
 
-    return search
+    return search_and_prove
 
 
 def exact() -> Algorithm:

@@ -30,9 +30,9 @@ class Method:
 
 # fmt: off
 METHODS = {method.name: method for method in (
-    Method("auto", "The default: annealing in a VNS with tabu memory, and MILP recombination",
+    Method("auto", "The default: a VNS with tabu memory and MILP recombination, then a proof",
            "this project", PROBLEMS, loaders.auto),
-    Method("exact", "The default search, then the strongest proof for the problem",
+    Method("exact", "The strongest proof for the problem, beside the default search",
            "this project", PROBLEMS, loaders.exact, exact=True),
     Method("cp-sat", "A direct CP-SAT model, with no heuristic start",
            "this project", PROBLEMS, loaders.cp_sat, exact=True),

@@ -5,7 +5,7 @@ import threading
 import time
 from dataclasses import dataclass
 
-from clutopss import kernels, methods
+from clutopss import kernels, methods, proving
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model import plain
 from clutopss.model.errors import InputError, NoSolutionError
@@ -57,6 +57,7 @@ def solve(
     backend: str = "auto",
     initial: Solution | None = None,
     target: float | None = None,
+    patience: float | None = None,
 ) -> Result:
     """Search for the routes of the highest profit.
 
@@ -66,12 +67,13 @@ def solve(
         seed: Of the random choices. With `iterations` and one thread, a seed gives one solution.
         threads: Search threads; by default all cores that the process may use.
         iterations: Stop each thread after this many; in the default search one is 100 moves.
-        method: "auto", the default search; "exact", which also tries a proof; or another name
-            that `clutop methods` lists.
+        method: "auto", which searches and then proves what it can; "exact", which keeps half
+            of the cores on the proof; or another name that `clutop methods` lists.
         backend: The solver: "auto" (Gurobi where its licence allows, else OR-Tools), "gurobi",
-            "ortools" or "none".
+            "ortools", or "none" for the search alone.
         initial: A feasible solution to go on from.
         target: Stop at this profit.
+        patience: Stop after this many seconds without a better solution.
 
     Returns:
         A `Result` with the best solution, its profit and a bound.
@@ -87,7 +89,7 @@ def solve(
         plain.of_type(initial, Solution, "initial")
     time_limit = plain.number(time_limit, "time_limit")
     require_time_limit(time_limit)
-    options = make_options(seed, threads, iterations, backend, target)
+    options = make_options(seed, threads, iterations, backend, target, patience)
     run = prepare(instance, method, options, started=started, initial=initial)
     margin = min(POLL_SECONDS, time_limit / 4)
     worker = start(run, method, deadline=started + time_limit - margin)
@@ -107,7 +109,12 @@ def require_time_limit(seconds: float) -> None:
 
 
 def make_options(
-    seed: int, threads: int | None, iterations: int | None, backend: str, target: float | None
+    seed: int,
+    threads: int | None,
+    iterations: int | None,
+    backend: str,
+    target: float | None,
+    patience: float | None,
 ) -> Options:
     if plain.of_type(backend, str, "backend") not in backends.CHOICES:
         raise InputError(
@@ -116,6 +123,9 @@ def make_options(
     target = math.inf if target is None else plain.number(target, "target")
     if math.isnan(target):
         raise InputError("the target must be a number")
+    patience = math.inf if patience is None else plain.number(patience, "patience")
+    if not patience > 0:
+        raise InputError(f"the patience must be a positive number of seconds, not {patience}")
     if threads is None:
         threads = min(usable_cores(), MAX_THREADS)
     if iterations is not None:
@@ -126,6 +136,7 @@ def make_options(
         iterations=iterations,
         backend=backend,
         target=target,
+        patience=patience,
     )
 
 
@@ -185,10 +196,11 @@ def _work(run: Run, method: methods.Method) -> None:
     run.offer_bound(knapsack_bound(run.problem))
     if run.finished:
         return
-    if method.exact:
-        from clutopss.proving import prove
-
-        prove(run, method.load, heuristic=method.name != "cp-sat")
+    run.searching_since = time.monotonic()
+    if method.name == "exact":
+        proving.prove_beside_search(run, method.load)
+    elif method.exact:
+        proving.prove(run, method.load, heuristic=method.name != "cp-sat")
     else:
         method.load()(run)
 

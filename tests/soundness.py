@@ -104,7 +104,7 @@ def feasible_solutions(instance):
 
 def methods_for(instance):
     methods = {"cp-sat": strategy.direct, "exact": strategy.prove}
-    if instance.rule != "together":
+    if instance.rule != "together":  # "exact" proves the course problem before it needs this
         methods["master"] = strategy.master
     kinds = problems_of(instance) if instance.skills is None else []
     if "COP" in kinds or "SOP" in kinds:

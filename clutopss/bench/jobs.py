@@ -78,7 +78,7 @@ def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
         faults = [_crash(job, ended, printed)]
         if record.profit is not None:
             faults.append(f"its file collects {format_number(record.profit)}")
-        record = replace(record, status="failed", profit=None, bound=None, history=[])
+        record = replace(record, status="failed", profit=None, bound=None, history=[], bounds=[])
     if children:
         faults.append(f"left processes running, which were killed: {children}")
     if process.printed > FLOOD_MEGABYTES * MEGABYTE:
@@ -111,6 +111,7 @@ def _command(job: Job, file: Path, output: Path) -> list[str]:
         "backend": settings.backend,
         "vehicles": settings.vehicles,
         "target": job.target,
+        "patience": settings.patience,
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
     if settings.allow_waiting:
@@ -181,7 +182,13 @@ def _with_own_report(job: Job, record: Record, printed: str) -> Record:
     if job.program or not report:
         return record
     notices = "; ".join(report["notices"])
-    return replace(record, status=report["status"], bound=report["bound"], message=notices)
+    return replace(
+        record,
+        status=report["status"],
+        bound=report["bound"],
+        bounds=report["bounds"],
+        message=notices,
+    )
 
 
 def _last_json_object(printed: str) -> dict[str, Any]:

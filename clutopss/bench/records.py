@@ -12,7 +12,8 @@ from clutopss.formats.text import Text
 from clutopss.model.errors import InputError
 
 FORMAT, VERSIONS = "clutop-results", (1, 2)
-SINCE_VERSION_2 = ("grace", "arc_names", "solvers", "baseline", "log")
+SINCE_VERSION_2 = ("grace", "arc_names", "solvers", "baseline", "patience", "log")
+OPTIONAL = ("patience", "bounds")
 MAX_MEGABYTES = 256
 SUMMARY = "results.json"
 
@@ -31,6 +32,7 @@ class Settings:
     arc_names: list[str] = field(default_factory=list)
     solvers: dict[str, str] = field(default_factory=dict)
     baseline: str | None = None
+    patience: float | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class Record:
     solution_file: str = ""
     history: list[list[float]] = field(default_factory=list)
     log: str = ""
+    bounds: list[list[float]] = field(default_factory=list)
 
     @property
     def good(self) -> bool:
@@ -73,7 +76,8 @@ def save(path: Path, settings: Settings, records: Iterable[Record]) -> None:
     version = 2 if any(getattr(settings, key, None) for key in SINCE_VERSION_2) else 1
 
     def fields(item: Settings | Record) -> dict[str, object]:
-        return {k: v for k, v in vars(item).items() if version == 2 or k not in SINCE_VERSION_2}
+        kept = {k: v for k, v in vars(item).items() if version == 2 or k not in SINCE_VERSION_2}
+        return {k: v for k, v in kept.items() if v or k not in OPTIONAL}
 
     head = json.dumps({"format": FORMAT, "version": version, "settings": fields(settings)})
     runs = ",\n".join(json.dumps(fields(record)) for record in records)
@@ -97,7 +101,7 @@ def _typed(kind: Any, given: dict[str, Any]) -> Any:
     made = kind(**given)
     for name, allowed in get_type_hints(kind).items():
         value = getattr(made, name)
-        if name == "history":
+        if name in ("history", "bounds"):
             fits = all(len(step) == 2 and set(map(type, step)) <= {int, float} for step in value)
         elif (container := get_origin(allowed)) in (list, dict):
             words = [*value, *(value.values() if isinstance(value, dict) else ())]

@@ -116,6 +116,15 @@ def _convergence(runs: list[Record], methods: list[str]) -> str:
                 label=None if run.method in labelled else printable(run.method),
             )
             labelled.add(run.method)
+            if run.bounds:
+                axes.step(
+                    *zip(*run.bounds, [run.seconds or 0, run.bounds[-1][1]]),
+                    where="post",
+                    color=colour(methods.index(run.method)),
+                    linestyle=":",
+                    label=None if "" in labelled else "bound",
+                )
+                labelled.add("")
         if runs[0].benchmark:
             axes.axhline(
                 runs[0].benchmark, color="grey", linestyle="--", linewidth=1, label="benchmark"

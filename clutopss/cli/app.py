@@ -70,6 +70,7 @@ def main(
     target: Annotated[
         float | None, Option(metavar="PROFIT", help="Stop at this profit.", rich_help_panel=SEARCH)
     ] = None,
+    patience: shared.Patience = None,
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
     sparse: Annotated[
@@ -99,7 +100,7 @@ def main(
         raise InputError("name an instance, as in 'clutop -t 60 -f inst.txt'; --help says more")
     else:
         require_time_limit(seconds)
-        options = make_options(seed, threads, iterations, backend, target)
+        options = make_options(seed, threads, iterations, backend, target, patience)
         solve.execute(
             file=file,
             seconds=seconds,

@@ -106,6 +106,7 @@ def bench(
     seed: shared.Seed = 0,
     threads: shared.Threads = None,
     iterations: shared.Iterations = None,
+    patience: shared.Patience = None,
     backend: shared.Backend = "auto",
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
@@ -120,7 +121,7 @@ def bench(
     from clutopss.formats.values import read_values
 
     require_time_limit(seconds)
-    make_options(seed, threads, iterations, backend, None)
+    make_options(seed, threads, iterations, backend, None, patience)
     solvers = _solvers(method or [], solver or [])
     _require_baseline(baseline, list(solvers))
     if max_loss is not None and not (len(solvers) > 1 and math.isfinite(max_loss)):
@@ -149,6 +150,7 @@ def bench(
         arc_names=arc_names or [],
         solvers={name: program.command for name, program in solvers.items() if program},
         baseline=baseline,
+        patience=patience,
     )
     batch = Batch(out, settings, stop_at_benchmark)
     batch.plan(entries, solvers, range(seed, seed + runs))

@@ -51,3 +51,9 @@ ArcNames = Annotated[
     str | None,
     Option(metavar="PATTERN", help="The arc variables of another model's .sol: 'x[{i},{j},{v}]'."),
 ]
+Patience = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS", help="Stop after this long without improvement.", rich_help_panel=SEARCH
+    ),
+]

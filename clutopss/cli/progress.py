@@ -33,18 +33,23 @@ class Notices:
 
 
 class Lines(Notices):
-    """A line for each improvement, one a second at most: for pipes and logs."""
+    """A line for each better profit or bound, one a second at most: for pipes and logs."""
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.shown = self.due = 0.0
+        self.shown, self.due = (0.0, ""), 0.0
 
     def update(self) -> None:
         super().update()
         best = self.incumbent.best
-        if best and best.profit > self.shown and time.monotonic() >= self.due:
-            self.shown, self.due = best.profit, time.monotonic() + 1
-            console.say(f"{best.seconds:7.2f} s  profit {best.profit:.15g}", error=True)
+        if not best or time.monotonic() < self.due:
+            return
+        seconds, bound = best.seconds, ""
+        if bounds := self.incumbent.bounds:
+            seconds, bound = max(seconds, bounds[-1][0]), f"  bound {bounds[-1][1]:.10g}"
+        if (best.profit, bound) != self.shown:
+            self.shown, self.due = (best.profit, bound), time.monotonic() + 1
+            console.say(f"{seconds:7.2f} s  profit {best.profit:.15g}{bound}", error=True)
 
     def close(self) -> None:
         self.due = 0.0
@@ -79,6 +84,8 @@ class Live(Notices):
         text = f"{math.ceil(self.limit - now)} s left   "
         if best:
             text += f"best profit [bold green]{best.profit:.15g}[/]"
+            if self.incumbent.bounds:
+                text += f"   bound {self.incumbent.bound:.10g}"
             text += f"   improved {spent - best.seconds:.0f} s ago"
         else:
             text += "no solution yet"
@@ -106,11 +113,12 @@ def describe(instance: Instance) -> str:
     )
 
 
-def summary(instance: Instance, result: Result, path: Path) -> str:
+def summary(run: Run, result: Result, path: Path) -> str:
+    instance = run.instance
     routes, times = result.solution.routes, result.solution.times
     served = len(paid_clusters(instance, {node for route in routes for node in route}))
     quality = "optimal" if result.status == "optimal" else "feasible"
-    if result.status != "optimal" and result.bound:
+    if result.status != "optimal" and result.bound and run.incumbent.bounds:
         gap = 100 * (1 - result.profit / result.bound)
         quality += f"; bound {result.bound:.10g}, gap at most {gap:.1f}%"
     found = f", found after {result.history[-1][0]:.1f} s" if result.history else ""

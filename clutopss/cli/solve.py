@@ -85,7 +85,7 @@ def execute(
     if as_json:
         console.say(_as_json(run, method, result, path))
     elif not quiet:
-        console.say(progress.summary(instance, result, path))
+        console.say(progress.summary(run, result, path))
     worker.join(SOLVER_EXIT_SECONDS)
     console.leave(0)
 
@@ -117,6 +117,7 @@ def _as_json(run: Run, method: str, result: solving.Result, path: Path) -> str:
             "method": method,
             "seed": run.options.seed,
             "history": [(round(at, 3), _plain(profit)) for at, profit in result.history],
+            "bounds": [(round(at, 3), _plain(bound)) for at, bound in run.incumbent.bounds],
             "notices": result.notices,
         }
     )

@@ -22,6 +22,9 @@ class Incumbent:
 
     Where the direct way to the end is too long that is infeasible, and `best` is None until
     routes are found. A `bound` of minus infinity proves that there are none.
+
+    `history` and `bounds` hold seconds and a value for each step. The first bound offered is the
+    cheap one, which is too loose to tell a solution's quality, so `bounds` begins after it.
     """
 
     def __init__(self, instance: Instance, started: float) -> None:
@@ -29,6 +32,7 @@ class Incumbent:
         self.best: Best | None = None
         self.bound = math.inf
         self.history: list[tuple[float, float]] = []
+        self.bounds: list[tuple[float, float]] = []
         self._profit_step = 0.0
         self._lock = threading.Lock()
         self.offer([[]] * instance.vehicles)
@@ -55,4 +59,6 @@ class Incumbent:
     def offer_bound(self, bound: float, profit_step: float) -> None:
         """Every profit is a multiple of `profit_step`, unless that is 0."""
         with self._lock:
+            if -math.inf < bound < self.bound < math.inf:
+                self.bounds.append((time.monotonic() - self.started, bound))
             self.bound, self._profit_step = min(self.bound, bound), profit_step

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -24,6 +24,7 @@ class Options:
     iterations: int | None = None
     backend: str = "auto"
     target: float = math.inf
+    patience: float = math.inf
 
 
 class Run:
@@ -38,6 +39,7 @@ class Run:
         self.instance, self.options, self.deadline = instance, options, deadline
         self.incumbent = Incumbent(instance, started)
         self.notices: list[str] = []
+        self.searching_since = math.inf
         self._stopped = threading.Event()
 
     @cached_property
@@ -49,17 +51,27 @@ class Run:
         return max(self.deadline - time.monotonic(), 0.0)
 
     @property
+    def stalled_seconds(self) -> float:
+        """Since the last improvement. Reading and setting up do not count."""
+        if not (best := self.incumbent.best):
+            return 0.0
+        improved = max(self.incumbent.started + best.seconds, self.searching_since)
+        return max(time.monotonic() - improved, 0.0)
+
+    @property
     def finished(self) -> bool:
         reached = self.proved or self.incumbent.profit >= self.options.target
-        return reached or self._stopped.is_set() or not self.seconds_left
+        given_up = self._stopped.is_set() or self.stalled_seconds >= self.options.patience
+        return reached or given_up or not self.seconds_left
 
     def stop(self) -> None:
         """Tell the workers to end, without waiting for them."""
         self._stopped.set()
 
-    def part(self, seconds: float) -> "Run":
-        """The same run with an earlier deadline."""
+    def part(self, seconds: float = math.inf, *, threads: int | None = None) -> "Run":
+        """The same run with an earlier deadline, or with fewer threads."""
         part = copy.copy(self)
+        part.options = replace(self.options, threads=threads or self.options.threads)
         part.deadline = min(self.deadline, time.monotonic() + seconds)
         return part
 

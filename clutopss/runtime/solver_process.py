@@ -13,7 +13,8 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar
 
-from clutopss.model.solution import Stops
+from clutopss.model.solution import Stops, stops_of
+from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
 
 Result = TypeVar("Result")
@@ -61,7 +62,7 @@ class _RunInChild(Run):
 class SolverProcess:
     """`call(task, ...)` runs `task(run, ...)` there, one at a time, on a copy of the run.
 
-    With `shares_best`, each task starts from the best solution so far.
+    With `shares_best`, the child hears of each better solution, also in the middle of a task.
     """
 
     def __init__(self, run: Run, *, shares_best: bool = True) -> None:
@@ -76,6 +77,7 @@ class SolverProcess:
         self._outbox: SimpleQueue[Any] = SimpleQueue()
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._outbox.put((run.instance, run.options))
+        self._shared: Best | None = None
         self._hung_up = threading.Event()
         self._printed: deque[bytes] = deque(maxlen=3)
         self._listener = threading.Thread(target=self._keep_last_lines, daemon=True)
@@ -100,10 +102,12 @@ class SolverProcess:
     def submit(self, task: Callable[..., object], *arguments: object) -> None:
         left = self.run.seconds_left
         seconds = max(left - LAST_WORD_SECONDS, left / 2)
-        self._outbox.put((task, arguments, self.run.stops if self.shares_best else None, seconds))
+        self._share_best()
+        self._outbox.put(("task", (task, arguments, seconds)))
 
     def poll(self, seconds: float = 0.0) -> tuple[bool, Any]:
         """Pass the child's reports on; return whether its task is done, and the result."""
+        self._share_best()
         with suppress(Empty):
             while True:
                 kind, value = self._inbox.get(timeout=seconds)
@@ -133,6 +137,12 @@ class SolverProcess:
             if done:
                 return result
         return None
+
+    def _share_best(self) -> None:
+        best = self.run.incumbent.best
+        if self.shares_best and best and best is not self._shared:
+            self._shared = best
+            self._outbox.put(("solution", stops_of(best.solution)))
 
     def _write(self) -> None:
         assert self._process.stdin
@@ -186,12 +196,21 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     run = _RunInChild(*requests.get(), started=time.monotonic())
     run.send = send
+    tasks: SimpleQueue[Any] = SimpleQueue()
+
+    def sort_requests() -> None:
+        while True:
+            kind, value = requests.get()
+            if kind == "solution":
+                run.incumbent.offer(value)
+            else:
+                tasks.put(value)
+
+    threading.Thread(target=sort_requests, daemon=True).start()
     while True:
-        task, arguments, stops, seconds = requests.get()
+        task, arguments, seconds = tasks.get()
         run.deadline = time.monotonic() + seconds
         try:
-            if stops is not None:
-                run.incumbent.offer(stops)
             send("done", task(run, *arguments))
         except Exception as error:
             send("failed", f"{type(error).__name__}: {error}")

@@ -1,5 +1,7 @@
 """The default search: annealing inside a variable neighbourhood search. See docs/algorithm.md."""
 
+from collections.abc import Callable
+
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.run import Run
@@ -19,23 +21,31 @@ FOLLOW_UP_ANNEALS = 3
 WAITING_FINISH = 0.85
 """Parts do not wait, so where waiting is allowed the rest of the budget goes to reheats."""
 UNKNOWN_LENGTH = 1 << 62
+Interlude = Callable[[Worker, Recombiner | None], None]
+"""Called between a worker's steps. It may keep the worker's core for other work."""
 
 
-def search(run: Run, parameters: Parameters | None = None) -> None:
+def search(
+    run: Run, parameters: Parameters | None = None, interlude: Interlude | None = None
+) -> None:
     chosen, elite = parameters or parameters_for(run.problem), Elite()
     if run.profit > 0:
         elite.add(Individual(run.profit, UNKNOWN_LENGTH, run.stops, waits=run.problem.waiting))
     recombiner = _start_solver(run, chosen)
     # More threads than cores would only make every anneal shorter.
     threads = min(run.options.threads, usable_cores())
+
+    def work(index: int) -> None:
+        _work(Worker(run, chosen, elite, index), recombiner, interlude)
+
     try:
-        run.in_threads(lambda index: _work(Worker(run, chosen, elite, index), recombiner), threads)
+        run.in_threads(work, threads)
     finally:
         if recombiner:
             recombiner.close()
 
 
-def _work(worker: Worker, recombiner: Recombiner | None) -> None:
+def _work(worker: Worker, recombiner: Recombiner | None, interlude: Interlude | None) -> None:
     whole.first_solution(worker)
     whole.start_afresh(worker)
     while not worker.budget.spent:
@@ -48,6 +58,8 @@ def _work(worker: Worker, recombiner: Recombiner | None) -> None:
             whole.reheat(worker, lineage)
         else:
             whole.start_afresh(worker)
+        if interlude:
+            interlude(worker, recombiner)
 
 
 def _fresh_start_is_due(worker: Worker) -> bool:

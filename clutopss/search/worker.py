@@ -19,6 +19,8 @@ LAST_SHARE = 0.995
 OFFER_PAUSE = 0.02
 """The share of the budget between two offers to the checker, which takes time on long routes."""
 BURN_IN_SLICES = 5
+PATIENCE_SHARE = 0.7
+"""A hot anneal improves nothing, so it must be cold well before the user's patience ends."""
 
 
 class Worker:
@@ -27,7 +29,7 @@ class Worker:
     def __init__(self, run: Run, parameters: Parameters, elite: Elite, index: int) -> None:
         self.run, self.problem, self.parameters, self.elite = run, run.problem, parameters, elite
         self.strict = self.problem.without_waiting() if self.problem.ordered else self.problem
-        self.rng = Random(run.seed_for(index))
+        self.index, self.rng = index, Random(run.seed_for(index))
         self.budget = Budget(run, parameters.steps_per_iteration)
         self.scale = calibrate(self.problem, run.stops)
         self.starts, self.is_large = index, False
@@ -76,6 +78,8 @@ class Worker:
         room = max(min(share, LAST_SHARE - began), 1 - LAST_SHARE)
         if budget.counted:
             steps = min(steps, room * budget.total_steps)
+        else:
+            room = min(room, PATIENCE_SHARE * self.run.options.patience / budget.seconds)
         width = max(min(parameters.slice_steps, int(steps / FEWEST_SLICES)), 1)
         slices, progress, done = max(int(steps / width), 1), 0.0, 0
         while progress < 1 and not budget.spent:
