@@ -7,8 +7,8 @@ from clutopss.exact.cuts.cluster_sets import ClusterSets
 from clutopss.exact.cuts.subtours import subtour_cuts
 from clutopss.exact.models.network import Network
 from clutopss.exact.models.time_windows import time_windows
-from clutopss.model.checker import ROUNDING
 from clutopss.model.distances import Floats
+from clutopss.model.instance import ROUNDING
 from clutopss.model.solution import Stops, schedule
 from clutopss.runtime.run import Run
 from clutopss.solvers.backends import solver_for

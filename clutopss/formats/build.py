@@ -1,7 +1,7 @@
 """What the instance readers share."""
 
 from collections.abc import Collection, Iterator, Mapping
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from clutopss.formats.keywords import refuse_unknown
@@ -9,6 +9,7 @@ from clutopss.formats.text import Row, Text, next_row
 from clutopss.model.errors import PartError
 from clutopss.model.instance import Instance
 
+MOST_TITLE_ROWS = 10
 Lines = Mapping[tuple[str, int], int]
 """The line of each part of an instance, such as ("node", 3) or ("tmax", 0)."""
 
@@ -39,6 +40,16 @@ def split_header(text: Text) -> tuple[list[Row], Iterator[Row]]:
         if len(above) > 100:
             break
     return above, rows
+
+
+def split_title(text: Text) -> tuple[list[Row], Iterator[Row]]:
+    """For formats without keywords: the rows above the first number, and the rest."""
+    rows, title = text.rows(), list[Row]()
+    for row in islice(rows, MOST_TITLE_ROWS):
+        if row.numeric:
+            return title, chain([row], rows)
+        title.append(row)
+    return title, iter(())
 
 
 def named_header(above: list[Row], keys: Collection[str]) -> dict[str, Row]:

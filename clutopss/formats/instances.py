@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from clutopss.formats import chao, course, native, oplib, sets, tsiligirides
+from clutopss.formats import chao, course, native, oplib, sets, toptw, tsiligirides
 from clutopss.formats.build import is_setting, split_header
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text
@@ -20,13 +20,14 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
     """Read an instance file. Its format is recognised by its content.
 
     Args:
-        path: A course, TOP, OP, OPLib, COP, SOP or JSON file, which may be gzipped.
+        path: A course, TOP, TOPTW, OP, OPLib, COP, SOP or JSON file, which may be gzipped.
         vehicles: Share the fleet's total time out between this many vehicles. That turns a COP
-            instance into the CluTOP instance of Yahiaoui, Moukrim and Serairi.
+            instance into the CluTOP instance of Yahiaoui, Moukrim and Serairi. In a TOPTW file,
+            each of them has the whole day.
         allow_waiting: Let vehicles wait before a service.
 
     Returns:
-        An `Instance`, named after the file.
+        An `Instance`, named after the file; a `Day` for JSON version 2 and TOPTW.
 
     Raises:
         InputError: The file cannot be read or is faulty; the message names the line and the cause.
@@ -36,14 +37,14 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
     if parser is None:
         raise text.error(
             "not an instance: expected the header of a course file (c, v, s, n, tmax), "
-            "a TOP file (n, m, tmax), an OP file (tmax paths), an OPLib, .cops or .sop "
+            "a TOP file (n, m, tmax), an OP file (tmax paths), a TOPTW, OPLib, .cops or .sop "
             "file, or JSON",
             next((row.line for row in text.rows()), 1),
         )
     instance = parser(text, instance_name(path))
     if vehicles is not None:
         instance = with_fleet(instance, plain.whole(vehicles, "vehicles"))
-    if plain.flag(allow_waiting, "allow_waiting"):
+    if plain.flag(allow_waiting, "allow_waiting") and not instance.allow_waiting:
         instance = instance.replace(allow_waiting=True)
     return instance
 
@@ -51,6 +52,10 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
 def with_fleet(instance: Instance, vehicles: int) -> Instance:
     if vehicles == instance.vehicles:
         return instance
+    if isinstance(instance, toptw.BenchmarkDay):
+        return instance.with_fleet(vehicles)
+    if instance.rule == "day":
+        raise InputError("the number of vehicles is fixed where the file lists them by name")
     if instance.skills is not None:
         raise InputError("the number of vehicles is fixed where each has skills of its own")
     tmax = instance.tmax * instance.vehicles / max(vehicles, 1)
@@ -70,6 +75,8 @@ def recognise(text: Text) -> Parser | None:
         return sets.parse_sop if "sets" in keys else _refuse_plain_tsplib
     if not keys & {"tmax", "n"} and tsiligirides.matches(text):
         return tsiligirides.parse
+    if not keys & {"tmax", "n"} and toptw.matches(text):
+        return toptw.parse
     settings = [row.key for row in above[-5:] if is_setting(row)]
     named = {row.key for row in above if is_setting(row)}
     if "m" in named and not {"c", "v", "s"} & named:

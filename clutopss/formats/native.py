@@ -1,16 +1,19 @@
-"""Our own JSON format, which holds any instance. docs/formats.md defines it."""
+"""Our own JSON format; version 2 is in `day_json`. docs/formats.md defines it."""
 
 import json
+import math
 import re
+from itertools import pairwise
+from types import NoneType
 from typing import Any
 
-from clutopss.formats import json_text
+from clutopss.formats import day_json, json_text
 from clutopss.formats.text import Text
 from clutopss.model.errors import PartError
 from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Cluster, Instance
 
 FORMAT, VERSION = "clutop-instance", 1
-MOST_LISTS = 2 * MAX_NODES + 3 * MAX_CLUSTERS + MAX_VEHICLES + 100
+MOST_LISTS = 5 * MAX_NODES + 3 * MAX_CLUSTERS + 3 * MAX_VEHICLES + 100
 NUMBER = (int, float)
 # For each key: how deep its lists go, and the types at the bottom.
 SHAPES: dict[str, tuple[int, tuple[type, ...]]] = {
@@ -25,7 +28,7 @@ SHAPES: dict[str, tuple[int, tuple[type, ...]]] = {
     "durations": (1, NUMBER),
     "clusters": (1, (dict,)),
     "coordinates": (2, NUMBER),
-    "travel": (2, NUMBER),
+    "travel": (2, (NoneType, *NUMBER)),
 }
 CLUSTER_SHAPES = {"profit": (0, NUMBER), "nodes": (1, (int,)), "window": (1, NUMBER)}
 WORDS = {str: "text", bool: "true or false", int: "whole number", float: "number", dict: "object"}
@@ -42,8 +45,11 @@ def parse(text: Text, name: str) -> Instance:
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise text.error(f'a JSON instance needs "format": "{FORMAT}"', 1)
     try:
-        if document.pop("version", None) != VERSION:
-            raise PartError(f'this release reads "version": {VERSION} only', "version")
+        version = document.pop("version", None)
+        if version == day_json.VERSION:
+            return day_json.parse(document, name)
+        if version != VERSION:
+            raise PartError('this release reads "version" 1 and 2 only', "version")
         arguments = _fields(document, SHAPES, ("tmax", "vehicles", "clusters"))
         arguments["clusters"] = [_cluster(*item) for item in enumerate(arguments["clusters"])]
         for key in {"rule", "metric"} & arguments.keys():
@@ -59,12 +65,10 @@ def _refuse_oversize(text: Text) -> None:
     limits = f"the limits are {MAX_NODES:,} nodes or clusters and {MAX_VEHICLES:,} vehicles"
     if content.count("[") + content.count("{") > MOST_LISTS:
         raise text.error(f"there are too many lists: {limits}", 1)
-    start = content.find("[")
-    while start >= 0:
-        following = content.find("[", start + 1)
-        if content.count(",", start, len(content) if following < 0 else following) > MAX_NODES + 20:
+    openings = [found.start() for found in re.finditer(r"[\[{]", content)]
+    for start, following in pairwise([*openings, len(content)]):
+        if content.count(",", start, following) > MAX_NODES + 20:
             raise text.error(f"the list is too long: {limits}", text.line_at(start))
-        start = following
 
 
 def render(instance: Instance) -> str:
@@ -85,9 +89,12 @@ def render(instance: Instance) -> str:
 
 
 def _dump(value: Any) -> str:
-    return json.dumps(
-        value, default=lambda v: sorted(v) if isinstance(v, frozenset) else v.tolist()
-    )
+    def plain(item: Any) -> Any:
+        if isinstance(item, frozenset):
+            return sorted(item)
+        return [None if number == math.inf else number for number in item.tolist()]
+
+    return json.dumps(value, default=plain)
 
 
 def _cluster(index: int, fields: dict[str, Any]) -> Cluster:
@@ -138,4 +145,5 @@ def _line(text: Text, fault: PartError) -> int:
         return json_text.line_of(text, "clusters", fault.index) or 1
     if fault.part == "node":  # the message starts with the key at fault
         return json_text.line_of(text, str(fault).split()[0], fault.index) or 1
-    return json_text.line_of(text, fault.part) or 1
+    index = fault.index if fault.part in day_json.LISTS and fault.has_index else None
+    return json_text.line_of(text, fault.part, index) or 1

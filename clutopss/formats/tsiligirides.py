@@ -1,24 +1,21 @@
 """The orienteering format of Tsiligirides (1984) and Chao (1996), which has no keywords."""
 
-from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 
-from clutopss.formats.build import build
+from clutopss.formats.build import build, split_title
 from clutopss.formats.keywords import refuse_unknown
-from clutopss.formats.text import Row, Text, next_row
+from clutopss.formats.text import Text, next_row
 from clutopss.model.instance import MAX_NODES, MAX_VEHICLES, Cluster, Instance
-
-MOST_TITLE_ROWS = 10
 
 
 def matches(text: Text) -> bool:
     """Two numbers, then rows of three."""
-    rows = list(islice(_split_title(text)[1], 3))
+    rows = list(islice(split_title(text)[1], 3))
     return [len(row.words) for row in rows] == [2, 3, 3] and all(row.numeric for row in rows)
 
 
 def parse(text: Text, name: str) -> Instance:
-    title, rows = _split_title(text)
+    title, rows = split_title(text)
     refuse_unknown(title, ())
     header = next_row(text, rows, "the line 'tmax paths'")
     start, end, *customers = islice(rows, MAX_NODES + 1)
@@ -46,12 +43,3 @@ def parse(text: Text, name: str) -> Instance:
         coordinates=coordinates,
         metric="euclidean",
     )
-
-
-def _split_title(text: Text) -> tuple[list[Row], Iterator[Row]]:
-    rows, title = text.rows(), list[Row]()
-    for row in islice(rows, MOST_TITLE_ROWS):
-        if row.numeric:
-            return title, chain([row], rows)
-        title.append(row)
-    return title, iter(())

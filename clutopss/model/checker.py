@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from clutopss.model import plain
-from clutopss.model.instance import Instance
+from clutopss.model.day import Day
+from clutopss.model.instance import ROUNDING, Instance
 from clutopss.model.solution import Solution
-
-# What summing thousands of doubles can lose, as a share of tmax.
-ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -70,6 +68,9 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
         *_wrong_driving(instance, solution, slack),
         *_wrong_cluster_times(instance, solution, start, paid, slack),
     )
+    if isinstance(instance, Day):  # the brief's numbers mean nothing there
+        broken = (*violations, *_broken_day(instance, start, paid, slack))
+        violations = tuple(Violation(None, violation.message) for violation in broken)
     return Verdict(profit_of(instance, paid), violations)
 
 
@@ -87,57 +88,102 @@ def paid_clusters(instance: Instance, visited: Collection[int]) -> list[int]:
 
 
 def _malformed(instance: Instance, solution: Solution) -> Iterator[Violation]:
-    end = instance.size - 1
+    end, names = instance.size - 1, instance.names
     if not len(solution.routes) == len(solution.times) == instance.vehicles:
         yield Violation(2, f"{len(solution.routes)} routes for {instance.vehicles} vehicles")
+        return
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
+        who = names.the_vehicle(vehicle)
         if len(route) < 2 or route[0] != 0 or route[-1] != end:
-            yield Violation(2, f"vehicle {vehicle} does not go from node 0 to node {end}")
+            yield Violation(2, f"{who} does not go from node 0 to node {end}")
         elif not all(0 < node < end for node in route[1:-1]):
-            yield Violation(4, f"vehicle {vehicle} passes through a depot or an unknown node")
+            yield Violation(4, f"{who} passes through a depot or an unknown node")
+        elif instance.travel is not None and (way := _missing_road(instance, vehicle, route)):
+            yield Violation(5, f"{who} drives from {way}, where there is no road")
         elif len(times) != len(route) or not all(0 <= at < math.inf for at in times):
-            yield Violation(10, f"vehicle {vehicle} needs a time of 0 or more for each visit")
-        elif times[0] != 0:
-            yield Violation(6, f"vehicle {vehicle} does not start at time 0")
+            yield Violation(10, f"{who} needs a time of 0 or more for each visit")
+        elif times[0] != 0 and not isinstance(instance, Day):
+            yield Violation(6, f"{who} does not start at time 0")
+
+
+def _missing_road(instance: Instance, vehicle: int, route: tuple[int, ...]) -> str | None:
+    legs = instance.legs(vehicle, route).tolist()
+    if math.inf not in legs:
+        return None
+    way = instance.sites(vehicle, route)[legs.index(math.inf) :][:2]
+    return " to ".join(map(instance.names.the_place, way))
 
 
 def _wrong_visits(instance: Instance, solution: Solution, paid: list[int]) -> Iterator[Violation]:
     visits = Counter(node for route in solution.routes for node in route[1:-1])
     owner = {node: c for c, cluster in enumerate(instance.clusters) for node in cluster.nodes}
+    names = instance.names
     for node, count in visits.items():
         if count > 1:
-            yield Violation(3, f"node {node} is visited {count} times")
+            yield Violation(3, f"{names.the_node(node)} is visited {count} times")
         if node not in owner:
             yield Violation(3, f"node {node} is visited but belongs to no cluster")
-    if instance.rule in ("sequence", "together"):
+    if instance.rule not in ("all", "any"):
         for c in sorted({owner[node] for node in visits if node in owner} - set(paid)):
             missing = next(node for node in instance.clusters[c].nodes if node not in visits)
-            yield Violation(3, f"cluster {c} is served in part: node {missing} is not visited")
+            yield Violation(
+                3,
+                f"{names.the_cluster(c)} is served in part: "
+                f"{names.the_node(missing)} is not visited",
+            )
     for vehicle, route in enumerate(solution.routes):
         for node in route[1:-1]:
             if not instance.can_serve(vehicle, node):
-                yield Violation(7, f"vehicle {vehicle} lacks the skill for node {node}")
+                who = names.the_vehicle(vehicle)
+                yield Violation(7, f"{who} lacks the skill for {names.the_node(node)}")
 
 
 def _wrong_driving(instance: Instance, solution: Solution, slack: float) -> Iterator[Violation]:
-    durations = instance.durations.tolist()
+    durations, names = instance.durations.tolist(), instance.names
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
         if len(route) == 2 and instance.rule != "sequence":
             continue  # outside the course problem an unused vehicle stays at home
-        legs = instance.travel_times(route[:-1], route[1:]).tolist()
+        legs, who = instance.legs(vehicle, route).tolist(), names.the_vehicle(vehicle)
+        begins, ends = instance.shift(vehicle)
+        if times[0] < begins - slack:
+            yield Violation(6, f"{who} leaves at {times[0]:.12g}, before its shift")
         for (last, node), (left, at), leg in zip(pairwise(route), pairwise(times), legs):
             arrival = left + durations[last] + leg
             early = at < arrival - slack
             if early or (at > arrival + slack and not instance.allow_waiting):
                 yield Violation(
                     5 if last else 6,
-                    f"vehicle {vehicle} reaches node {node} at {arrival:.12g} but starts there at "
+                    f"{who} reaches {names.the_node(node)} at {arrival:.12g} but starts there at "
                     f"{at:.12g}" + ("" if early else ", and waiting is not allowed"),
                 )
-        if times[-1] > instance.tmax + slack:
-            yield Violation(
-                8, f"vehicle {vehicle} ends at {times[-1]:.12g}, after tmax {instance.tmax:.12g}"
-            )
+        if times[-1] > ends + slack:
+            limit = "its shift ends at" if isinstance(instance, Day) else "tmax"
+            yield Violation(8, f"{who} ends at {times[-1]:.12g}, after {limit} {ends:.12g}")
+
+
+def _broken_day(
+    day: Day, start: dict[int, float], paid: list[int], slack: float
+) -> Iterator[Violation]:
+    names, windows, gaps = day.names, day.windows.tolist(), day.gaps.tolist()
+
+    def outside(time: float, span: list[float]) -> bool:
+        return not span[0] - slack <= time <= span[1] + slack
+
+    for node, at in start.items():
+        if outside(at, windows[node]):
+            when = f"at {at:.12g}, outside its window [{_span(windows[node])}]"
+            yield Violation(None, f"{names.the_node(node)} starts {when}")
+    for c in paid:
+        for first, node in pairwise(day.clusters[c].nodes):
+            if outside(gap := start[node] - start[first], gaps[node]):
+                when = f"{gap:.12g} after the one before, outside its gap [{_span(gaps[node])}]"
+                yield Violation(None, f"{names.the_node(node)} starts {when}")
+    for c in sorted(set(day.required) - set(paid)):
+        yield Violation(None, f"{names.the_cluster(c)} is required, but not served")
+
+
+def _span(ends: list[float]) -> str:
+    return ", ".join("null" if end == math.inf else f"{end:.12g}" for end in ends)
 
 
 def _wrong_cluster_times(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+EARTH_RADIUS_KM = 6371.0
 
 
 def _squared(a: Floats, b: Floats) -> Floats:
@@ -29,6 +30,14 @@ def _geographic(a: Floats, b: Floats) -> Floats:
     q3 = np.cos(a[..., 0] + b[..., 0])
     angle = np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1))
     return np.where((a == b).all(axis=-1), 0.0, np.floor(6378.388 * angle + 1))
+
+
+def great_circle(a: Floats, b: Floats) -> Floats:
+    """Kilometres between (longitude, latitude) in decimal degrees, by the haversine formula."""
+    a, b = np.radians(a), np.radians(b)
+    across, up = (np.sin((a[..., k] - b[..., k]) / 2) ** 2 for k in (0, 1))
+    haversine = up + np.cos(a[..., 1]) * np.cos(b[..., 1]) * across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
 METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {

@@ -8,10 +8,10 @@ class InputError(ValueError):
 class PartError(InputError):
     """One part of an instance is wrong. Readers turn `part` and `index` into a line number."""
 
-    def __init__(self, message: str, part: str = "", index: int = 0) -> None:
+    def __init__(self, message: str, part: str = "", index: int | None = None) -> None:
         super().__init__(message)
         self.part = part
-        self.index = index
+        self.index, self.has_index = index or 0, index is not None
 
 
 class NoSolutionError(Exception):

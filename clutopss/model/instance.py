@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +10,18 @@ from numpy.typing import ArrayLike
 from clutopss.model import plain
 from clutopss.model.distances import METRICS, Floats
 from clutopss.model.errors import PartError
+from clutopss.model.names import Names
 
-Rule = Literal["sequence", "all", "any", "together"]
-RULES: tuple[Rule, ...] = get_args(Rule)
+Rule = Literal["sequence", "all", "any", "together", "day"]
+RULES: tuple[Rule, ...] = ("sequence", "all", "any", "together")
+"""Those that an `Instance` takes as an argument; a `Day` has the rule "day"."""
 
 MAX_NODES = 10_000
 MAX_CLUSTERS = 10_000
 MAX_VEHICLES = 1_000
 MAX_NUMBER = 1e15
+ROUNDING = 1e-11
+"""What summing thousands of doubles can lose, as a share of tmax."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,8 @@ class Instance:
         clusters: The `Cluster`s.
         tmax: The time by which every vehicle must reach the end.
         vehicles: How many there are.
-        travel: A square matrix of travel times, which may be asymmetric.
+        travel: A square matrix of travel times, which may be asymmetric. None or infinity in it
+            means that there is no road.
         coordinates: An (x, y) for each node. Beside `travel` they serve only for pictures.
         metric: How coordinates give times: "truncated" (Euclidean, to three decimals, as in the
             course), "euclidean", "rounded", "ceiling", "att", or "geographic" (TSPLIB's GEO, in
@@ -85,6 +90,9 @@ class Instance:
     name: str
     depot_profit: float = 0
     """What every solution collects beside its clusters. Only OPLib files have any."""
+    required: tuple[int, ...] = ()
+    """The clusters that every solution serves. Only a `Day` has any."""
+    names: Names = Names()
 
     def __init__(
         self,
@@ -112,7 +120,7 @@ class Instance:
             ),
             tmax=plain.number(tmax, "tmax"),
             vehicles=plain.whole(vehicles, "vehicles"),
-            travel=None if travel is None else plain.array(travel, "travel", 2),
+            travel=None if travel is None else plain.roads(travel),
             coordinates=None if coordinates is None else plain.array(coordinates, "coordinates", 2),
             metric=plain.of_type(metric, str, "metric"),
             services=None if services is None else _labels(services, "services"),
@@ -155,6 +163,20 @@ class Instance:
         assert self.coordinates is not None
         return METRICS[self.metric](self.coordinates[i], self.coordinates[j])
 
+    def shift(self, vehicle: int) -> tuple[float, float]:
+        """When the vehicle leaves, and by when it must be at its end."""
+        return 0.0, self.tmax
+
+    def sites(self, vehicle: int, route: Sequence[int]) -> list[int]:
+        """Where the nodes of the vehicle's route lie, as rows of `travel` and `coordinates`."""
+        return list(route)
+
+    def legs(self, vehicle: int, route: Sequence[int]) -> Floats:
+        """The travel times along the vehicle's route, which runs from node 0 to the last node."""
+        legs = self.travel_times(route[:-1], route[1:])
+        at_home = len(route) == 2 and self.rule != "sequence"
+        return np.zeros(1) if at_home and np.isinf(legs[0]) else legs
+
     def can_serve(self, vehicle: int, node: int) -> bool:
         """Whether the vehicle has the skill for the node's service."""
         if self.skills is None or self.services is None:
@@ -168,7 +190,7 @@ class TsplibInstance(Instance):
     def __init__(self, *, depot_profit: float = 0, **arguments: Any) -> None:
         super().__init__(**arguments)
         vars(self)["depot_profit"] = plain.number(depot_profit, "depot_profit")
-        _require_amount(self.depot_profit, "the depot's score", "depot_profit")
+        require_amount(self.depot_profit, "the depot's score", "depot_profit")
 
 
 def notices_about(instance: Instance) -> list[str]:
@@ -183,7 +205,7 @@ def notices_about(instance: Instance) -> list[str]:
     return [
         f"the metric 'geographic' reads degrees.minutes, but node {node} has "
         f"{instance.coordinates[node, axis]:g}, with 60 minutes or more; for decimal degrees, "
-        "give a 'travel' matrix instead, or convert them (48.6 degrees are 48.36)"
+        "use 'lat' and 'lon' (JSON version 2, or clutopss.Day), or give a 'travel' matrix"
     ]
 
 
@@ -198,9 +220,22 @@ def _skill_sets(skills: object) -> tuple[frozenset[Hashable], ...]:
     )
 
 
-def _require_amount(value: float, what: str, part: str, index: int = 0) -> None:
+def require_amount(value: float, what: str, part: str, index: int = 0) -> None:
     if not 0 <= value <= MAX_NUMBER:
         raise PartError(f"{what} must be from 0 to {MAX_NUMBER:g}, not {value}", part, index)
+
+
+def require_roads(travel: Floats, names: Names) -> None:
+    for site, row in enumerate(travel):
+        if not (row.min() >= 0 and row.max() <= MAX_NUMBER):
+            wrong = row[~((row >= 0) & (row <= MAX_NUMBER)) & (row != np.inf)]
+            if len(wrong):
+                raise PartError(
+                    f"travel must be from 0 to {MAX_NUMBER:g}, or null or infinity for no road, "
+                    f"but {names.the_place(site)} has {wrong[0]:g}",
+                    "node",
+                    site,
+                )
 
 
 def _validate_settings(instance: Instance) -> None:
@@ -208,7 +243,7 @@ def _validate_settings(instance: Instance) -> None:
         raise PartError(f"rule must be one of {', '.join(RULES)}", "rule")
     if instance.metric not in METRICS:
         raise PartError(f"metric must be one of {', '.join(METRICS)}", "metric")
-    _require_amount(instance.tmax, "tmax", "tmax")
+    require_amount(instance.tmax, "tmax", "tmax")
     if not 1 <= instance.vehicles <= MAX_VEHICLES:
         raise PartError(f"there must be 1 to {MAX_VEHICLES:,} vehicles", "vehicles")
     if not 2 <= instance.size <= MAX_NODES:
@@ -223,15 +258,19 @@ def _validate_settings(instance: Instance) -> None:
 
 def _validate_nodes(instance: Instance) -> None:
     size = instance.size
-    for what, values, shape, lowest in (
-        ("travel", instance.travel, (size, size), 0),
+    if instance.travel is not None:
+        if instance.travel.shape != (size, size):
+            shape = instance.travel.shape
+            raise PartError(f"travel must have the shape {size, size}, not {shape}", "travel")
+        require_roads(instance.travel, instance.names)
+    for what, values, wanted, lowest in (
         ("coordinates", instance.coordinates, (size, 2), -MAX_NUMBER),
         ("durations", instance.durations, (size,), 0),
     ):
         if values is None:
             continue
-        if values.shape != shape:
-            raise PartError(f"{what} must have the shape {shape}, not {values.shape}", what)
+        if values.shape != wanted:
+            raise PartError(f"{what} must have the shape {wanted}, not {values.shape}", what)
         if not (values.min() >= lowest and values.max() <= MAX_NUMBER):
             wrong = tuple(np.argwhere(~((values >= lowest) & (values <= MAX_NUMBER)))[0])
             raise PartError(
@@ -249,7 +288,7 @@ def _validate_nodes(instance: Instance) -> None:
 def _validate_clusters(instance: Instance) -> None:
     owner: dict[int, int] = {}
     for index, cluster in enumerate(instance.clusters):
-        _require_amount(cluster.profit, f"the profit of cluster {index}", "cluster", index)
+        require_amount(cluster.profit, f"the profit of cluster {index}", "cluster", index)
         if fault := _cluster_fault(instance, index, owner):
             raise PartError(f"cluster {index} {fault}", "cluster", index)
 

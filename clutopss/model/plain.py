@@ -68,15 +68,16 @@ def items(values: object, name: str) -> list[object]:
     return list(values)
 
 
-def array(values: object, name: str, dimensions: int) -> Floats:
-    """A copy that cannot be written to."""
+def array(values: object, name: str, dimensions: int, missing: float | None = None) -> Floats:
+    """A copy that cannot be written to. `missing` stands in for None, if that is allowed."""
     wrong = PartError(f"{name} must hold plain numbers only, in rows of one length", name)
     try:
         given = np.asarray(values)
         if given.ndim != dimensions:
             raise PartError(f"{name} must be a {'list' if dimensions == 1 else 'table'}", name)
         if given.dtype.kind == "O":
-            given = np.reshape([float(number(item, name)) for item in given.flat], given.shape)
+            filled = (missing if item is None else item for item in given.flat)
+            given = np.reshape([float(number(item, name)) for item in filled], given.shape)
     except PartError:
         raise
     except (TypeError, ValueError, OverflowError):
@@ -87,6 +88,10 @@ def array(values: object, name: str, dimensions: int) -> Floats:
     copy = np.array(given, np.float64, order="C")
     copy.flags.writeable = False
     return copy
+
+
+def roads(travel: object) -> Floats:
+    return array(travel, "travel", 2, missing=np.inf)
 
 
 def _scalar(value: object) -> object:

@@ -5,17 +5,18 @@ import math
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clutopss.model.checker import ROUNDING
 from clutopss.model.gains import MIP_TOTAL, Gains
-from clutopss.model.instance import Instance
+from clutopss.model.instance import ROUNDING, Instance
 from clutopss.model.solution import Stops
 
 Ticks = NDArray[np.int64]
 Indices = NDArray[np.int32]
+Obstacle = Literal["skill", "reach", "timing"]
 
 # tmax takes up to this many ticks: 13 digits stay exact, and 10,000 legs cannot overflow.
 MOST_TICKS = 1e14
@@ -48,10 +49,14 @@ class Problem:
         self.horizon = round(instance.tmax * self.scale) + self.tolerance
         self.limit = self.horizon + self.slack
         self.duration = self.ticks(instance.durations)
-        self.site, self.travel = self._sites()
-        self.can = self._skills()
         self.clusters = [cluster.nodes for cluster in instance.clusters]
         self.profit = np.array([cluster.profit for cluster in instance.clusters], np.float64)
+        self._apply_rule()
+
+    def _apply_rule(self) -> None:
+        instance = self.instance
+        self.site, self.travel = self._sites()
+        self.can = self._skills()
         self.opens, self.closes = (
             self.ticks([(c.window or (0, instance.tmax))[side] for c in instance.clusters])
             for side in (0, 1)
@@ -65,9 +70,9 @@ class Problem:
         self.must_drive = self.rule == "sequence" and not _may_stay_idle(instance)
         self.symmetric = bool((self.travel == self.travel.T).all())
         # Shortest paths, since travel times need not obey the triangle inequality.
-        self.earliest = _shortest_paths(self.travel, self.site[0])[self.site]
+        self.earliest = shortest_paths(self.travel, [self.site[0]])[self.site]
         backwards = self.travel if self.symmetric else self.travel.T
-        self.to_end = _shortest_paths(backwards, self.site[self.end])[self.site]
+        self.to_end = shortest_paths(backwards, [self.site[self.end]])[self.site]
         self.reachable = self.can.any(axis=1) & (
             self.earliest + self.duration + self.to_end <= self.limit
         )
@@ -88,7 +93,7 @@ class Problem:
     def ticks(self, times: ArrayLike) -> Ticks:
         """Times far beyond tmax are cut short: they stay impossible, and cannot overflow."""
         scaled = np.rint(np.asarray(times, np.float64) * self.scale)
-        return np.minimum(scaled, 2 * self.limit + 1).astype(np.int64)
+        return np.clip(scaled, -2 * self.limit - 1, 2 * self.limit + 1).astype(np.int64)
 
     def legs(self, origins: ArrayLike, destinations: ArrayLike) -> Ticks:
         """The table of travel times from some nodes to others."""
@@ -120,6 +125,18 @@ class Problem:
         a, b = members[:-1], members[1:]
         chosen = visited[a] & (cluster_of[a] == cluster_of[b])
         return a[chosen], b[chosen]
+
+    @property
+    def fleet_time(self) -> int:
+        return self.vehicles * self.horizon
+
+    def obstacle(self, cluster: int) -> Obstacle:
+        """What rules out a cluster that is no candidate."""
+        nodes = list(self.instance.clusters[cluster].nodes)
+        enough = np.any if self.rule == "any" else np.all
+        if not enough(self.can[nodes].any(axis=1)):
+            return "skill"
+        return "timing" if enough(self.reachable[nodes]) else "reach"
 
     @cached_property
     def neighbours(self) -> Indices:
@@ -222,9 +239,9 @@ def _may_stay_idle(instance: Instance) -> bool:
     return direct <= instance.tmax + ROUNDING * instance.tmax
 
 
-def _shortest_paths(travel: Ticks, source: int) -> Ticks:
-    """Dijkstra's algorithm on a full matrix."""
-    distance = travel[source].copy()
+def shortest_paths(travel: Ticks, sources: list[int]) -> Ticks:
+    """From the nearest of the sources: Dijkstra's algorithm on a full matrix."""
+    distance = travel[sources].min(axis=0)
     settled = np.zeros_like(distance)
     for _ in range(len(travel)):
         site = (distance + settled).argmin()

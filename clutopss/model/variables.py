@@ -49,14 +49,14 @@ def decode(instance: Instance, variables: Variables) -> tuple[Solution, list[Vio
         for (i, j), at in variables.z.items()
         if at > SOLVER_NOISE and (i, j) not in driven
     ]
-    direct = float(instance.travel_times(0, end))
-    times = tuple(
-        (0.0, direct)
-        if route == (0, end)
-        else (0.0, *(max(variables.z.get(arc, 0.0), 0.0) for arc in pairwise(route)))
-        for route in routes
-    )
-    return Solution(routes, times), faults
+    times = []
+    for vehicle, route in enumerate(routes):
+        leaving = float(instance.shift(vehicle)[0])
+        later = [max(variables.z.get(arc, 0.0), 0.0) for arc in pairwise(route)]
+        if route == (0, end):
+            later = [leaving + float(instance.legs(vehicle, route)[0])]
+        times.append((leaving, *later))
+    return Solution(routes, tuple(times)), faults
 
 
 def check_arcs(

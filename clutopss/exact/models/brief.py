@@ -83,7 +83,8 @@ class BriefModel:
         return []
 
     def _is_arc(self, i: int, j: int) -> bool:
-        return i != j and i != self.end and j != 0
+        travel = self.instance.travel
+        return i != j and i != self.end and j != 0 and (travel is None or travel[i, j] < np.inf)
 
     def _column(self, name: str, upper: float, integer: bool = True) -> int:
         self.column_names.append(name)

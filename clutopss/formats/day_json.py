@@ -1,0 +1,77 @@
+"""JSON version 2: a `Day`, with the keys of its parts. docs/crews.md defines it."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from clutopss.model.day import Day
+from clutopss.model.day_parts import Job, Place, Vehicle, Visit
+from clutopss.model.errors import PartError
+
+VERSION = 2
+LISTS = ("places", "vehicles", "clusters")
+Fields = dict[str, Any]
+
+
+def parse(document: Fields, name: str) -> Day:
+    """Raises PartError, whose part is the key at fault."""
+    fields = _fields(document, LISTS, ("name", "travel", "speed"))
+    makers: dict[str, Callable[[Any], object]] = dict(zip(LISTS, (_place, _vehicle, _job)))
+    for key, make in makers.items():
+        if not isinstance(fields[key], list):
+            raise PartError(f"{key} must be a list", key)
+        for index, given in enumerate(fields[key]):
+            try:
+                fields[key][index] = make(given)
+            except PartError as fault:
+                raise PartError(_blamed(key[:-1], index, given, fault), key, index) from None
+    rows = fields.get("travel", ())
+    if isinstance(rows, list) and any(bool in map(type, row) for row in rows if type(row) is list):
+        raise PartError("travel must hold numbers or null, not true or false", "travel")
+    return Day(**{"name": name, **fields})
+
+
+def _blamed(kind: str, index: int, given: Any, fault: PartError) -> str:
+    name = given.get("name") if isinstance(given, dict) else None
+    who = f"{kind} {name!r}" if isinstance(name, str) else f"{kind} {index} (counting from 0)"
+    return str(fault) if str(fault).startswith(who) else f"{who}: {fault}"
+
+
+def _place(given: Any) -> Place:
+    return Place(**_fields(given, ("name",), ("lat", "lon", "x", "y")))
+
+
+def _vehicle(given: Any) -> Vehicle:
+    fields = _fields(given, ("name", "start", "shift"), ("end", "skills"))
+    return Vehicle(**{**fields, "end": given.get("end", ...)})  # here null is not the default
+
+
+def _job(given: Any) -> Job:
+    fields = _fields(given, ("name", "profit", "visits"), ("required",))
+    if not isinstance(fields["visits"], list):
+        raise PartError("visits must be a list")
+    visits = []
+    for k, visit in enumerate(fields["visits"]):
+        try:
+            visits.append(
+                Visit(**_fields(visit, ("place",), ("service", "duration", "window", "gap")))
+            )
+        except PartError as fault:
+            raise PartError(f"visit {k}: {fault}") from None
+    return Job(**{**fields, "visits": visits})
+
+
+def _fields(given: Any, needed: Collection[str], optional: Collection[str]) -> Fields:
+    """Without those that are null."""
+    if not isinstance(given, dict):
+        raise PartError(f"expected an object with the keys {', '.join(needed)}")
+    for key, value in given.items():
+        if key not in needed and key not in optional:
+            keys = ", ".join([*needed, *optional])
+            raise PartError(f"unknown key {key!r}; the keys are {keys}", key)
+        items = value if isinstance(value, list) else [value]
+        if key != "required" and bool in map(type, items):  # Python would count it as 0 or 1
+            raise PartError(f"{key} cannot be true or false", key)
+    for key in needed:
+        if given.get(key) is None:
+            raise PartError(f"the key {key!r} is missing", "format")
+    return {key: value for key, value in given.items() if value is not None}

@@ -1,0 +1,164 @@
+"""What a `Day` is made of. Each part checks its own values; the day checks how they fit."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from types import EllipsisType
+
+from clutopss.model import plain
+from clutopss.model.errors import PartError
+from clutopss.model.instance import MAX_NUMBER, require_amount
+
+
+@dataclass(frozen=True)
+class Place:
+    """A point on the map. Beside a travel matrix its coordinates serve only for pictures.
+
+    Attributes:
+        name: Unique among the places.
+        lat: Latitude in decimal degrees, with `lon`.
+        lon: Longitude in decimal degrees.
+        x: A coordinate in the plane, with `y`, instead of those.
+        y: The other one.
+    """
+
+    name: str
+    lat: float | None = None
+    lon: float | None = None
+    x: float | None = None
+    y: float | None = None
+
+    def __post_init__(self) -> None:
+        with _blaming("place", self):
+            limits = {"lat": 90, "lon": 180, "x": MAX_NUMBER, "y": MAX_NUMBER}
+            given = [key for key in limits if getattr(self, key) is not None]
+            if given not in ([], ["lat", "lon"], ["x", "y"]):
+                raise PartError(f"give lat and lon, or x and y, not {' and '.join(given)}")
+            for key in given:
+                value = vars(self)[key] = plain.number(getattr(self, key), key)
+                if not abs(value) <= limits[key]:
+                    most = limits[key]
+                    raise PartError(f"{key} must be from {-most:g} to {most:g}, not {value}")
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A vehicle with its crew. If it serves nothing, it stays at home.
+
+    Attributes:
+        name: Unique among the vehicles.
+        start: The name of a place.
+        shift: It leaves no sooner than the first time, and is at its end by the second.
+        end: The name of a place; by default `start`. None ends the day at the last visit.
+        skills: The names of the services that it can do; by default all.
+    """
+
+    name: str
+    start: str
+    shift: tuple[float, float]
+    end: str | EllipsisType | None = ...
+    skills: Collection[str] | None = None
+
+    def __post_init__(self) -> None:
+        with _blaming("vehicle", self):
+            start, shift = plain.of_type(self.start, str, "start"), _span(self.shift, "shift")
+            if shift[1] is None:
+                raise PartError("the shift needs an end")
+            end = start if self.end is ... else _optional_name(self.end, "end")
+            vars(self).update(start=start, shift=shift, end=end)
+            if self.skills is not None:
+                skills = plain.items(self.skills, "skills")
+                vars(self)["skills"] = frozenset(
+                    plain.of_type(skill, str, "each of skills") for skill in skills
+                )
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One step of a job.
+
+    Attributes:
+        place: The name of a place.
+        service: The skill that it needs; by default none.
+        duration: How long it takes.
+        window: The first and the last time at which it may start. The last may be None.
+        gap: The least and the most time from the start of the job's previous visit to the start
+            of this one. The most may be None, and (0, 0) means together. By default it starts
+            once the previous visit has ended.
+    """
+
+    place: str
+    service: str | None = None
+    duration: float = 0
+    window: tuple[float, float | None] | None = None
+    gap: tuple[float, float | None] | None = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            place=plain.of_type(self.place, str, "place"),
+            service=_optional_name(self.service, "service"),
+            duration=plain.number(self.duration, "duration"),
+            window=None if self.window is None else _span(self.window, "window"),
+            gap=None if self.gap is None else _span(self.gap, "gap", lowest=-MAX_NUMBER),
+        )
+        require_amount(self.duration, "duration", "duration")
+
+
+@dataclass(frozen=True)
+class Job:
+    """A cluster of a `Day`: it pays when all its visits are served, and is never served in part.
+
+    Attributes:
+        name: Unique among the jobs.
+        profit: What it pays, 0 or more.
+        visits: Its `Visit`s, in order.
+        required: Whether every solution must serve it.
+    """
+
+    name: str
+    profit: float
+    visits: Sequence[Visit]
+    required: bool = False
+
+    def __post_init__(self) -> None:
+        with _blaming("cluster", self):
+            visits = plain.items(self.visits, "visits")
+            vars(self).update(
+                profit=plain.number(self.profit, "profit"),
+                visits=tuple(plain.of_type(visit, Visit, "each of visits") for visit in visits),
+                required=plain.flag(self.required, "required"),
+            )
+            require_amount(self.profit, "profit", "profit")
+            if not self.visits:
+                raise PartError("it has no visits")
+            if self.visits[0].gap is not None:
+                raise PartError("visit 0 has a gap, but no previous visit to count it from")
+
+
+@contextmanager
+def _blaming(kind: str, part: Place | Vehicle | Job) -> Iterator[None]:
+    name = vars(part)["name"] = plain.of_type(part.name, str, f"the name of a {kind}")
+    if not name.strip():
+        raise PartError(f"the name of a {kind} is empty")
+    try:
+        yield
+    except PartError as fault:
+        raise PartError(f"{kind} {name!r}: {fault}") from None
+
+
+def _optional_name(value: object, what: str) -> str | None:
+    return None if value is None else plain.of_type(value, str, what)
+
+
+def _span(value: object, what: str, lowest: float = 0) -> tuple[float, float | None]:
+    ends = plain.items(value, what)
+    if len(ends) != 2:
+        raise PartError(f"{what} must be two times, not {len(ends)}")
+    first = plain.number(ends[0], f"the first time of {what}")
+    last = math.inf if ends[1] is None else plain.number(ends[1], f"the second time of {what}")
+    if not (lowest <= first <= MAX_NUMBER and (abs(last) <= MAX_NUMBER or last == math.inf)):
+        raise PartError(f"{what} must lie from {lowest:g} to {MAX_NUMBER:g}, not [{first}, {last}]")
+    if last < first:
+        raise PartError(f"{what} [{first}, {last}] ends before it begins")
+    return first, None if last == math.inf else last
