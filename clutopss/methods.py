@@ -7,7 +7,8 @@ from clutopss import loaders
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 
-PROBLEMS = ("course", "TOP", "COP", "CluTOP", "SOP", "STOPTW")
+PROBLEMS = ("course", "TOP", "COP", "CluTOP", "SOP", "STOPTW", "day")
+PROBLEM_OF_RULE = {"sequence": "course", "any": "SOP", "together": "STOPTW", "day": "day"}
 UNORDERED = ("TOP", "COP", "CluTOP")
 ANGELELLI = "Angelelli, Archetti and Vindigni 2014"
 YAHIAOUI = "Yahiaoui, Moukrim and Serairi 2019"
@@ -63,7 +64,7 @@ METHODS = {method.name: method for method in (
 def problems_of(instance: Instance) -> list[str]:
     """The problems of which this is an instance, the narrowest first."""
     if instance.rule != "all":
-        return [{"sequence": "course", "any": "SOP", "together": "STOPTW"}[instance.rule]]
+        return [PROBLEM_OF_RULE[instance.rule]]
     nodes = [node for cluster in instance.clusters for node in cluster.nodes]
     problems = []
     if len(set(nodes)) == len(nodes) == len(instance.clusters):

@@ -92,8 +92,10 @@ class ProofTurns:
             return
         if self._insert_while_stalled() and self._has_stalled(STALL_SECONDS[1]):
             self.solver_is_left = False
-            seconds = min(BOUND_SHARE * self.seconds, self.run.seconds_left)
-            if seconds >= max(SHORTEST_BOUND_SECONDS, _arcs(self.run.problem) / ARCS_A_SECOND):
+            share = BOUND_SHARE * self.seconds
+            seconds = min(max(share, SHORTEST_BOUND_SECONDS), self.run.seconds_left)
+            needed = _arcs(self.run.problem) / ARCS_A_SECOND
+            if seconds >= SHORTEST_BOUND_SECONDS and needed <= min(share, seconds):
                 with self._solving:
                     if recombiner:
                         recombiner.close()  # a run holds one licence seat at most

@@ -190,7 +190,7 @@ def result_of(run: Run, best: Best | None) -> Result:
 
 
 def _work(run: Run, method: methods.Method) -> None:
-    slow = run.instance.size >= SLOW_START_NODES and run.instance.rule != "together"
+    slow = run.instance.size >= SLOW_START_NODES and run.instance.rule not in ("together", "day")
     if slow and method.name in ("auto", "exact"):
         run.offer(greedy_routes(run.instance))
     run.offer_bound(knapsack_bound(run.problem))
@@ -207,10 +207,11 @@ def _work(run: Run, method: methods.Method) -> None:
 
 def _why_no_solution(run: Run) -> str:
     instance = run.instance
+    direct = instance.travel_times(0, instance.size - 1)
+    way = f"takes {direct:.12g}, more than tmax {instance.tmax:.12g}"
     cause = (
-        f"the direct way to the end takes {instance.travel_times(0, instance.size - 1):.12g}, "
-        f"more than tmax {instance.tmax:.12g}, so every vehicle needs a shorter one by way of "
-        "clusters that it serves"
+        f"the direct way to the end {way if direct < math.inf else 'has no road'}, "
+        "so every vehicle needs another by way of clusters that it serves"
     )
     if run.proved:
         return f"the instance has no solution: {cause}, and there are no such routes"

@@ -13,6 +13,8 @@ def knapsack_bound(problem: Problem) -> float:
     """Minus infinity means that the instance has no solution."""
     if problem.must_drive and not _every_vehicle_has_work(problem):
         return -math.inf
+    if not set(problem.instance.required) <= set(problem.candidates):
+        return -math.inf
     profit = problem.profit[problem.candidates]
     bound = math.fsum(profit)
     if not bound:
@@ -20,6 +22,10 @@ def knapsack_bound(problem: Problem) -> float:
     nodes = np.array(problem.nodes)
     first, members, _ = problem.membership
     sizes = np.diff(first)
+    if problem.rule == "day":
+        work = np.add.reduceat(problem.duration[members], first[:-1])
+        room = float(problem.fleet_time + problem.vehicles * problem.slack)
+        return min(bound, problem.round_bound(_knapsack(profit, work, room) * (1 + 1e-9)))
     entry = np.zeros(problem.size)
     entry[nodes] = _entry_times(problem)
     # What several clusters have in common costs each of them only its share.

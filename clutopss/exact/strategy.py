@@ -11,9 +11,11 @@ from clutopss.exact.insertion_proof import InsertionProof, promising_share
 from clutopss.exact.models.asset_flows import AssetFlows, holds_every_solution
 from clutopss.exact.models.assets import assets_of
 from clutopss.exact.models.circuits import Circuits
+from clutopss.exact.models.day_circuits import DayCircuits
 from clutopss.exact.models.network import Network
 from clutopss.exact.models.time_windows import TooLarge, time_windows
 from clutopss.exact.route_packing import RoutePacking
+from clutopss.model.day_problem import DayProblem
 from clutopss.model.distances import Floats
 from clutopss.runtime.run import Run
 from clutopss.solvers.linear import Row
@@ -23,6 +25,8 @@ ROOT_SHARE = 0.8
 
 
 def direct(run: Run) -> None:
+    if isinstance(run.problem, DayProblem):
+        return cp_search.maximise(run, DayCircuits(run.problem), run.seconds_left, linear=False)
     flows = run.problem.rule == "together" and holds_every_solution(time_windows(run.problem))
     assets = assets_of(run.problem) if flows else None
     formulation = (
@@ -42,7 +46,7 @@ def prove(run: Run) -> None:
 
 def prove_with_solver(run: Run) -> None:
     problem = run.problem
-    if problem.rule == "together":
+    if problem.rule in ("together", "day"):
         return direct(run)
     single = problem.rule == "all" and len(problem.membership[1]) == len(problem.nodes) == len(
         problem.candidates

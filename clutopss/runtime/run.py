@@ -10,6 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from clutopss.model.day_problem import problem_of
 from clutopss.model.gains import MARGIN, Gains
 from clutopss.model.instance import Instance
 from clutopss.model.problem import Problem
@@ -44,7 +45,7 @@ class Run:
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self.instance)
+        return problem_of(self.instance)
 
     @property
     def seconds_left(self) -> float:

@@ -6,8 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
+from clutopss.kernels.day.annealer import DayAnnealer
 from clutopss.kernels.routing.annealer import Annealer
 from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
+from clutopss.model.day_problem import DayProblem
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
 from clutopss.search.parameters import Parameters
@@ -23,7 +25,6 @@ BASE_CHARGE, KNEE = 0.08, 2.0
 FOCUS = 0.35
 """The share of the moves that begin at a cluster which is out of order."""
 VARIED_NODES = 150
-FULLNESS_POWER = 4
 # A fresh start is lenient up to these shares of its cooling.
 STRETCH_UNTIL, STRICT_FROM = 0.3, 0.65
 LOOSENESS, LOOSE_ON_TIME = 0.7, 0.4
@@ -117,7 +118,7 @@ class RoutingEngine:
         cooled, horizon = parameters.cooled(temperature), self.problem.horizon
         # Short routes pay less, or they would dissolve while hot and never get going again.
         fullness = min(max(state.routes.length) / max(horizon, 1), 1.0)
-        weight = self.length_weight * fullness**FULLNESS_POWER
+        weight = self.length_weight * fullness**parameters.fullness_power
         state.length_price = _between(parameters.length_price, cooled) * weight * self.scale.earning
         annealer.in_order_share = _between(IN_ORDER, cooled)
         annealer.on_time_share = _between(parameters.on_time, cooled) ** (1 / self.problem.vehicles)
@@ -185,7 +186,39 @@ class SynchronisedEngine:
         return Individual(best.profit, best.length, best.stops())
 
 
+class DayEngine:
+    """For a `Day`. A plan that lacks a required cluster is the best only until there is another."""
+
+    def __init__(self, problem: DayProblem, parameters: Parameters, seed: int) -> None:
+        self.parameters, self.annealer = parameters, DayAnnealer(problem, seed)
+        self.annealer.inserter.blink_share = parameters.blink_share
+        self.annealer.reach = parameters.cluster_reach
+
+    @property
+    def profit(self) -> float:
+        return -1.0 if self.annealer.best_missing else self.annealer.best_profit
+
+    def restart(
+        self, stops: Stops, scale: Scale, *, stretch: float = 0.0, length_price: float = 0.0
+    ) -> None:
+        self.scale = scale
+        self.annealer.load(stops)
+
+    def run(self, steps: int, temperature: float) -> None:
+        share = _between(self.parameters.length_price, self.parameters.cooled(temperature))
+        self.annealer.anneal(steps, temperature * self.scale.profit, share * self.scale.earning)
+
+    def forget_best(self) -> None:
+        self.annealer.keep_as_best()
+
+    def best(self) -> Individual:
+        annealer = self.annealer
+        return Individual(annealer.best_profit, annealer.best_length, annealer.best_stops())
+
+
 def make_engine(problem: Problem, parameters: Parameters, seed: int) -> Engine:
+    if isinstance(problem, DayProblem):
+        return DayEngine(problem, parameters, seed)
     kind = SynchronisedEngine if problem.rule == "together" else RoutingEngine
     return kind(problem, parameters, seed)
 

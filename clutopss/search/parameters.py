@@ -32,6 +32,7 @@ class Parameters:
         cold: Where every anneal ends.
         route_heat: The factor on the temperature for moves that keep the clusters.
         length_price: The share of a tick's earning that it costs, when hot and when cold.
+        fullness_power: How steeply that price falls while the longest route is short.
         variety: By how much that price differs between the anneals of a small problem.
         on_time: The share of states in which all vehicles are in time, when hot and when cold.
         adaptation: How fast the penalties follow that share.
@@ -64,6 +65,7 @@ class Parameters:
     cold: float = 0.028
     route_heat: float = 0.6
     length_price: tuple[float, float] = (0.3, 0.22)
+    fullness_power: float = 4
     variety: float = 0.6
     on_time: tuple[float, float] = (0.6, 0.2)
     adaptation: float = 25
@@ -159,9 +161,24 @@ TOGETHER = Parameters(
     size_exponent=1.0,
     crossover_share=0.0,
 )
+DAY = replace(
+    TOGETHER,
+    hot=0.4,
+    warm=(0.1, 0.3),
+    cold=0.02,
+    large_share=0.9,
+    large_cold=0.02,
+    cluster_reach=12,
+    blink_share=0.02,
+    slice_steps=100,
+    natural_steps=3000,
+    size_exponent=3.0,
+)
 
 
 def parameters_for(problem: Problem) -> Parameters:
+    if problem.rule == "day":
+        return DAY
     if problem.rule == "together":
         return TOGETHER
     if problem.ordered:

@@ -19,7 +19,7 @@ LENGTH_PRICE, LAST_SHARE = 0.4, 0.25
 
 def has_parts(problem: Problem) -> bool:
     overlapping = len(problem.membership[1]) > len(problem.nodes)
-    return problem.rule != "together" and not overlapping and not problem.must_drive
+    return problem.rule not in ("together", "day") and not overlapping and not problem.must_drive
 
 
 def improve_part(worker: Worker, lineage: Lineage) -> None:

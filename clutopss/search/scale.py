@@ -49,7 +49,7 @@ def calibrate(problem: Problem, stops: Stops) -> Scale:
     eighth = problem.neighbours[sites, :8][:, -1]
     return Scale(
         profit=float(counted.mean()),
-        earning=float(counted.sum()) / (problem.vehicles * max(problem.horizon, 1)),
+        earning=float(counted.sum()) / max(problem.fleet_time, problem.vehicles),
         richest=float(paying.max()),
         richest_left=float(left.max(initial=0)),
         nodes=max(len(visited), FEWEST_NODES),

@@ -102,6 +102,8 @@ class Worker:
             found = replace(engine.best(), waits=waits)
             self.elite.add(found, parent)
             self.offer(found)
+        elif self.problem.instance.required:
+            self.run.offer(engine.best().stops)  # refused, but it tells what is still missing
 
     def offer(self, found: Individual) -> None:
         self.run.offer_if_better(found.stops, found.profit)

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 from clutopss.kernels.rng cimport RandomNumberGenerator
 from clutopss.kernels.synchronised.schedule cimport SynchronisedSchedule
@@ -14,6 +14,7 @@ cdef class RuinAndRecreate:
     cdef double[::1] urgency
     cdef public int most_removed
     cdef public double best_profit
+    cdef int64_t best_length
 
     cpdef void anneal(self, int steps, double temperature, double length_price)
     cdef void _ruin_and_recreate(self, double least, double length_price) noexcept nogil

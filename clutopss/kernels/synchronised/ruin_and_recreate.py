@@ -32,7 +32,7 @@ class RuinAndRecreate:
         factors = np.array([problem.profit[problem.candidates], closes - opens, sizes]) + 1e-9
         self.factors = factors / factors.max(axis=1, keepdims=True)
         self.waiting, self.urgency = np.zeros(len(heads), np.int32), np.zeros(len(heads))
-        self.most_removed, self.best_profit = 8, 0.0
+        self.most_removed, self.best_profit, self.best_length = 8, 0.0, 0
 
     def anneal(self, steps: int, temperature: float, length_price: float) -> None:
         with cython.nogil:
@@ -103,11 +103,10 @@ class RuinAndRecreate:
         return count + 1
 
     def _record(self) -> None:
-        if self.schedule.profit > self.best_profit:
-            self.best_profit, self.best.kept_count = (
-                self.schedule.profit,
-                self.schedule.served_count,
-            )
+        gain, rounding = self.schedule.profit - self.best_profit, 1e-13 * abs(self.best_profit)
+        if gain > rounding or (gain >= -rounding and self.schedule.length < self.best_length):
+            self.best_profit, self.best_length = self.schedule.profit, self.schedule.length
+            self.best.kept_count = self.schedule.served_count
             for k in range(self.schedule.served_count):
                 self.best.kept_order[k] = self.schedule.order[k]
             for node in range(self.schedule.end):

@@ -99,6 +99,8 @@ class SynchronisedSchedule:
                 self.at[self.driver[node]] = node
                 self.free_at[self.driver[node]] = start + self.duration[node]
         for vehicle in range(self.vehicles):
+            if self.count[vehicle]:
+                self.length += self._leg(self.at[vehicle], self.end)
             self.at[vehicle], self.free_at[vehicle] = self.end, self.horizon
         for k in range(self.served_count - 1, -1, -1):
             cluster = self.order[k]

@@ -1,0 +1,1 @@
+"""Kernels for a `Day`: windows, shifts, own depots and gaps."""

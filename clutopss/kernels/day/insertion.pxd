@@ -1,0 +1,33 @@
+cimport cython
+from libc.stdint cimport int64_t, uint8_t
+
+from clutopss.kernels.day.plan cimport Plan
+from clutopss.kernels.rng cimport RandomNumberGenerator
+
+cdef int ATTEMPTS
+cdef double IMPOSSIBLE
+
+@cython.final
+cdef class Inserter:
+    cdef Plan plan
+    cdef RandomNumberGenerator rng
+    cdef const uint8_t[:, ::1] can
+    cdef int64_t[:, ::1] slot, low, high
+    cdef double[:, ::1] cost
+    cdef int64_t[::1] banned
+    cdef int64_t stamp
+    cdef int best_slot
+    cdef readonly double impossible
+    cdef public double blink_share, waiting_weight
+
+    cpdef double estimate(self, int first) noexcept nogil
+    @cython.locals(placed=int, fits=bint)
+    cpdef bint insert(self, int first, int count) noexcept nogil
+    @cython.locals(opens=int64_t, closes=int64_t, least=double, cost=double, following=int)
+    cdef double _choose(self, int node) noexcept nogil
+    @cython.locals(slot=int64_t, count=int)
+    cdef int _list_slots(self, int row, int node, int64_t opens, int64_t closes) noexcept nogil
+    cdef inline bint _is_open(self, int slot) noexcept nogil
+    @cython.locals(least=double, overlap=bint)
+    cdef double _next_elsewhere(self, int node, int k, int following) noexcept nogil
+    cdef double _next_behind(self, int node, int k) noexcept nogil

@@ -1,0 +1,127 @@
+"""Putting a cluster's visits into a plan, one after another, each where it costs least."""
+
+import numpy as np
+
+from clutopss.kernels.day.plan import Plan
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.model.day_problem import DayProblem
+
+ATTEMPTS, IMPOSSIBLE = 3, 1e300
+
+
+class Inserter:
+    """A slot costs its detour, and `waiting_weight` for each tick that the vehicle would wait.
+
+    Row 0 of the work space lists the slots of one visit, with the range of its start in each, and
+    row 1 those of the visit that follows it.
+    """
+
+    def __init__(self, problem: DayProblem, plan: Plan, rng: RandomNumberGenerator) -> None:
+        self.plan, self.rng, self.can = plan, rng, problem.can.view(np.uint8)
+        size = problem.size + 2 * problem.vehicles
+        self.slot, self.low, self.high = np.zeros((3, 2, size), np.int64)
+        self.cost = np.zeros((2, size))
+        self.banned = np.zeros(size, np.int64)
+        self.stamp, self.best_slot, self.impossible = 1, -1, IMPOSSIBLE
+        self.blink_share = self.waiting_weight = 0.0
+
+    def estimate(self, first: int) -> float:
+        """About what the cluster that begins with this node would cost, or `impossible`."""
+        self.stamp += 1
+        return self._choose(first)
+
+    def insert(self, first: int, count: int) -> bool:
+        """Slots that looked right but were not are banned, and it tries again."""
+        self.stamp += 1
+        for _ in range(ATTEMPTS):
+            placed, fits = 0, True
+            while fits and placed < count and self._choose(first + placed) < IMPOSSIBLE:
+                fits = self.plan.place(first + placed, self.best_slot)
+                placed += 1
+            if fits and placed == count:
+                self.plan.settle(first, count)
+                return True
+            if not placed:
+                break
+            self.banned[self.plan.prev[first + placed - 1]] = self.stamp
+            for node in range(first, first + placed):
+                self.plan.remove(node)
+            self.plan.undo_delays()
+        return False
+
+    def _choose(self, node: int) -> float:
+        """Sets `best_slot`, and returns its cost with that of the cluster's next visit."""
+        opens, closes = self.plan.opens[node], self.plan.closes[node]
+        if self.plan.tied[node]:
+            opens = max(opens, self.plan.earliest[node - 1] + self.plan.least_gap[node])
+            closes = min(closes, self.plan.latest[node - 1] + self.plan.most_gap[node])
+        count, following, least = self._list_slots(0, node, opens, closes), 0, IMPOSSIBLE
+        if count and self.plan.tied[node + 1]:
+            opens = max(self.plan.opens[node + 1], opens + self.plan.least_gap[node + 1])
+            closes = min(self.plan.closes[node + 1], closes + self.plan.most_gap[node + 1])
+            following = self._list_slots(1, node + 1, opens, closes)
+        for k in range(count):
+            cost = self.cost[0, k]
+            if cost < least and self.plan.tied[node + 1]:
+                cost += min(self._next_elsewhere(node, k, following), self._next_behind(node, k))
+            if cost < least:
+                least, self.best_slot = cost, self.slot[0, k]
+        return least
+
+    def _list_slots(self, row: int, node: int, opens: int, closes: int) -> int:
+        count, duration = 0, self.plan.duration[node]
+        for vehicle in range(self.plan.vehicles):
+            slot = self.plan.heads + vehicle
+            while self.can[node, vehicle] and slot < self.plan.tails:
+                after, free = (
+                    self.plan.next[slot],
+                    self.plan.earliest[slot] + self.plan.duration[slot],
+                )
+                if free > closes:
+                    break
+                if self.plan.latest[after] >= max(opens, free) + duration:
+                    coming, going = self.plan.leg(slot, node), self.plan.leg(node, after)
+                    low = max(opens, free + coming)
+                    high = min(closes, self.plan.latest[after] - going - duration)
+                    if low <= high and self._is_open(slot):
+                        saved = self.plan.step[slot] - self.plan.duration[slot]
+                        waiting = self.waiting_weight * (low - free - coming)
+                        self.cost[row, count] = coming + going - saved + waiting
+                        self.slot[row, count] = slot
+                        self.low[row, count], self.high[row, count] = low, high
+                        count += 1
+                slot = after
+        return count
+
+    def _is_open(self, slot: int) -> bool:
+        return self.banned[slot] != self.stamp and self.rng.unit() >= self.blink_share
+
+    def _next_elsewhere(self, node: int, k: int, following: int) -> float:
+        """The cheapest other slot for the next visit, if this one takes its slot number `k`."""
+        least_gap, most_gap = self.plan.least_gap[node + 1], self.plan.most_gap[node + 1]
+        overlap = -self.plan.duration[node + 1] < least_gap and most_gap < self.plan.duration[node]
+        slot, least = self.slot[0, k], IMPOSSIBLE
+        for other in range(following):
+            if (
+                self.cost[1, other] < least
+                and self.low[1, other] <= self.high[0, k] + most_gap
+                and self.high[1, other] >= self.low[0, k] + least_gap
+                and self.plan.vehicle[self.slot[1, other]]
+                != (self.plan.vehicle[slot] if overlap else -1)
+                and (self.slot[1, other] != slot or least_gap <= -self.plan.duration[node + 1])
+            ):
+                least = self.cost[1, other]
+        return least
+
+    def _next_behind(self, node: int, k: int) -> float:
+        """The cost of the next visit right behind this one."""
+        after, second = self.plan.next[self.slot[0, k]], node + 1
+        coming, going = self.plan.leg(node, second), self.plan.leg(second, after)
+        gap = max(self.plan.duration[node] + coming, self.plan.least_gap[second])
+        low = max(self.low[0, k] + gap, self.plan.opens[second])
+        high = self.plan.latest[after] - going - self.plan.duration[second]
+        if not self.can[second, self.plan.vehicle[after]] or gap > self.plan.most_gap[second]:
+            return IMPOSSIBLE
+        if low > min(high, self.plan.closes[second]):
+            return IMPOSSIBLE
+        return coming + going - self.plan.leg(node, after)
