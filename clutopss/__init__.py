@@ -9,42 +9,63 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from clutopss.formats.instances import read
     from clutopss.formats.sol import write_solution
-    from clutopss.formats.solutions import read_solution
+    from clutopss.formats.solutions import read_solution, write_schedule
     from clutopss.model.checker import Verdict, check
+    from clutopss.model.day import Day
+    from clutopss.model.day_parts import Job, Place, Vehicle, Visit
     from clutopss.model.errors import InputError, NoSolutionError
     from clutopss.model.instance import Cluster, Instance
     from clutopss.model.solution import Solution
-    from clutopss.solving import Result, solve
+    from clutopss.model.unserved import Unserved
+    from clutopss.pictures.solution import plot
+    from clutopss.result import Result
+    from clutopss.solving import solve
 
 __version__ = "0.1.0"
 __all__ = [
     "Cluster",
+    "Day",
     "InputError",
     "Instance",
+    "Job",
     "NoSolutionError",
+    "Place",
     "Result",
     "Solution",
+    "Unserved",
+    "Vehicle",
     "Verdict",
+    "Visit",
     "check",
+    "plot",
     "read",
     "read_solution",
     "solve",
+    "write_schedule",
     "write_solution",
 ]
 
 # Loaded on first use, so that the command can catch signals before numpy is imported.
 _HOMES = {
     "Cluster": "model.instance",
+    "Day": "model.day",
     "InputError": "model.errors",
     "Instance": "model.instance",
+    "Job": "model.day_parts",
     "NoSolutionError": "model.errors",
-    "Result": "solving",
+    "Place": "model.day_parts",
+    "Result": "result",
     "Solution": "model.solution",
+    "Unserved": "model.unserved",
+    "Vehicle": "model.day_parts",
     "Verdict": "model.checker",
+    "Visit": "model.day_parts",
     "check": "model.checker",
+    "plot": "pictures.solution",
     "read": "formats.instances",
     "read_solution": "formats.solutions",
     "solve": "solving",
+    "write_schedule": "formats.solutions",
     "write_solution": "formats.sol",
 }
 

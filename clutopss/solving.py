@@ -3,47 +3,33 @@
 import math
 import threading
 import time
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
 
 from clutopss import kernels, methods, proving
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model import plain
-from clutopss.model.errors import InputError, NoSolutionError
+from clutopss.model.checker import check
+from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance, notices_about
-from clutopss.model.solution import Solution, stops_of
+from clutopss.model.mending import mend as mend_routes
+from clutopss.model.solution import Solution, Stops, schedule, stops_of
+from clutopss.result import Result, result_of
 from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Options, Run
 from clutopss.search.greedy import greedy_routes
+from clutopss.search.shortening import shorten
 from clutopss.solvers import backends
 
 MAX_THREADS = 256
 POLL_SECONDS = 0.05
+SHORTENING_METHODS, SHORTENING_SHARE = ("auto", "exact", "cp-sat"), 0.03
+"""The papers' methods stay as published. A day keeps this share of its time for shortening."""
 SLOW_START_NODES = 1200
 """From this size on, a short limit may be over before the search is set up."""
-
-
-@dataclass(frozen=True)
-class Result:
-    """What `solve` found.
-
-    Attributes:
-        solution: The best routes, which the checker has passed.
-        profit: What they collect.
-        bound: No solution collects more. None if there was no time to compute one.
-        status: "optimal" where `bound` proves it, and otherwise "feasible".
-        seconds: How long the run took.
-        history: A pair of seconds and profit for each improvement.
-        notices: What a person should be told, such as a fallback from Gurobi to OR-Tools.
-    """
-
-    solution: Solution
-    profit: float
-    bound: float | None
-    status: str
-    seconds: float
-    history: tuple[tuple[float, float], ...]
-    notices: tuple[str, ...]
 
 
 def solve(
@@ -58,11 +44,13 @@ def solve(
     initial: Solution | None = None,
     target: float | None = None,
     patience: float | None = None,
+    mend: bool = False,
+    on_improvement: Callable[[Result], object] | None = None,
 ) -> Result:
     """Search for the routes of the highest profit.
 
     Args:
-        instance: From `read`, or an `Instance` of your own.
+        instance: From `read`, or an `Instance` or `Day` of your own.
         time_limit: Wall-clock seconds. The call returns sooner once the profit is proved optimal.
         seed: Of the random choices. With `iterations` and one thread, a seed gives one solution.
         threads: Search threads; by default all cores that the process may use.
@@ -73,14 +61,19 @@ def solve(
             "ortools", or "none" for the search alone.
         initial: A feasible solution to go on from.
         target: Stop at this profit.
-        patience: Stop after this many seconds without a better solution.
+        patience: Stop after this many seconds without a higher profit.
+        mend: Repair an `initial` solution that no longer fits, instead of refusing it.
+        on_improvement: Called in your thread with a `Result` for each better solution. If it
+            returns True, the run stops.
 
     Returns:
         A `Result` with the best solution, its profit and a bound.
 
     Raises:
         InputError: An argument is wrong, or the method does not take this kind of instance.
-        NoSolutionError: The vehicles cannot even reach the end, or no way there was found.
+        NoSolutionError: A required cluster cannot be served, or the vehicles cannot even reach the
+            end. The message tells "impossible" from "not found in the time".
+        KeyboardInterrupt: On Ctrl-C. Its attribute `result` is the best `Result` so far, or None.
     """
     started = time.monotonic()
     plain.of_type(instance, Instance, "instance")
@@ -90,17 +83,46 @@ def solve(
     time_limit = plain.number(time_limit, "time_limit")
     require_time_limit(time_limit)
     options = make_options(seed, threads, iterations, backend, target, patience)
-    run = prepare(instance, method, options, started=started, initial=initial)
+    if on_improvement is not None and not callable(on_improvement):
+        raise InputError(f"on_improvement must be a function, not {repr(on_improvement)[:60]}")
+    run = prepare(instance, method, options, started=started)
+    if initial is not None and plain.flag(mend, "mend"):
+        run.old_routes = stops_of(initial)
+    elif initial is not None:
+        start_from(run, initial, "pass mend=True to repair it")
+    improvements: deque[Best] = deque()
+    if on_improvement:
+        run.incumbent.on_improvement = improvements.append
+
+    def report_improvements() -> None:
+        while on_improvement and improvements:
+            answer = on_improvement(result_of(run, improvements.popleft()))
+            if answer is True or answer is np.True_:
+                run.stop()
+                improvements.clear()
+                run.incumbent.on_improvement = lambda best: None
+
     margin = min(POLL_SECONDS, time_limit / 4)
-    worker = start(run, method, deadline=started + time_limit - margin)
     try:
-        while worker.is_alive() and not run.finished:
+        worker = start(run, method, deadline=started + time_limit - margin)
+        while worker.is_alive() and not run.is_over:
             worker.join(min(POLL_SECONDS, run.seconds_left))
+            report_improvements()
         if not run.seconds_left:
             worker.join(margin / 2)  # for the last solution of a search that is just ending
+        run.stop()
+        best = run.incumbent.best
+        report_improvements()
+    except KeyboardInterrupt as interrupt:
+        best = run.incumbent.best
+        vars(interrupt)["result"] = best and result_of(run, best)
+        interrupt.add_note(
+            "clutopss: the best result so far is this exception's attribute 'result'"
+        )
+        raise
     finally:
         run.stop()
-    return result_of(run, run.incumbent.best)
+    return result_of(run, best)
 
 
 def require_time_limit(seconds: float) -> None:
@@ -147,22 +169,27 @@ def _count(value: object, name: str, lowest: int, highest: int) -> int:
     return count
 
 
-def prepare(
-    instance: Instance, method: str, options: Options, *, started: float, initial: Solution | None
-) -> Run:
+def prepare(instance: Instance, method: str, options: Options, *, started: float) -> Run:
     """A run that has not begun. Bad input raises here, before any file is touched."""
     methods.choose(method, instance, options.backend)
     backends.require(options.backend)
     if not kernels.compiled():
         raise InputError("the search is not compiled: install the package with 'pip install .'")
     run = Run(instance, options, started=started)
-    if initial is not None and not (
-        _has_whole_routes(instance, initial) and run.offer(stops_of(initial))
-    ):
-        raise InputError("the initial solution is not feasible for this instance")
     for notice in notices_about(instance):
         run.notify(notice)
     return run
+
+
+def start_from(run: Run, initial: Solution, advice: str) -> None:
+    """Its routes count, and their times are worked out again."""
+    whole = _has_whole_routes(run.instance, initial)
+    if not (whole and run.offer(stops_of(initial))):
+        timed = schedule(run.instance, stops_of(initial)) if whole else initial
+        fault = check(run.instance, timed).violations[0]
+        raise InputError(
+            f"the initial solution is not feasible for this instance: {fault}; {advice}"
+        )
 
 
 def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
@@ -171,32 +198,24 @@ def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
     return run.start_thread(lambda: _work(run, methods.find(method)))
 
 
-def result_of(run: Run, best: Best | None) -> Result:
-    """For the best solution, or for an earlier one such as that on disk."""
-    incumbent = run.incumbent
-    if best is None:
-        raise NoSolutionError(_why_no_solution(run))
-    optimal = incumbent.proves(best.profit)
-    bound = best.profit if optimal else incumbent.bound
-    return Result(
-        solution=best.solution,
-        profit=best.profit,
-        bound=bound if math.isfinite(bound) else None,
-        status="optimal" if optimal else "feasible",
-        seconds=time.monotonic() - incumbent.started,
-        history=tuple(step for step in incumbent.history if step[1] <= best.profit),
-        notices=tuple(run.notices),
-    )
-
-
 def _work(run: Run, method: methods.Method) -> None:
+    if run.old_routes is not None:
+        _mend(run, run.old_routes)
     slow = run.instance.size >= SLOW_START_NODES and run.instance.rule not in ("together", "day")
     if slow and method.name in ("auto", "exact"):
         run.offer(greedy_routes(run.instance))
-    run.offer_bound(knapsack_bound(run.problem))
-    if run.finished:
-        return
+    bound = knapsack_bound(run.problem)
+    run.problem.obstacles  # noqa: B018 (worked out now, since the exit has no time to spare)
+    run.offer_bound(bound)
     run.searching_since = time.monotonic()
+    if not run.finished:
+        share = 1 - SHORTENING_SHARE if run.instance.rule == "day" else 1
+        _apply(method, run.part(share * run.seconds_left))
+    if method.name in SHORTENING_METHODS and run.has_routes_to_shorten and not run.called_off:
+        shorten(run)
+
+
+def _apply(method: methods.Method, run: Run) -> None:
     if method.name == "exact":
         proving.prove_beside_search(run, method.load)
     elif method.exact:
@@ -205,20 +224,12 @@ def _work(run: Run, method: methods.Method) -> None:
         method.load()(run)
 
 
-def _why_no_solution(run: Run) -> str:
-    instance = run.instance
-    direct = instance.travel_times(0, instance.size - 1)
-    way = f"takes {direct:.12g}, more than tmax {instance.tmax:.12g}"
-    cause = (
-        f"the direct way to the end {way if direct < math.inf else 'has no road'}, "
-        "so every vehicle needs another by way of clusters that it serves"
-    )
-    if run.proved:
-        return f"the instance has no solution: {cause}, and there are no such routes"
-    return (
-        f"no solution was found, though there may be one: {cause}; "
-        "allow more time, or try --method exact"
-    )
+def _mend(run: Run, old: Stops) -> None:
+    run.old_routes = mend_routes(run.instance, old, lambda: run.called_off)
+    run.offer(run.old_routes)
+    before, after = (sum(map(len, stops)) for stops in (old, run.old_routes))
+    if after < before:
+        run.notify(f"mending the initial solution kept {after} of its {before} visits")
 
 
 def _has_whole_routes(instance: Instance, solution: Solution) -> bool:

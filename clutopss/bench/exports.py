@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 from clutopss.bench.gates import Check
 from clutopss.bench.records import Record
+from clutopss.formats.spreadsheet import as_text
 from clutopss.formats.text import printable
 
 CSV_COLUMNS = (
@@ -15,11 +16,7 @@ CSV_COLUMNS = (
 
 def render_csv(records: list[Record]) -> str:
     def cell(value: object) -> object:
-        if not isinstance(value, str):
-            return value
-        # A spreadsheet would run a cell that starts like a formula.
-        formula = value.lstrip().startswith(tuple("=+-@"))
-        return f"'{printable(value)}" if formula else printable(value)
+        return as_text(value) if isinstance(value, str) else value
 
     text, columns = io.StringIO(), CSV_COLUMNS.split()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)

@@ -66,6 +66,12 @@ def main(
         Path | None,
         Option(metavar="FILE", help="Go on from this solution.", rich_help_panel=SEARCH),
     ] = None,
+    mend: Annotated[
+        bool,
+        Option(
+            "--mend", help="Repair it if it no longer fits the instance.", rich_help_panel=SEARCH
+        ),
+    ] = False,
     arc_names: shared.ArcNames = None,
     target: Annotated[
         float | None, Option(metavar="PROFIT", help="Stop at this profit.", rich_help_panel=SEARCH)
@@ -73,6 +79,12 @@ def main(
     patience: shared.Patience = None,
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
+    schedule: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE.csv", help="Also write who is where, and when.", rich_help_panel=OUTPUT
+        ),
+    ] = None,
     sparse: Annotated[
         bool, Option("--sparse", help="Leave the zeros out of the .sol.", rich_help_panel=OUTPUT)
     ] = False,
@@ -89,7 +101,8 @@ def main(
     """Solve the Clustered Team Orienteering Problem with Services Sequence within a time limit,
     and write the best solution as a Gurobi .sol file.
 
-    OP, TOP, COP, CluTOP, SOP and STOPTW files work too: the format is recognised by its content.
+    OP, TOP, TOPTW, COP, CluTOP, SOP and STOPTW files work too, and so does a real crew's day in
+    JSON: the format is recognised by its content.
     """
     if context.invoked_subcommand:
         _refuse_stray_options(context)
@@ -100,6 +113,8 @@ def main(
         raise InputError("name an instance, as in 'clutop -t 60 -f inst.txt'; --help says more")
     else:
         require_time_limit(seconds)
+        if mend and not initial:
+            raise InputError("--mend repairs the solution that --initial names, and there is none")
         options = make_options(seed, threads, iterations, backend, target, patience)
         solve.execute(
             file=file,
@@ -110,7 +125,9 @@ def main(
             vehicles=vehicles,
             allow_waiting=allow_waiting,
             initial=initial,
+            mend=mend,
             arc_names=arc_names,
+            schedule=schedule,
             sparse=sparse,
             as_json=as_json,
             quiet=quiet,

@@ -9,7 +9,7 @@ SEARCH, PROBLEM, OUTPUT = "Search", "Problem", "Output"
 
 InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="The instance file.")]
 SolutionFile = Annotated[
-    Path, Argument(metavar="SOLUTION", help="A .sol file, or a VRPLIB list of routes.")
+    Path, Argument(metavar="SOLUTION", help="A .sol file, a schedule, or a VRPLIB list.")
 ]
 Seconds = Annotated[
     float, Option("--time-limit", "-t", metavar="SECONDS", help="Wall-clock limit of a run.")
@@ -43,7 +43,7 @@ Vehicles = Annotated[
     int | None,
     Option(
         metavar="N",
-        help="Share the fleet's time between N vehicles (turns COP into CluTOP).",
+        help="Share the fleet's time between N vehicles (COP to CluTOP); in TOPTW, the fleet.",
         rich_help_panel=PROBLEM,
     ),
 ]

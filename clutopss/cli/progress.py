@@ -1,20 +1,16 @@
-"""What a person sees while the search runs, and when it is over."""
+"""What a person sees while the search runs."""
 
 import math
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from clutopss.cli import console
 from clutopss.formats.text import printable
 from clutopss.methods import problems_of
-from clutopss.model.checker import paid_clusters
+from clutopss.model.day import Day
 from clutopss.model.instance import Instance
 from clutopss.runtime.run import Run
-from clutopss.solving import Result
-
-MOST_ROUTES, MOST_STOPS = 20, 200
 
 
 class Notices:
@@ -106,32 +102,14 @@ def open_display(run: Run, limit: float, quiet: bool) -> Notices:
 
 
 def describe(instance: Instance) -> str:
+    if isinstance(instance, Day):
+        return (
+            f"{printable(instance.name)}: a day of {len(instance.clusters)} clusters, "
+            f"{instance.size - 2} visits, {len(instance.places)} places and {instance.vehicles} "
+            f"vehicle{'s' if instance.vehicles > 1 else ''}"
+        )
     return (
         f"{printable(instance.name)}: {problems_of(instance)[0]} problem, "
         f"{len(instance.clusters)} clusters, {instance.size} nodes, {instance.vehicles} "
         f"vehicle{'s' if instance.vehicles > 1 else ''}, tmax {instance.tmax:.12g}"
     )
-
-
-def summary(run: Run, result: Result, path: Path) -> str:
-    instance = run.instance
-    routes, times = result.solution.routes, result.solution.times
-    served = len(paid_clusters(instance, {node for route in routes for node in route}))
-    quality = "optimal" if result.status == "optimal" else "feasible"
-    if result.status != "optimal" and result.bound and run.incumbent.bounds:
-        gap = 100 * (1 - result.profit / result.bound)
-        quality += f"; bound {result.bound:.10g}, gap at most {gap:.1f}%"
-    found = f", found after {result.history[-1][0]:.1f} s" if result.history else ""
-    lines = [
-        f"Profit {result.profit:.15g} ({quality})",
-        f"{served} of {len(instance.clusters)} clusters served{found}",
-    ]
-    for vehicle, (route, ats) in enumerate(zip(routes[:MOST_ROUTES], times)):
-        stops = " ".join(map(str, route[:MOST_STOPS]))
-        if len(route) > MOST_STOPS:
-            stops += " ..."
-        way = f"{stops} (ends at {ats[-1]:.7g})" if len(route) > 2 else "unused"
-        lines.append(f"  vehicle {vehicle}: {way}")
-    if len(routes) > MOST_ROUTES:
-        lines.append(f"  and {len(routes) - MOST_ROUTES} more vehicles")
-    return "\n".join([*lines, f"Wrote {printable(str(path))} after {result.seconds:.1f} s"])

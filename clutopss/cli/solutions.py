@@ -25,7 +25,7 @@ def check(
     vehicles: shared.Vehicles = None,
     arc_names: shared.ArcNames = None,
 ) -> None:
-    """Test a .sol file, and name each constraint that it breaks."""
+    """Test a solution, and name each constraint that it breaks."""
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     for notice in notices_about(instance):
         console.notice(notice)
@@ -33,9 +33,11 @@ def check(
     if verdict.feasible:
         console.say(f"feasible, profit {verdict.profit:.15g}")
         return
-    console.say("infeasible; the numbers are those of the constraints in the course brief")
+    numbered = any(violation.constraint for violation in verdict.violations)
+    key = "; the numbers are those of the constraints in the course brief" if numbered else ""
+    console.say(f"infeasible{key}")
     for violation in verdict.violations[:MOST_VIOLATIONS]:
-        console.say(f"  {violation}")
+        console.say(f"  {printable(str(violation))}")
     if len(verdict.violations) > MOST_VIOLATIONS:
         console.say(f"  and {len(verdict.violations) - MOST_VIOLATIONS} more")
     raise typer.Exit(1)

@@ -8,10 +8,12 @@ from typing import NoReturn
 
 from clutopss import solving
 from clutopss.cli import console, progress
+from clutopss.cli.summary import summary
 from clutopss.formats.files import require_other, require_writable
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import read_solution
+from clutopss.formats.solutions import read_and_check, read_old_routes
 from clutopss.model.errors import InputError
+from clutopss.result import Result, result_of
 from clutopss.runtime import signals
 from clutopss.runtime.clock import process_start
 from clutopss.runtime.run import Options, Run
@@ -35,7 +37,9 @@ def execute(
     vehicles: int | None,
     allow_waiting: bool,
     initial: Path | None,
+    mend: bool,
     arc_names: str | None,
+    schedule: Path | None,
     sparse: bool,
     as_json: bool,
     quiet: bool,
@@ -44,10 +48,13 @@ def execute(
     # Python needs a good part of a second to start, and a late file is better than none.
     watchdog = Watchdog(started + max(seconds, SHORTEST_GUARD))
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-    solution = read_solution(instance, initial, arc_names=arc_names) if initial else None
-    run = solving.prepare(instance, method, options, started=started, initial=solution)
+    run = solving.prepare(instance, method, options, started=started)
+    if initial:
+        _start_from(run, initial, [arc_names] if arc_names else [], mend)
     path = output_path(file, output)
-    saver = Saver(run.incumbent, path, sparse)
+    if schedule:
+        _require_schedule_path(schedule, file, path)
+    saver = Saver(run.incumbent, path, sparse, schedule)
     saver.save_if_due()
     if saver.failure:
         raise InputError(saver.failure)
@@ -63,7 +70,7 @@ def execute(
     display = progress.open_display(run, started + seconds, quiet)
     while not signals.received and (left := last_moment() - time.monotonic()) > 0:
         worker.join(min(left, solving.POLL_SECONDS))
-        if not worker.is_alive() or (run.finished and run.seconds_left):
+        if not worker.is_alive() or (run.is_over and run.seconds_left):
             break
         failed = saver.failure
         saver.save_if_due()
@@ -80,14 +87,36 @@ def execute(
         elsewhere = saver.rescue()
         console.complain(saver.failure + (f"; it is saved as {elsewhere}" if elsewhere else ""))
         console.leave(1)
-    result = solving.result_of(run, saver.saved)
+    if saver.schedule_failure:
+        watchdog.code = 1
+        console.complain(f"{saver.schedule_failure}; the solution is in {path}")
+        console.leave(1)
+    result = result_of(run, saver.saved)
     watchdog.solution_is_safe()
     if as_json:
         console.say(_as_json(run, method, result, path))
     elif not quiet:
-        console.say(progress.summary(run, result, path))
+        console.say(summary(run, result, [path, schedule] if schedule else [path]))
     worker.join(SOLVER_EXIT_SECONDS)
     console.leave(0)
+
+
+def _start_from(run: Run, file: Path, namings: list[str], mend: bool) -> None:
+    if mend:
+        run.old_routes = read_old_routes(run.instance, file, namings)
+        return
+    advice = "add --mend to repair it"
+    solution, verdict = read_and_check(run.instance, file, namings)
+    if not verdict.feasible:
+        raise InputError(f"{file}: not a feasible solution: {verdict.violations[0]}; {advice}")
+    solving.start_from(run, solution, advice)
+
+
+def _require_schedule_path(schedule: Path, file: Path, solution: Path) -> None:
+    require_writable(schedule)
+    for other, what in ((file, "the instance"), (solution, "the .sol file")):
+        if os.path.realpath(schedule) == os.path.realpath(other):
+            raise InputError(f"{schedule}: that is {what}; name another file with --schedule")
 
 
 def output_path(file: Path, output: str | None) -> Path:
@@ -104,7 +133,7 @@ def output_path(file: Path, output: str | None) -> Path:
     return path
 
 
-def _as_json(run: Run, method: str, result: solving.Result, path: Path) -> str:
+def _as_json(run: Run, method: str, result: Result, path: Path) -> str:
     return json.dumps(
         {
             "instance": run.instance.name,
@@ -119,6 +148,8 @@ def _as_json(run: Run, method: str, result: solving.Result, path: Path) -> str:
             "history": [(round(at, 3), _plain(profit)) for at, profit in result.history],
             "bounds": [(round(at, 3), _plain(bound)) for at, bound in run.incumbent.bounds],
             "notices": result.notices,
+            "driving": _plain(result.driving),
+            "unserved": list(map(vars, result.unserved)),
         }
     )
 

@@ -25,7 +25,9 @@ def compile_names(names: str) -> re.Pattern[str]:
     return re.compile(rf'^[ \t"]*{pattern}[ \t\xa0;:=,"]+(?P<value>[^\s;"#]+)', re.I | re.M)
 
 
-def parse(text: Text, instance: Instance, pattern: re.Pattern[str]) -> Arcs:
+def parse(
+    text: Text, instance: Instance, pattern: re.Pattern[str], *, lenient: bool = False
+) -> Arcs:
     """Without {v}, the routes go to the vehicles in the order of their first arcs."""
     arcs: Arcs = {}
     end = instance.size - 1
@@ -34,7 +36,7 @@ def parse(text: Text, instance: Instance, pattern: re.Pattern[str]) -> Arcs:
             continue
         value = text.number(found["value"], "the value", number)
         vehicle, i, j = int(found.groupdict().get("v", 0)), int(found["i"]), int(found["j"])
-        if vehicle >= instance.vehicles or max(i, j) > end:
+        if not lenient and (vehicle >= instance.vehicles or max(i, j) > end):
             raise text.error(
                 f"the instance has no such arc as {line.split()[0][:40]}: vehicles go from 0 to "
                 f"{instance.vehicles - 1}, and nodes from 0 to {end}",

@@ -41,10 +41,14 @@ def write_solution(
         InputError: The solution is infeasible.
         OSError: The file cannot be written.
     """
+    require_feasible(instance, solution)
+    write_atomically(as_path(path), render(instance, solution, plain.flag(sparse, "sparse")))
+
+
+def require_feasible(instance: Instance, solution: Solution) -> None:
     verdict = check(instance, solution, tolerance=SOLVER_NOISE)
     if not verdict.feasible:
         raise InputError(f"the solution is infeasible: {verdict.violations[0]}")
-    write_atomically(as_path(path), render(instance, solution, plain.flag(sparse, "sparse")))
 
 
 def render(instance: Instance, solution: Solution, sparse: bool) -> str:
@@ -84,11 +88,14 @@ def claimed_profit(text: Text) -> float | None:
     return text.number(found[1], "the objective value", text.line_at(found.end()))
 
 
-def parse(text: Text, instance: Instance) -> Variables:
+def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Variables:
+    """With `lenient`, it may have variables that the instance lacks."""
     objective = OBJECTIVE.search(text.content, 0, 1 << 16)
     if not objective:
         raise text.error(
-            "not a solution: expected the line '# Objective value = ...' or 'Route #1: ...'", 1
+            "not a solution: expected the line '# Objective value = ...', 'Route #1: ...' or "
+            "'vehicle,cluster,visit,...'",
+            1,
         )
     header = text.line_at(objective.end())
     variables = Variables(claimed_profit(text) or 0.0)
@@ -115,7 +122,7 @@ def parse(text: Text, instance: Instance) -> Variables:
         index = tuple(int(part) for part in entry.groups()[:6] if part is not None)
         values, limits = kinds[len(index)]
         key = index if index[1:] else index[0]
-        if any(part >= limit for part, limit in zip(index, limits)):
+        if not lenient and any(part >= limit for part, limit in zip(index, limits)):
             raise text.error(f"the instance has no variable {line.split()[0]}", number)
         if key in values:
             raise text.error(f"{line.split()[0]} is given twice", number)

@@ -2,40 +2,77 @@
 
 from collections.abc import Sequence
 
-from clutopss.formats import sol, vrplib
+from clutopss.formats import schedule_csv, sol, vrplib
 from clutopss.formats.arc_names import compile_names
 from clutopss.formats.arc_names import parse as parse_arcs
-from clutopss.formats.text import FilePath, Text
-from clutopss.model import plain
+from clutopss.formats.files import write_atomically
+from clutopss.formats.text import FilePath, Text, as_path
+from clutopss.model import mending, plain
 from clutopss.model.checker import Verdict, check
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, schedule
-from clutopss.model.variables import SOLVER_NOISE, check_arcs, check_variables
+from clutopss.model.solution import Solution, Stops, schedule
+from clutopss.model.variables import SOLVER_NOISE, check_arcs, check_variables, routes_along
 
 MAX_MEGABYTES = 64
 
 
-def read_solution(instance: Instance, path: FilePath, *, arc_names: str | None = None) -> Solution:
+def read_solution(
+    instance: Instance, path: FilePath, *, arc_names: str | None = None, mend: bool = False
+) -> Solution:
     """Read a solution file.
 
     Args:
         instance: The problem that it solves.
-        path: A Gurobi .sol file, or a VRPLIB list of lines such as "Route #1: 3 7 2".
+        path: A Gurobi .sol file, a schedule (CSV), or a VRPLIB list such as "Route #1: 3 7 2".
         arc_names: How a .sol file of another model names its arc variables, such as
             "x[{i},{j},{v}]" for vehicle v driving from node i to node j, all counted from 0.
+        mend: Keep what still fits of a solution for an earlier version of the instance. That may
+            lack a required cluster, so pass `mend=True` to `solve` too.
 
     Returns:
-        A feasible `Solution`. Where the file has no times of ours, they follow from the routes.
+        A `Solution`, feasible unless mended. Times that the file lacks follow from the routes.
 
     Raises:
         InputError: The file is faulty, or its solution is infeasible; the message says why.
     """
     namings = [] if arc_names is None else [plain.of_type(arc_names, str, "arc_names")]
-    solution, verdict = read_and_check(plain.of_type(instance, Instance, "instance"), path, namings)
+    plain.of_type(instance, Instance, "instance")
+    if plain.flag(mend, "mend"):
+        return schedule(instance, mending.mend(instance, read_old_routes(instance, path, namings)))
+    solution, verdict = read_and_check(instance, path, namings)
     if not verdict.feasible:
         raise InputError(f"{path}: not a feasible solution: {verdict.violations[0]}")
     return solution
+
+
+def write_schedule(instance: Instance, solution: Solution, path: FilePath) -> None:
+    """Write a solution as a CSV file with a row for each stop. A reader never sees half of it.
+
+    Args:
+        instance: The problem.
+        solution: A feasible solution of it.
+        path: The file, which is replaced if it exists.
+
+    Raises:
+        InputError: The solution is infeasible.
+        OSError: The file cannot be written.
+    """
+    sol.require_feasible(instance, solution)
+    write_atomically(as_path(path), schedule_csv.render(instance, solution))
+
+
+def read_old_routes(instance: Instance, path: FilePath, namings: Sequence[str] = ()) -> Stops:
+    """Of a solution for another version of the instance, which may have had more of anything."""
+    text = Text.load(path, MAX_MEGABYTES)
+    for pattern in map(compile_names, namings):
+        if pattern.search(text.content):
+            return routes_along(parse_arcs(text, instance, pattern, lenient=True))
+    if schedule_csv.matches(text):
+        return schedule_csv.parse(text, instance, lenient=True).stops
+    if vrplib.matches(text) and "x_v" not in text.content:
+        return vrplib.parse(text, instance, lenient=True)
+    return routes_along(sol.parse(text, instance, lenient=True).x)
 
 
 def read_and_check(
@@ -48,7 +85,10 @@ def read_and_check(
         if pattern.search(text.content):
             arcs = parse_arcs(text, instance, pattern)
             return check_arcs(instance, arcs, sol.claimed_profit(text))
-    if vrplib.matches(text) and "x_v" not in text.content:
+    if schedule_csv.matches(text):
+        solution = schedule_csv.parse(text, instance).solution(instance)
+    elif vrplib.matches(text) and "x_v" not in text.content:
         solution = schedule(instance, vrplib.parse(text, instance))
-        return solution, check(instance, solution, tolerance=SOLVER_NOISE)
-    return check_variables(instance, sol.parse(text, instance))
+    else:
+        return check_variables(instance, sol.parse(text, instance))
+    return solution, check(instance, solution, tolerance=SOLVER_NOISE)

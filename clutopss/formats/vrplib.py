@@ -13,7 +13,7 @@ def matches(text: Text) -> bool:
     return bool(_START.search(text.content, 0, 1 << 16))
 
 
-def parse(text: Text, instance: Instance) -> list[list[int]]:
+def parse(text: Text, instance: Instance, *, lenient: bool = False) -> list[list[int]]:
     """Route k is vehicle k - 1. Lines such as `Cost 123` say nothing about the profit."""
     routes: dict[int, list[int]] = {}
     end = instance.size - 1
@@ -26,7 +26,7 @@ def parse(text: Text, instance: Instance) -> list[list[int]]:
             continue
         words = re.sub('[:=;,"\x1a]', " ", found[2]).split()
         for word in words:
-            if not re.fullmatch("[0-9]{1,9}", word) or int(word) > end:
+            if not re.fullmatch("[0-9]{1,9}", word) or (int(word) > end and not lenient):
                 raise text.error(f"{word[:40]!r} is not a node: they go from 0 to {end}", number)
         nodes = list(map(int, words))
         if nodes and nodes[0] == 0:  # some solvers list the depots

@@ -7,7 +7,7 @@ import numpy as np
 
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
-from clutopss.model.problem import ROWS_AT_ONCE, Indices, Obstacle, Problem, Ticks, shortest_paths
+from clutopss.model.problem import ROWS_AT_ONCE, Indices, Problem, Ticks, shortest_paths
 
 MOST_PATH_WORK = 2 * 10**8
 """Beyond this many depots times places squared, all depots share one search for short cuts."""
@@ -42,12 +42,6 @@ class DayProblem(Problem):
     @property
     def fleet_time(self) -> int:
         return int(np.diff(self.shifts).sum())
-
-    def obstacle(self, cluster: int) -> Obstacle:
-        nodes = list(self.clusters[cluster])
-        if not self.skilled[nodes].all():
-            return "skill"
-        return "timing" if self.reachable[nodes].all() else "reach"
 
     @cached_property
     def related(self) -> Indices:

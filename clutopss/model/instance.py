@@ -195,6 +195,8 @@ class TsplibInstance(Instance):
 
 def notices_about(instance: Instance) -> list[str]:
     """What looks like a misunderstanding, although the instance is valid."""
+    if instance.travel is not None and getattr(instance, "speed", None) is not None:
+        return ["speed has no effect, since travel gives the times"]
     measured = instance.travel is None and instance.metric == "geographic"
     if not measured or instance.coordinates is None or isinstance(instance, TsplibInstance):
         return []

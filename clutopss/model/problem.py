@@ -5,7 +5,7 @@ import math
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,6 @@ from clutopss.model.solution import Stops
 
 Ticks = NDArray[np.int64]
 Indices = NDArray[np.int32]
-Obstacle = Literal["skill", "reach", "timing"]
 
 # tmax takes up to this many ticks: 13 digits stay exact, and 10,000 legs cannot overflow.
 MOST_TICKS = 1e14
@@ -24,6 +23,11 @@ ROWS_AT_ONCE = 128
 NEIGHBOURS = 96
 # Up to this many steps of profit, a double tells each sum from the next with room to spare.
 MOST_PROFIT_STEPS = 10**14
+
+
+class Obstacle(NamedTuple):
+    kind: Literal["skill", "reach", "timing"]
+    message: str
 
 
 class Problem:
@@ -57,6 +61,7 @@ class Problem:
         instance = self.instance
         self.site, self.travel = self._sites()
         self.can = self._skills()
+        self.skilled = np.asarray(self.can.any(axis=1))
         self.opens, self.closes = (
             self.ticks([(c.window or (0, instance.tmax))[side] for c in instance.clusters])
             for side in (0, 1)
@@ -73,9 +78,7 @@ class Problem:
         self.earliest = shortest_paths(self.travel, [self.site[0]])[self.site]
         backwards = self.travel if self.symmetric else self.travel.T
         self.to_end = shortest_paths(backwards, [self.site[self.end]])[self.site]
-        self.reachable = self.can.any(axis=1) & (
-            self.earliest + self.duration + self.to_end <= self.limit
-        )
+        self.reachable = self.skilled & (self.earliest + self.duration + self.to_end <= self.limit)
         self.candidates = [c for c in range(len(self.clusters)) if self._may_pay(c)]
         if self.rule == "any":
             self.clusters = [tuple(i for i in c if self.reachable[i]) for c in self.clusters]
@@ -130,13 +133,23 @@ class Problem:
     def fleet_time(self) -> int:
         return self.vehicles * self.horizon
 
-    def obstacle(self, cluster: int) -> Obstacle:
-        """What rules out a cluster that is no candidate."""
-        nodes = list(self.instance.clusters[cluster].nodes)
-        enough = np.any if self.rule == "any" else np.all
-        if not enough(self.can[nodes].any(axis=1)):
-            return "skill"
-        return "timing" if enough(self.reachable[nodes]) else "reach"
+    @cached_property
+    def obstacles(self) -> dict[int, Obstacle]:
+        """What rules out each cluster that is no candidate."""
+        enough, services = any if self.rule == "any" else all, self.instance.services
+        skilled, reachable = self.skilled.tolist(), self.reachable.tolist()
+        found = {}
+        for cluster in sorted(set(range(len(self.clusters))) - set(self.candidates)):
+            nodes = self.instance.clusters[cluster].nodes
+            if services and not enough(skilled[node] for node in nodes):
+                service = next(services[node] for node in nodes if not skilled[node])
+                found[cluster] = Obstacle("skill", f"no vehicle has service {service!r}")
+            elif not enough(reachable[node] for node in nodes):
+                found[cluster] = Obstacle("reach", "out of reach")
+            else:
+                rules = "order of services" if self.rule == "sequence" else "windows or gaps"
+                found[cluster] = Obstacle("timing", f"its {rules} cannot be kept")
+        return found
 
     @cached_property
     def neighbours(self) -> Indices:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from clutopss.model.checker import Verdict, Violation, check, paid_clusters, profit_of
-from clutopss.model.instance import Instance
+from clutopss.model.instance import MAX_VEHICLES, Instance
 from clutopss.model.solution import Solution, schedule, stops_of
 
 # MIP solvers write values this far from the exact ones.
@@ -57,6 +57,18 @@ def decode(instance: Instance, variables: Variables) -> tuple[Solution, list[Vio
             later = [leaving + float(instance.legs(vehicle, route)[0])]
         times.append((leaving, *later))
     return Solution(routes, tuple(times)), faults
+
+
+def routes_along(arcs: dict[tuple[int, int, int], float]) -> list[list[int]]:
+    """The nodes between node 0 and wherever each vehicle's arcs end, whatever else is wrong."""
+    follows = {(vehicle, i): j for (vehicle, i, j), value in arcs.items() if value > 0.5}
+    routes = []
+    for vehicle in range(min(max((v for v, _ in follows), default=0) + 1, MAX_VEHICLES)):
+        route = [0]
+        while (vehicle, route[-1]) in follows:
+            route.append(follows.pop((vehicle, route[-1])))
+        routes.append(route[1:-1])
+    return routes
 
 
 def check_arcs(

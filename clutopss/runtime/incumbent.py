@@ -3,25 +3,33 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from clutopss.model.checker import check
+from clutopss.model.checker import check, paid_clusters
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, schedule
+from clutopss.model.solution import Solution, Stops, driving_time, schedule
+
+SHORTER = 1 - 1e-12
+"""The same route the other way round may differ in its last digits."""
 
 
 @dataclass(frozen=True)
 class Best:
+    """`seconds` is when its profit was first reached."""
+
     solution: Solution
     profit: float
+    driving: float
     seconds: float
 
 
 class Incumbent:
     """Starts from the solution that serves nothing.
 
-    Where the direct way to the end is too long that is infeasible, and `best` is None until
-    routes are found. A `bound` of minus infinity proves that there are none.
+    That is infeasible where clusters are required or the direct way to the end is too long, and
+    `best` is None until routes are found. A `bound` of minus infinity proves that there are none.
+    `unmet` are the required clusters that the nearest miss leaves out.
 
     `history` and `bounds` hold seconds and a value for each step. The first bound offered is the
     cheap one, which is too loose to tell a solution's quality, so `bounds` begins after it.
@@ -33,6 +41,8 @@ class Incumbent:
         self.bound = math.inf
         self.history: list[tuple[float, float]] = []
         self.bounds: list[tuple[float, float]] = []
+        self.unmet = list(instance.required)
+        self.on_improvement: Callable[[Best], None] = lambda best: None
         self._profit_step = 0.0
         self._lock = threading.Lock()
         self.offer([[]] * instance.vehicles)
@@ -46,15 +56,29 @@ class Incumbent:
         return profit + self._profit_step / 2 >= self.bound
 
     def offer(self, stops: Stops) -> bool:
-        """Keep the routes if the checker passes them and they pay more. False if it does not."""
+        """Keep the routes if they pay more, or as much for less driving. False if infeasible."""
         solution = schedule(self.instance, stops)
         verdict = check(self.instance, solution)
+        if not verdict.feasible:
+            self._note_unmet(stops)
+            return False
+        profit, driving = verdict.profit, driving_time(self.instance, solution)
         with self._lock:
-            if verdict.feasible and verdict.profit > self.profit:
-                self.best = Best(solution, verdict.profit, time.monotonic() - self.started)
-                if verdict.profit:
-                    self.history.append((self.best.seconds, verdict.profit))
-        return verdict.feasible
+            if profit > self.profit:
+                self.best = Best(solution, profit, driving, time.monotonic() - self.started)
+                if profit:
+                    self.history.append((self.best.seconds, profit))
+                self.on_improvement(self.best)
+            elif self.best and profit == self.profit and driving < self.best.driving * SHORTER:
+                self.best = Best(solution, profit, driving, self.best.seconds)
+                self.on_improvement(self.best)
+        return True
+
+    def _note_unmet(self, stops: Stops) -> None:
+        paid = set(paid_clusters(self.instance, {node for route in stops for node in route}))
+        unmet = [cluster for cluster in self.instance.required if cluster not in paid]
+        if 0 < len(unmet) < len(self.unmet):
+            self.unmet = unmet
 
     def offer_bound(self, bound: float, profit_step: float) -> None:
         """Every profit is a multiple of `profit_step`, unless that is 0."""

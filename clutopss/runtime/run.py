@@ -31,7 +31,8 @@ class Options:
 class Run:
     """A method is a function of a run. It offers solutions and bounds until `finished`.
 
-    `started` and `deadline` are on the `time.monotonic` clock.
+    `started` and `deadline` are on the `time.monotonic` clock. `old_routes` are the user's, if
+    they had to be mended; they may still lack a required cluster.
     """
 
     def __init__(
@@ -41,11 +42,17 @@ class Run:
         self.incumbent = Incumbent(instance, started)
         self.notices: list[str] = []
         self.searching_since = math.inf
+        self.old_routes: Stops | None = None
+        self.ends_at_proof = True
         self._stopped = threading.Event()
 
     @cached_property
     def problem(self) -> Problem:
         return problem_of(self.instance)
+
+    @property
+    def is_set_up(self) -> bool:
+        return "problem" in vars(self)
 
     @property
     def seconds_left(self) -> float:
@@ -61,9 +68,26 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        reached = self.proved or self.incumbent.profit >= self.options.target
+        return (self.proved and self.ends_at_proof) or self.called_off
+
+    @property
+    def called_off(self) -> bool:
+        """By the user's limits, rather than by a proof."""
         given_up = self._stopped.is_set() or self.stalled_seconds >= self.options.patience
-        return reached or given_up or not self.seconds_left
+        return given_up or self.incumbent.profit >= self.options.target or not self.seconds_left
+
+    @property
+    def has_routes_to_shorten(self) -> bool:
+        """A day's always matter; other routes do once every cluster that may pay is served."""
+        if not self.incumbent.best or not self.is_set_up or not any(self.stops):
+            return False
+        everything = math.fsum(self.problem.profit[self.problem.candidates])
+        return self.instance.rule == "day" or self.profit >= everything * (1 - 1e-13)
+
+    @property
+    def is_over(self) -> bool:
+        """Whether there is no more reason to wait for the method."""
+        return self.called_off or (self.proved and not self.has_routes_to_shorten)
 
     def stop(self) -> None:
         """Tell the workers to end, without waiting for them."""
@@ -101,12 +125,15 @@ class Run:
         return stops_of(best.solution) if best else [[] for _ in range(self.instance.vehicles)]
 
     def offer(self, stops: Stops) -> bool:
-        """Keep the routes if they pay more than the best. False if the checker refuses them."""
+        """Keep the routes if they are better than the best. False if the checker refuses them."""
         return self.incumbent.offer(stops)
 
     def offer_if_better(self, stops: Stops, profit: float) -> None:
         """For routes that a search holds to be feasible, and to pay `profit`."""
-        if profit > self.profit and not self.offer(stops):
+        ties_count = self.instance.rule == "day" and math.isclose(
+            profit, self.profit, rel_tol=1e-13
+        )
+        if (profit > self.profit or ties_count) and not self.offer(stops):
             self.notify("the checker refused a solution of the search, so it was left out")
 
     def improves(self, clusters: Iterable[int]) -> bool:

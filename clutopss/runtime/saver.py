@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from clutopss.formats import sol
+from clutopss.formats import schedule_csv, sol
 from clutopss.formats.files import is_device, write_atomically
 from clutopss.runtime.incumbent import Best, Incumbent
 
@@ -16,9 +16,14 @@ PAUSE = 0.7
 class Saver:
     """`failure` says why the last write failed, and `cost` how long the slowest one took."""
 
-    def __init__(self, incumbent: Incumbent, path: Path, sparse: bool) -> None:
+    def __init__(
+        self, incumbent: Incumbent, path: Path, sparse: bool, schedule: Path | None
+    ) -> None:
         self.incumbent, self.sparse = incumbent, sparse
         self.path = path.absolute()  # the working folder may vanish
+        self.schedule = schedule and schedule.absolute()
+        self._scheduled: Best | None = None
+        self.schedule_failure: str | None = None
         self.saved: Best | None = None
         self.failure: str | None = None
         self.cost = 0.0
@@ -27,14 +32,28 @@ class Saver:
     def save_if_due(self) -> None:
         """A pipe or a device cannot take back what it was given, so it gets the last one only."""
         if time.monotonic() >= self._next and not is_device(self.path):
-            self.save()
+            self.save(last=False)
 
-    def save(self) -> None:
+    def save(self, *, last: bool = True) -> None:
         best, began = self.incumbent.best, time.monotonic()
         if best is None:
             return
-        if best is self.saved and (is_device(self.path) or os.path.exists(self.path)):
-            return
+        if best is not self.saved or not (is_device(self.path) or os.path.exists(self.path)):
+            self._save_solution(best)
+            self._next = time.monotonic() + (PAUSE if best.profit or self.failure else 0.1)
+        if self.schedule and best is not self._scheduled and (last or not is_device(self.schedule)):
+            self._save_schedule(best, self.schedule)
+        self.cost = max(self.cost, time.monotonic() - began)
+
+    def _save_schedule(self, best: Best, path: Path) -> None:
+        try:
+            write_atomically(path, schedule_csv.render(self.incumbent.instance, best.solution))
+        except OSError as error:
+            self.schedule_failure = f"{path}: cannot write the schedule: {error.strerror}"
+        else:
+            self._scheduled, self.schedule_failure = best, None
+
+    def _save_solution(self, best: Best) -> None:
         # The sparse form may still fit on a disk that is too full for the dense one.
         for sparse in dict.fromkeys((self.sparse, True)):
             try:
@@ -46,8 +65,6 @@ class Saver:
             else:
                 self.saved, self.failure = best, None
                 break
-        self.cost = max(self.cost, time.monotonic() - began)
-        self._next = time.monotonic() + (PAUSE if best.profit or self.failure else 0.1)
 
     def rescue(self) -> Path | None:
         """Put the best solution in the system's temporary folder, as the last resort."""

@@ -29,7 +29,7 @@ def search(
     run: Run, parameters: Parameters | None = None, interlude: Interlude | None = None
 ) -> None:
     chosen, elite = parameters or parameters_for(run.problem), Elite()
-    if run.profit > 0:
+    if run.incumbent.best and any(run.stops):
         elite.add(Individual(run.profit, UNKNOWN_LENGTH, run.stops, waits=run.problem.waiting))
     recombiner = _start_solver(run, chosen)
     # More threads than cores would only make every anneal shorter.

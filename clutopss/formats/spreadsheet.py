@@ -1,0 +1,52 @@
+"""CSV as spreadsheets read and save it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+from clutopss.formats.text import Text, printable
+
+DELIMITERS = ",;\t"
+
+
+def as_text(name: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    formula = name.lstrip().startswith(tuple("=+-@"))
+    return f"'{printable(name)}" if formula else printable(name)
+
+
+def rows_below(text: Text, header: re.Match[str]) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row that is not empty, by the lower-case names in the header line, with its line."""
+    delimiter, above = max(DELIMITERS, key=header[0].count), text.line_at(header.start()) - 1
+    content = io.StringIO(text.content[header.start() :].rstrip("\x1a"))
+    reader = csv.reader(content, delimiter=delimiter, skipinitialspace=True)
+    try:
+        columns = [name.strip().lower() for name in next(reader)]
+        for cells in reader:
+            filled = [cell for cell in cells if cell.strip()]
+            if filled and not (len(filled) == 1 and filled[0].startswith("#")):
+                yield above + reader.line_num, dict(zip(columns, map(str.strip, cells)))
+    except csv.Error as error:
+        raise text.error(f"not valid CSV: {error}", above + reader.line_num) from None
+
+
+class Lookup:
+    """Finds a name again, also after a spreadsheet has made 7 of 007, or TRUE of true."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.exact = {as_text(name): index for index, name in enumerate(names)}
+        self.exact |= {name: index for index, name in enumerate(names)}
+        self.alike: dict[str | float, list[int]] = {}
+        for index, name in enumerate(names):
+            self.alike.setdefault(_loosely(as_text(name)), []).append(index)
+
+    def find(self, cell: str) -> list[int]:
+        """Several if the cell could be any of them."""
+        return [self.exact[cell]] if cell in self.exact else self.alike.get(_loosely(cell), [])
+
+
+def _loosely(cell: str) -> str | float:
+    plain = " ".join(cell.removeprefix("'").casefold().split())
+    number = re.fullmatch(r"[+-]?\d+([.,]\d*)?(e[+-]?\d+)?", plain)
+    return float(plain.replace(",", ".")) if number else plain

@@ -1,0 +1,51 @@
+"""Repairing routes that were made for another version of an instance."""
+
+from collections.abc import Callable
+
+from clutopss.model.checker import check, paid_clusters
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Stops, schedule
+
+
+def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda: False) -> Stops:
+    """As many of the clusters as still fit, each where it was; the required and the richest first.
+
+    The result keeps every rule, unless it lacks a required cluster or a way to the end.
+    """
+    routes = _usable(instance, stops)
+    visited = {node for route in routes for node in route}
+    required = set(instance.required)
+    clusters = paid_clusters(instance, visited)
+    clusters.sort(key=lambda c: (c not in required, -instance.clusters[c].profit))
+
+    def routes_of(chosen: list[int]) -> Stops:
+        nodes = {node for c in chosen for node in instance.clusters[c].nodes}
+        return [[node for node in route if node in nodes] for route in routes]
+
+    def fits(chosen: list[int]) -> bool:
+        verdict = check(instance, schedule(instance, routes_of(chosen)))
+        return len(verdict.violations) == len(
+            required - set(chosen)
+        )  # one for each that is missing
+
+    # Halving the groups that do not fit takes few checks where little has changed.
+    kept, groups = list[int](), [clusters]
+    while groups and not give_up():
+        group = groups.pop()
+        if fits(kept + group):
+            kept += group
+        elif len(group) > 1:
+            groups += [group[len(group) // 2 :], group[: len(group) // 2]]
+    return routes_of(kept)
+
+
+def _usable(instance: Instance, stops: Stops) -> Stops:
+    """Without the vehicles and nodes that are gone, repeated nodes, and those that lack a skill."""
+    free = {node for cluster in instance.clusters for node in cluster.nodes}
+    routes: list[list[int]] = [[] for _ in range(instance.vehicles)]
+    for vehicle, (route, old) in enumerate(zip(routes, stops)):
+        for node in old:
+            if node in free and instance.can_serve(vehicle, node):
+                route.append(node)
+                free.remove(node)
+    return routes

@@ -1,0 +1,46 @@
+"""Why a solution leaves a cluster out."""
+
+from dataclasses import dataclass
+
+from clutopss.model.checker import paid_clusters
+from clutopss.model.instance import Instance
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Solution
+
+
+@dataclass(frozen=True)
+class Unserved:
+    """A cluster that is not served, and why.
+
+    Attributes:
+        cluster: Its index.
+        name: Its name; in the formats without names, its index as text.
+        reason: "skill" (no vehicle has it), "reach" (no vehicle gets there and back in its time),
+            "timing" (its windows, gaps or order cannot be kept) or "left_out" (for better ones).
+        proved: Whether that is certain. "left_out" is so only once the profit is proved optimal.
+        message: The reason in words.
+    """
+
+    cluster: int
+    name: str
+    reason: str
+    proved: bool
+    message: str
+
+
+def unserved_of(
+    instance: Instance, problem: Problem | None, solution: Solution, optimal: bool
+) -> tuple[Unserved, ...]:
+    """`problem` is None if the run ended before it was set up."""
+    paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))
+    obstacles = problem.obstacles if problem else {}
+    left_out = "left out, as serving it cannot raise the profit"
+    if not optimal:
+        left_out = "left out, probably for better ones"
+    return tuple(
+        Unserved(c, instance.names.cluster(c), obstacles[c].kind, True, obstacles[c].message)
+        if c in obstacles
+        else Unserved(c, instance.names.cluster(c), "left_out", optimal, left_out)
+        for c in range(len(instance.clusters))
+        if c not in paid
+    )

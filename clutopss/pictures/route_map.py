@@ -1,0 +1,63 @@
+"""The routes of a solution on the map."""
+
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from clutopss.formats.text import printable
+from clutopss.model.day import Day
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Solution
+from clutopss.pictures.style import ALARM, FAINT, INK, MOST_ARROWS, arrow, colour, legend_below
+
+MOST_LABELS = 30
+
+
+def draw_map(axes: Axes, instance: Instance, points: np.ndarray, solution: Solution) -> None:
+    (x, y), worth = points.T, np.zeros(len(points))
+    site = instance.site if isinstance(instance, Day) else np.arange(instance.size)
+    for cluster in instance.clusters:
+        worth[site[list(cluster.nodes)]] = cluster.profit
+    sizes = (8 + 60 * worth / (worth.max() or 1)) * min(1, 200 / len(points)) ** 0.5
+    served = sorted({site[node] for route in solution.routes for node in route[1:-1]})
+    left = sorted(set(site[1:-1].tolist()) - set(served))
+    axes.scatter(
+        x[left], y[left], s=sizes[left], color="white", edgecolors=FAINT, label="not served"
+    )
+    span = np.ptp(points, axis=0).max()
+    for vehicle, route in enumerate(solution.routes):
+        if len(route) == 2:
+            continue
+        # A small shift keeps vehicles that drive together apart.
+        shift = span * 0.006 * (vehicle % 5 - min(instance.vehicles - 1, 4) / 2)
+        way = points[instance.sites(vehicle, route)] + shift * np.array([1, 0.6])
+        axes.plot(*way.T, color=colour(vehicle), linewidth=1.5)
+        for a, b in pairwise(way):
+            if np.hypot(*(b - a)) > span / 14 and len(served) < 2 * MOST_ARROWS:
+                arrow(axes, a, 0.4 * a + 0.6 * b, colour(vehicle), 0)
+    axes.scatter(
+        x[served], y[served], s=sizes[served], color=INK, zorder=3, label="served (size: profit)"
+    )
+    depots = instance.depots if isinstance(instance, Day) else [(0, instance.size - 1)]
+    starts, ends = [start for start, _ in depots], [end for _, end in depots if end is not None]
+    axes.scatter(
+        x[starts],
+        y[starts],
+        marker="s",
+        s=110,
+        color="white",
+        edgecolors=INK,
+        zorder=4,
+        label="start",
+    )
+    axes.scatter(x[ends], y[ends], marker="*", s=90, color=ALARM, zorder=5, label="end")
+    for name, point in zip(instance.names.places, points if len(points) <= MOST_LABELS else ()):
+        axes.annotate(
+            printable(name)[:24], point, (5, 6), textcoords="offset points", fontsize=8
+        ).set_in_layout(False)
+    # Away from the equator, a degree of longitude is shorter than one of latitude.
+    on_globe = instance.metric == "great circle"
+    axes.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.1) if on_globe else 1, "datalim")
+    axes.set_title("Routes")
+    legend_below(axes, axes.get_legend_handles_labels()[0])

@@ -1,0 +1,107 @@
+"""What each vehicle does when."""
+
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from clutopss.formats.text import printable
+from clutopss.model.day import Day
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Solution
+from clutopss.model.timetable import Stop, timetable
+from clutopss.pictures.style import ALARM, INK, MOST_ARROWS, arrow, colour, legend_below
+
+BAR, LINK, SHIFT = 0.32, "#666666", "#eeeeee"
+MOST_LABELS, MOST_NAMED_VEHICLES = 40, 70
+LINK_NAMES = {"sequence": "must come first", "together": "start together", "day": "same cluster"}
+
+
+def draw_timeline(axes: Axes, instance: Instance, solution: Solution) -> None:
+    table = timetable(instance, solution)
+    for vehicle, stops in enumerate(table):
+        if len(solution.routes[vehicle]) == 2:
+            axes.text(instance.shift(vehicle)[0], vehicle, " unused", color="grey", va="center")
+        else:
+            _vehicle(axes, vehicle, stops)
+    keys = [
+        Line2D([], [], color=colour(0), linewidth=7, solid_capstyle="butt", label="service"),
+        Line2D([], [], color=colour(0), linewidth=1.5, label="driving"),
+    ]
+    if instance.allow_waiting:
+        keys.append(Line2D([], [], color=colour(0), linewidth=1, linestyle=":", label="waiting"))
+    if instance.rule in LINK_NAMES and _links(axes, instance, table):
+        keys.append(Line2D([], [], color=LINK, linewidth=0.6, label=LINK_NAMES[instance.rule]))
+    begins = min(instance.shift(vehicle)[0] for vehicle in range(instance.vehicles))
+    axes.set(xlim=(begins, begins + (1.02 * (instance.tmax - begins) or 1)))
+    axes.set(ylim=(instance.vehicles - 0.5, -0.5), xlabel="time", title="Timeline")
+    axes.yaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+    if _windows(axes, instance, table):
+        keys.append(Line2D([], [], color=INK, linewidth=0.6, marker="|", label="window"))
+    if isinstance(instance, Day):
+        _shifts_and_names(axes, instance, table)
+        keys.append(Line2D([], [], color=SHIFT, linewidth=9, solid_capstyle="butt", label="shift"))
+    else:
+        axes.set_ylabel("vehicle")
+        keys.append(
+            axes.axvline(instance.tmax, color=ALARM, linestyle="--", linewidth=1, label="tmax")
+        )
+    legend_below(axes, keys)
+
+
+def _vehicle(axes: Axes, row: int, stops: list[Stop]) -> None:
+    left, arrive = [stop.end for stop in stops[:-1]], [stop.arrive for stop in stops[1:]]
+    rows, start = [row] * len(left), [stop.start for stop in stops[1:]]
+    axes.hlines(rows, left, arrive, colour(row), linewidth=1.5)
+    axes.hlines(rows, arrive, start, colour(row), linestyles=":", linewidth=1)
+    stays = [(stop.start, stop.end - stop.start) for stop in stops if stop.cluster is not None]
+    axes.broken_barh(stays, (row - BAR / 2, BAR), color=colour(row), linewidth=0.8)
+
+
+def _links(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
+    """Between the visits of one cluster on different vehicles; False if there are none."""
+    visits = {stop.node: (stop, row) for row, stops in enumerate(table) for stop in stops}
+    links = []
+    for cluster in instance.clusters:
+        served = [visits[node] for node in cluster.nodes if node in visits]
+        for (first, one), (second, other) in pairwise(served):
+            edge = np.sign(other - one) * BAR / 2
+            ready = first.end if instance.rule == "sequence" else first.start
+            if one != other:
+                links.append(((ready, one + edge), (second.start, other - edge)))
+    if instance.rule == "sequence" and len(links) <= MOST_ARROWS:
+        for link in links:
+            arrow(axes, np.array(link[0]), np.array(link[1]), LINK, 0.6)
+    else:
+        axes.add_collection(LineCollection(links, colors=LINK, linewidths=0.5), autolim=False)
+    return bool(links)
+
+
+def _windows(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
+    """Below the visits, at three heights in turn; False if there are none."""
+    x, y = list[float](), list[float]()
+    for row, stops in enumerate(table):
+        for k, (opens, closes) in enumerate(stop.window for stop in stops if stop.window):
+            x += [opens, 2 * instance.tmax if closes is None else closes, np.nan]
+            y += [row + BAR / 2 + 0.06 * (1 + k % 3)] * 3
+    faint = 1 if len(x) <= 3 * MOST_LABELS else 0.3
+    axes.plot(x, y, color=INK, linewidth=0.6, marker="|", markersize=3, alpha=faint)
+    return bool(x)
+
+
+def _shifts_and_names(axes: Axes, day: Day, table: list[list[Stop]]) -> None:
+    for row, vehicle in enumerate(day.fleet):
+        begins, ends = vehicle.shift
+        axes.broken_barh([(begins, ends - begins)], (row - 0.42, 0.84), color=SHIFT, zorder=0)
+    if day.vehicles <= MOST_NAMED_VEHICLES:
+        names = [printable(vehicle.name)[:24] for vehicle in day.fleet]
+        axes.set_yticks(range(day.vehicles), names, parse_math=False)
+    for row, stops in enumerate(table if sum(map(len, table)) <= MOST_LABELS else ()):
+        for k, stop in enumerate(stops):
+            if stop.cluster is not None:
+                name, height = day.jobs[stop.cluster].name, row - BAR / 2 - 0.02 - 0.11 * (k % 2)
+                label = axes.text(stop.start, height, printable(name)[:20], fontsize=7, va="bottom")
+                label.set_in_layout(False)
