@@ -1,5 +1,6 @@
 """Compiles each module that has a .pxd beside it. CLUTOP_CHECKED=1 turns bounds checks on."""
 
+import compileall
 import os
 import sys
 from pathlib import Path
@@ -24,6 +25,10 @@ extensions = [Extension(SHARED, [], extra_compile_args=FLAGS)] + [
     )
     for types in sorted(Path("clutopss").rglob("*.pxd"))
 ]
+
+if "editable_wheel" in sys.argv:
+    # pip does this for other installs. Where Python may not write bytecode, each start would.
+    compileall.compile_dir("clutopss", quiet=1)
 
 setup(
     ext_modules=cythonize(

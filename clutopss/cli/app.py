@@ -1,19 +1,16 @@
-"""The `clutop` command: its options, its subcommands and its exit codes."""
+"""The `clutop` command: its options and its subcommands."""
 
-import io
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Option
 
-from clutopss.cli import about, batch, console, generate, solutions, solve
+from clutopss.cli import about, batch, generate, solutions, solve
 from clutopss.cli import options as shared
 from clutopss.cli.options import OUTPUT, SEARCH
-from clutopss.model.errors import InputError, NoSolutionError
+from clutopss.model.errors import InputError
 from clutopss.runtime import signals
-from clutopss.solving import make_options, require_time_limit
 
 EXAMPLES = """Examples:
 
@@ -112,21 +109,22 @@ def main(
     elif file is None:
         raise InputError("name an instance, as in 'clutop -t 60 -f inst.txt'; --help says more")
     else:
-        require_time_limit(seconds)
-        if mend and not initial:
-            raise InputError("--mend repairs the solution that --initial names, and there is none")
-        options = make_options(seed, threads, iterations, backend, target, patience)
         solve.execute(
             file=file,
             seconds=seconds,
             output=output,
+            seed=seed,
+            threads=threads,
+            iterations=iterations,
             method=method,
-            options=options,
-            vehicles=vehicles,
-            allow_waiting=allow_waiting,
+            backend=backend,
             initial=initial,
             mend=mend,
             arc_names=arc_names,
+            target=target,
+            patience=patience,
+            allow_waiting=allow_waiting,
+            vehicles=vehicles,
             schedule=schedule,
             sparse=sparse,
             as_json=as_json,
@@ -142,20 +140,3 @@ def _refuse_stray_options(context: typer.Context) -> None:
                 f"{'/'.join(option.opts)} stands before '{context.invoked_subcommand}', where it "
                 "has no effect: put a command's options after its name"
             )
-
-
-def run() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="clutop")
-    except (InputError, NoSolutionError) as error:
-        console.complain(str(error))
-        console.leave(2 if isinstance(error, InputError) else 1)
-    except OSError as error:
-        console.complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-        console.leave(2)
-    except MemoryError:
-        console.complain("there is not enough memory for this instance")
-        console.leave(2)

@@ -16,7 +16,7 @@ from clutopss.model.errors import InputError
 from clutopss.result import Result, result_of
 from clutopss.runtime import signals
 from clutopss.runtime.clock import process_start
-from clutopss.runtime.run import Options, Run
+from clutopss.runtime.run import Run
 from clutopss.runtime.saver import Saver
 from clutopss.runtime.watchdog import Watchdog
 
@@ -30,20 +30,29 @@ SOLVER_EXIT_SECONDS = 0.1
 def execute(
     *,
     file: Path,
-    seconds: float,
-    output: str | None,
-    method: str,
-    options: Options,
-    vehicles: int | None,
-    allow_waiting: bool,
-    initial: Path | None,
-    mend: bool,
-    arc_names: str | None,
-    schedule: Path | None,
-    sparse: bool,
-    as_json: bool,
-    quiet: bool,
+    seconds: float = 60.0,
+    output: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    iterations: int | None = None,
+    method: str = "auto",
+    backend: str = "auto",
+    initial: Path | None = None,
+    mend: bool = False,
+    arc_names: str | None = None,
+    target: float | None = None,
+    patience: float | None = None,
+    allow_waiting: bool = False,
+    vehicles: int | None = None,
+    schedule: Path | None = None,
+    sparse: bool = False,
+    as_json: bool = False,
+    quiet: bool = False,
 ) -> NoReturn:
+    solving.require_time_limit(seconds)
+    options = solving.make_options(seed, threads, iterations, backend, target, patience)
+    if mend and not initial:
+        raise InputError("--mend repairs the solution that --initial names, and there is none")
     started = process_start()
     # Python needs a good part of a second to start, and a late file is better than none.
     watchdog = Watchdog(started + max(seconds, SHORTEST_GUARD))

@@ -1,11 +1,15 @@
 """The command's contract: files, output, errors and exit codes."""
 
+import inspect
 import json
 from pathlib import Path
 
 import pytest
 
 from clutopss import read
+from clutopss.cli import solve as solve_command
+from clutopss.cli.app import app
+from clutopss.cli.entry import plain_solve
 from clutopss.methods import METHODS
 
 from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data
@@ -173,3 +177,28 @@ def test_export_warns_of_loops_of_length_0_only_where_there_are_any(example):
         clutop("export", CASES / "loop.txt").stderr
     )
     assert clutop("export", example).stderr == ""
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "-f a.txt",
+        "-t 1.5 -f a.txt -o out/ -q -f b.txt",
+        "--file=a=b.txt --time-limit=2 --output x.sol --seed 3 --threads=2 --json --sparse --quiet",
+        "--method exact --backend=none --target 7 --file -t",
+    ],
+)
+def test_the_short_cut_round_typer_gives_the_same_arguments(line, monkeypatch):
+    expected = inspect.signature(solve_command.execute).bind(**plain_solve(line.split()))
+    expected.apply_defaults()
+    given = {}
+    monkeypatch.setattr(solve_command, "execute", lambda **arguments: given.update(arguments))
+    app(line.split(), standalone_mode=False)
+    assert given == expected.arguments
+
+
+@pytest.mark.parametrize(
+    "line", ["", "-t 1", "-f", "-f a -t x", "-f a --json=1", "-f a bench", "-h"]
+)
+def test_anything_else_is_left_to_typer(line):
+    assert plain_solve(line.split()) is None

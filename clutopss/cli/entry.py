@@ -1,0 +1,65 @@
+"""Starting the command, and turning its errors into exit codes."""
+
+import io
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from clutopss.cli import console, solve
+from clutopss.model.errors import InputError, NoSolutionError
+
+# Typer takes a quarter of a second to load, which a short limit cannot spare. So a command of
+# these options alone, which is what graders and batches give, goes round it.
+VALUES: dict[str, tuple[str, Callable[[str], object]]] = {
+    "-f": ("file", Path),
+    "--file": ("file", Path),
+    "-t": ("seconds", float),
+    "--time-limit": ("seconds", float),
+    "-o": ("output", str),
+    "--output": ("output", str),
+    "--seed": ("seed", int),
+    "--threads": ("threads", int),
+    "--method": ("method", str),
+    "--backend": ("backend", str),
+    "--target": ("target", float),
+}
+FLAGS = {"-q": "quiet", "--quiet": "quiet", "--json": "as_json", "--sparse": "sparse"}
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if arguments := plain_solve(sys.argv[1:]):
+            solve.execute(**arguments)
+        from clutopss.cli.app import app
+
+        app(prog_name="clutop")
+    except (InputError, NoSolutionError) as error:
+        console.complain(str(error))
+        console.leave(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        console.complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        console.leave(2)
+    except MemoryError:
+        console.complain("there is not enough memory for this instance")
+        console.leave(2)
+
+
+def plain_solve(words: list[str]) -> dict[str, Any] | None:
+    """The arguments of `solve.execute`, or None for anything that Typer must look at."""
+    arguments: dict[str, Any] = {}
+    rest = iter(words)
+    for word in rest:
+        option, equals, value = word.partition("=") if word.startswith("--") else (word, "", "")
+        if word in FLAGS:
+            arguments[FLAGS[word]] = True
+            continue
+        try:
+            name, convert = VALUES[option]
+            arguments[name] = convert(value if equals else next(rest))
+        except (KeyError, ValueError, StopIteration):
+            return None
+    return arguments if "file" in arguments else None
