@@ -163,15 +163,16 @@ TOGETHER = Parameters(
 )
 DAY = replace(
     TOGETHER,
-    hot=0.4,
-    warm=(0.1, 0.3),
-    cold=0.02,
+    hot=0.85,
+    warm=(0.18, 0.5),
+    cold=0.05,
     large_share=0.9,
-    large_cold=0.02,
-    cluster_reach=12,
+    large_cold=0.05,
+    length_price=(0.35, 0.1),
+    cluster_reach=8,
     blink_share=0.02,
     slice_steps=100,
-    natural_steps=3000,
+    natural_steps=15_000,
     size_exponent=3.0,
 )
 

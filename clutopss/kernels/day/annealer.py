@@ -34,8 +34,8 @@ class DayAnnealer:
         self.priority, self.listed = np.zeros(self.clusters), np.zeros(self.clusters, np.int64)
         self.best_next = np.zeros(len(self.plan.next), np.int64)
         self.stamp = self.pooled = 0
-        self.room_share, self.noise, self.waiting_weight = 0.3, 1.0, 0.0
-        self.reach, self.strangers = 12, 4
+        self.room_share, self.noise, self.waiting_weight = 0.55, 0.7, 0.25
+        self.reach, self.strangers = 8, 1
         self.load([[]] * problem.vehicles)
 
     def load(self, stops: Stops) -> None:

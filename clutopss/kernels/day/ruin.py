@@ -19,7 +19,7 @@ class Ruin:
         self.removed, self.doomed = np.zeros((2, problem.size), np.int32)
         self.touched = np.zeros(problem.vehicles, np.int64)
         self.count = self.stamp = 0
-        self.longest_string, self.most_routes = 8, 3
+        self.longest_string, self.most_routes = 10, 3
 
     def strings(self, centre: int) -> None:
         """Consecutive visits near the centre, from a few routes (Christiaens and Vanden Berghe)."""
