@@ -1,64 +1,122 @@
 """The course problem."""
 
-import csv
 import os
 import subprocess
 import time
-from statistics import fmean
+from pathlib import Path
 
+from clutopss.bench.records import Record
 from clutopss.generators.course import generate
 
 from harness import (
     CLUTOP,
-    DATA,
     ONE_THREAD,
     OUT,
     TWO_THREADS,
     against,
     batch,
-    compare,
+    methods,
+    print_leads,
+    print_proofs,
     profits,
+    program,
     public,
+    release,
     saved,
 )
+from shapes import draw
+from without_part import CHANGES
 
 BEST = "course/best_known.csv"
-# Tuning used the seeds 1 to 5.
-UNSEEN = {
-    "30-apart-2.txt": dict(seed=101, clusters=30, vehicles=2, services=3, apart=True),
-    "60-together-8.txt": dict(seed=102, clusters=60, vehicles=8, services=6),
-    "100-apart-4.txt": dict(seed=103, clusters=100, vehicles=4, services=4, apart=True),
-    "400-together-6.txt": dict(seed=104, clusters=400, vehicles=6, services=4),
-}
+THREE_SEEDS = ("--runs", 3, *TWO_THREADS)
+LARGE = ("big-fleet", "long-routes", "long-chains")
+
+
+def _official() -> list[Path]:
+    return public("course/*.CTOPWSS.txt")
+
+
+def _shapes(*names: str) -> list[Path]:
+    return [file for name in names or "*" for file in public(f"shapes/{name}.txt")]
 
 
 def official() -> None:
-    files = public("course/*.CTOPWSS.txt")
-    ours = batch("official-10", files, 10, "--runs", 3, *TWO_THREADS, *against(BEST))
-    batch("official-60", files, 60, "--runs", 3, *TWO_THREADS, *against(BEST))
-    batch("official-2", files, 2, "--runs", 3, *ONE_THREAD, *against(BEST))
-    with (DATA / "course/peers.csv").open() as peers:
-        annealer = {row["instance"]: float(row["annealer_10s"]) for row in csv.DictReader(peers)}
-    best = {run.instance: run.benchmark or 0 for run in ours}
-    print(f"annealer_10s: mean gap {fmean(100 * (1 - annealer[k] / best[k]) for k in best):.3f}%")
-    direct = batch("official-cp-sat", files, 10, "--method", "cp-sat", *TWO_THREADS)
-    compare(profits(ours), profits(direct, "cp-sat"), "CP-SAT")
+    batch(
+        "official-1",
+        _official(),
+        1,
+        *THREE_SEEDS,
+        *against(BEST, False),
+        *methods("auto"),
+        *release(),
+    )
+    for seconds in (10, 60):
+        batch(f"official-{seconds}", _official(), seconds, *THREE_SEEDS, *against(BEST))
 
 
-def records() -> None:
-    """The two instances whose best known values are least sure, without stopping there."""
-    files = [*public("course/p4.2.t.*.txt"), *public("course/p7.4.s.*.txt")]
-    print(profits(batch("records", files, 60, *TWO_THREADS, *against(BEST, stop=False))))
+def official_proofs() -> None:
+    for method in ("auto", "exact"):
+        flags = (*TWO_THREADS, *methods(method), *against(BEST, False))
+        print_proofs(batch(f"official-{method}", _official(), 60, *flags))
 
 
-def unseen() -> None:
-    files = [saved(name, generate(skills=2, **shape)) for name, shape in UNSEEN.items()]
-    for name, flags in (("unseen", ()), ("unseen-waiting", ("--allow-waiting",))):
-        long = profits(batch(f"{name}-120", files, 120, "--seed", 9, *TWO_THREADS, *flags))
-        short = batch(f"{name}-10", files, 10, "--runs", 3, *TWO_THREADS, *flags)
-        for key, mean in profits(short).items():
-            seeds = [run.profit for run in short if run.instance == key]
-            print(f"{key}: {seeds} against {long[key]:g}, gap {100 * (1 - mean / long[key]):.2f}%")
+def _shapes_at_10() -> list[Record]:
+    return batch("shapes-10", _shapes(), 10, *THREE_SEEDS)
+
+
+def shapes() -> None:
+    """Ten seconds against a release's minute."""
+    batch(
+        "shapes-release", _shapes(), 10, *TWO_THREADS, "--grace=50", *methods("auto"), *release(60)
+    )
+    _shapes_at_10()
+
+
+def waiting() -> None:
+    runs = batch("shapes-waiting", _shapes(), 10, *TWO_THREADS, "--allow-waiting")
+    print_leads("with waiting", runs, _shapes_at_10())
+
+
+def threads() -> None:
+    files = _shapes(*LARGE[:2])
+    one = batch("threads-1", files, 17, "--runs", 3, *ONE_THREAD)
+    eight = batch("threads-8", files, 10, "--runs", 3, "--threads", 8)
+    print_leads("two threads for 10 s against one for 17 s", _shapes_at_10(), one)
+    print_leads("two threads against eight", _shapes_at_10(), eight)
+
+
+def longer() -> None:
+    minute = batch("large-60", _shapes(*LARGE), 60, *TWO_THREADS)
+    print_leads("60 s against 10 s", minute, [r for r in _shapes_at_10() if r.instance in LARGE])
+
+
+def longest() -> None:
+    minute = batch("large-60", _shapes(*LARGE), 60, *TWO_THREADS)
+    print_leads(
+        "60 s against 600 s", minute, batch("large-600", _shapes(*LARGE), 600, *TWO_THREADS)
+    )
+
+
+def ablation() -> None:
+    """On draws of the larger shapes that tuning did not see."""
+    files = [
+        saved(f"{name}.txt", draw(name, seed=101)) for name in ("big-fleet", "long-routes", "tight")
+    ]
+    arguments = "{file} {seconds} {seed} {output}"
+    parts = [
+        program(f"without-{part}", "without_part.py", f"{part} {arguments}") for part in CHANGES
+    ]
+    batch("ablation", files, 10, *THREE_SEEDS, "--grace=5", *parts)
+
+
+def prizes() -> None:
+    """What is collected beside one large prize should not depend on its size."""
+    files = [saved(f"{10**k}.txt", draw("one-prize", seed=101, prize=10**k)) for k in (3, 5, 9)]
+    beside = {
+        key: profit - int(key)
+        for key, profit in profits(batch("prizes", files, 10, *TWO_THREADS)).items()
+    }
+    print("beside the prize:", beside)
 
 
 def scale() -> None:
@@ -99,12 +157,3 @@ def _peak_megabytes(pid: int) -> dict[int, float]:
     except (OSError, IndexError):
         pass  # it has just ended
     return peaks
-
-
-def exact_course() -> None:
-    files = public("course/*.CTOPWSS.txt")
-    runs = batch("exact-course", files, 60, "--method", "exact", *TWO_THREADS)
-    gaps = [100 * (1 - (run.profit or 0) / (run.bound or 1)) for run in runs]
-    for run, gap in zip(runs, gaps):
-        print(f"{run.instance}: {run.profit} <= {run.bound}, gap {gap:.1f}%, {run.seconds} s")
-    print(f"mean gap {fmean(gaps):.1f}% of the bound")

@@ -2,14 +2,16 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from statistics import fmean
 
 from clutopss.bench import records
 from clutopss.bench.records import Record
-from clutopss.bench.scores import scores_of, totals_of
+from clutopss.bench.scores import scores_of
 from clutopss.formats.instances import write
 from clutopss.model.instance import Instance
 from clutopss.runtime.cores import usable_cores
@@ -54,23 +56,32 @@ def against(values: str, stop: bool = True) -> tuple[str, ...]:
     return ("--benchmarks", str(DATA / values), *["--stop-at-benchmark"] * stop)
 
 
+def program(name: str, script: str, arguments: str) -> str:
+    """The option that adds one of this folder's programs to a batch."""
+    command = shlex.join([sys.executable, str(Path(__file__).with_name(script))])
+    return f"--solver={name}={command} {arguments}"
+
+
+def release(seconds: object = "{seconds}") -> list[str]:
+    """The options that add an earlier release, if CLUTOP_RELEASE names its command."""
+    if not (command := os.environ.get("CLUTOP_RELEASE")):
+        return []
+    flags = f"-q -t {seconds} -f {{file}} -o {{output}} --seed {{seed}} --threads {{threads}}"
+    return [f"--solver=release={shlex.quote(command)} {flags}", "--baseline=release"]
+
+
+def methods(*names: str) -> list[str]:
+    return [f"--method={name}" for name in names]
+
+
 def batch(name: str, files: Iterable[Path], seconds: float, *flags: object) -> list[Record]:
+    """Prints the batch's own tables, with the comparison if it has several solvers."""
     command = [*CLUTOP, "bench", *files, "-t", seconds, "--out", OUT / name, *flags]
     run = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     if run.returncode > 1 or "interrupted" in run.stderr:
         sys.exit(run.stderr)
-    runs = records.load(OUT / name / records.SUMMARY)[1]
-    print(f"\n## {name}: {len(runs)} runs at -t {seconds}")
-    for total in totals_of(scores_of(runs)):
-        print(f"{total}, mean time {total.mean('seconds'):.1f} s")
-        missed = [s for s in total.scores if (s.mean("gap") or 0) > 1e-9]
-        for score in missed:
-            print(f"  short: {score.instance} {score.profits} of {score.mean('benchmark'):g}")
-    for record in runs:
-        if record.message:
-            print(f"  {record.instance} ({record.method}): {record.status}: {record.message}")
-    sys.stdout.flush()
-    return runs
+    print(f"\n## {name}, at -t {seconds}\n{run.stdout}", flush=True)
+    return records.load(OUT / name / records.SUMMARY)[1]
 
 
 def profits(runs: list[Record], method: str = "auto") -> dict[str, float]:
@@ -78,11 +89,18 @@ def profits(runs: list[Record], method: str = "auto") -> dict[str, float]:
     return {s.instance: s.mean("profit") or 0 for s in scores_of(runs) if s.method == method}
 
 
-def compare(ours: dict[str, float], theirs: dict[str, float], name: str) -> None:
-    leads = [100 * (1 - theirs[key] / ours[key]) if ours[key] else 0 for key in theirs]
-    ahead, behind = sum(lead > 1e-9 for lead in leads), sum(lead < -1e-9 for lead in leads)
-    print(
-        f"against {name}: ahead on {ahead}, level on {len(leads) - ahead - behind}, "
-        f"behind on {behind}; it is {sum(leads) / len(leads):.2f}% lower on average",
-        flush=True,
-    )
+def print_leads(what: str, runs: list[Record], others: list[Record]) -> None:
+    """For two batches of the default method that differ in their limit or their options."""
+    ours, theirs = profits(runs), profits(others)
+    leads = ", ".join(f"{key} {100 * (ours[key] / theirs[key] - 1):+.2f}%" for key in theirs)
+    print(f"{what}: {leads}", flush=True)
+
+
+def print_proofs(runs: list[Record]) -> None:
+    gaps = [100 * (1 - (run.profit or 0) / run.bound) if run.bound else 0 for run in runs]
+    proved = [run for run in runs if run.status == "optimal"]
+    print(f"{len(proved)} of {len(runs)} proved; the bounds are {fmean(gaps):.2f}% away on average")
+    print("open:", *(f"{r.instance} {r.profit} <= {r.bound};" for r in runs if r not in proved))
+    print("proved, but not the listed value:", *(run.instance for run in proved if run.gap))
+    below = [run.instance for run in runs if (run.bound or 0) < (run.benchmark or 0)]
+    print("bounds below the listed value:", *below, flush=True)

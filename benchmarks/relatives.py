@@ -1,9 +1,7 @@
-"""TOP, COP, CluTOP, SOP and STOPTW."""
+"""TOP, OP, COP, CluTOP, SOP and STOPTW."""
 
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from clutopss.bench.records import Record
 from clutopss.formats.values import read_values
 from clutopss.generators import stoptw as wildfire
 
@@ -14,149 +12,94 @@ from harness import (
     against,
     batch,
     by_size,
-    compare,
     dimension,
-    profits,
+    methods,
+    print_proofs,
+    program,
     public,
+    release,
     saved,
     spread,
 )
 
 TOP_BEST = "top/best_known.csv"
-PYVRP_SAMPLE = "p4.2.j p4.2.o p4.2.t p4.3.k p4.3.r p4.4.p p5.2.x p5.3.t p6.2.m p7.2.r p7.3.s p7.4.t"
 COP_TABU = ("cop-tabu-basic", "cop-tabu-multistart", "cop-tabu-reactive")
+FLEETS = {
+    "r1": (100, "6,5,4"),
+    "c2": (100, "7,6,5"),
+    "rc1": (200, "9,8,7"),
+    "r2": (200, "12,11,10"),
+}
 
 
 def _hard_top() -> list[Path]:
     return [DATA / f"top/{name}.txt" for name in read_values(DATA / TOP_BEST)]
 
 
-def _methods(*names: str) -> list[str]:
-    return [f"--method={name}" for name in names]
+def _cops() -> list[Path]:
+    return by_size(public("cop/*.cops"))
 
 
-def top() -> None:
-    batch("top", _hard_top(), 10, *TWO_THREADS, *against(TOP_BEST))
+def _wildfires() -> list[Path]:
+    return [
+        saved(
+            f"{name}-{assets}.json",
+            wildfire.generate(
+                source=DATA / f"vrptw/{name}_2_1.txt", seed=101, clusters=assets, fleet=fleet
+            ),
+        )
+        for name, (assets, fleet) in FLEETS.items()
+    ]
+
+
+def dang() -> None:
+    batch("dang", public("dang/*.txt"), 10, *TWO_THREADS, *against("dang/best_known.csv", False))
+
+
+def _oplib(seconds: int) -> None:
+    files = spread([f for f in by_size(public("oplib/*.oplib")) if dimension(f) >= 400], 24)
+    batch(f"oplib-{seconds}", files, seconds, *TWO_THREADS, *against("oplib/best_known.csv", False))
+
+
+def oplib() -> None:
+    _oplib(10)
+
+
+def oplib_minute() -> None:
+    _oplib(60)
 
 
 def pyvrp() -> None:
-    from pyvrp_peer import solve
-
-    files = [DATA / f"top/{name}.txt" for name in PYVRP_SAMPLE.split()]
-    ours = batch("top-one-thread", files, 10, *ONE_THREAD, *against(TOP_BEST))
-    with ProcessPoolExecutor(int(ONE_THREAD[-1])) as pool:
-        theirs = dict(zip(PYVRP_SAMPLE.split(), pool.map(solve, files, [10] * len(files))))
-    compare(profits(ours), theirs, "PyVRP")
+    peer = program("pyvrp", "pyvrp_peer.py", "{file} {seconds} {seed} {output}")
+    files, flags = spread(public("dang/*.txt"), 6), ("--grace=10", *methods("auto"), peer)
+    batch(
+        "pyvrp", files, 10, *ONE_THREAD, *against("dang/best_known.csv", False), *flags, *release()
+    )
 
 
-def cop() -> None:
-    files = spread(by_size(public("cop/*.cops")), 120)
-    batch("cop", files, 5, *TWO_THREADS, *against("cop/tabu_values.csv"))
+def relatives() -> None:
+    """Samples of the four older sets, beside a release."""
+    both = (*ONE_THREAD, *methods("auto"), *release())
+    batch("top", spread(_hard_top(), 16), 5, *both, *against(TOP_BEST, False))
+    batch("cop", spread(_cops(), 12), 5, *both, *against("cop/tabu_values.csv", False))
+    sops = spread(by_size(public("sop/*.sop")), 12)
+    batch("sop", sops, 5, *both, *against("sop/best_known.csv", False))
+    batch("stoptw", _wildfires(), 5, *both, *methods("grasp-ils"))
 
 
 def papers() -> None:
-    files = spread([f for f in by_size(public("cop/*.cops")) if dimension(f) >= 200], 8)
-    for vehicles, rivals in ((1, (*COP_TABU, "hybrid")), (2, ("hybrid",)), (3, ("hybrid",))):
-        flags = (*ONE_THREAD, "--vehicles", vehicles)
-        ours = profits(batch(f"clutop-{vehicles}", files, 2, *flags))
-        theirs = batch(f"clutop-{vehicles}-papers", files, 10, *flags, *_methods(*rivals))
-        for rival in rivals:
-            compare(ours, profits(theirs, rival), rival)
-
-
-def sop() -> None:
-    files, best = by_size(public("sop/*.sop")), against("sop/best_known.csv")
-    batch("sop", spread(files, 80), 5, *TWO_THREADS, *best)
-    batch("sop-memetic", spread(files, 16), 5, *ONE_THREAD, *best, *_methods("auto", "memetic"))
-
-
-def stoptw() -> None:
-    def instances(assets: int, fleets: dict[str, str]) -> list[Path]:
-        return [
-            saved(
-                f"{name}-{assets}.json",
-                wildfire.generate(
-                    source=DATA / f"vrptw/{name}_2_1.txt", seed=101, clusters=assets, fleet=fleet
-                ),
-            )
-            for name, fleet in fleets.items()
-        ]
-
-    small = instances(
-        35,
-        {
-            "c1": "4,3,2",
-            "r1": "4,3,2",
-            "rc1": "4,3,2",
-            "c2": "5,4,3",
-            "r2": "5,4,3",
-            "rc2": "5,4,3",
-        },
-    )
-    large = instances(100, {"r1": "6,5,4", "c2": "7,6,5"}) + instances(
-        200, {"rc1": "9,8,7", "r2": "12,11,10"}
-    )
-    for name, files, rival in (("small", small, "exact"), ("large", large, "cp-sat")):
-        theirs = batch(f"stoptw-{name}-solver", files, 60, *ONE_THREAD, *_methods(rival))
-        ours = batch(f"stoptw-{name}", files, 10, *ONE_THREAD, *_methods("auto", "grasp-ils"))
-        compare(profits(ours), profits(theirs, rival), rival)
-        compare(profits(ours), profits(ours, "grasp-ils"), "grasp-ils")
-        print([(run.instance, run.profit, run.bound) for run in theirs], profits(ours))
-
-
-def _proofs(
-    name: str, files: list[Path], seconds: int, method: str, *flags: object
-) -> list[Record]:
-    runs = batch(name, files, seconds, *ONE_THREAD, *_methods(*method.split()), *flags)
-    proved = [run for run in runs if run.status == "optimal"]
-    print(
-        "open:",
-        *(f"{r.instance} ({r.method}, {r.profit} <= {r.bound})" for r in runs if r not in proved),
-    )
-    print("slowest proof:", max((run.seconds or 0 for run in proved), default=None))
-    print(
-        "proved values that differ from the list:",
-        *(f"{r.instance} {r.profit} {r.benchmark}" for r in proved if r.gap),
-    )
-    print(
-        "bounds below the list:", *(r.instance for r in runs if (r.bound or 0) < (r.benchmark or 0))
-    )
-    return runs
+    files = spread([f for f in _cops() if dimension(f) >= 200], 4)
+    batch("papers-cop", files, 5, *ONE_THREAD, *methods("auto", *COP_TABU, "hybrid"))
+    batch("papers-clutop", files, 5, *ONE_THREAD, "--vehicles", 2, *methods("auto", "hybrid"))
+    sops = spread(by_size(public("sop/*.sop")), 4)
+    batch("papers-sop", sops, 5, *ONE_THREAD, *methods("auto", "memetic"))
 
 
 def exact_top() -> None:
-    _proofs(
-        "exact-top",
-        public("top/p[123].*.txt"),
-        60,
-        "exact",
-        *against("top/older_values.csv", False),
-    )
+    flags = (*ONE_THREAD, *methods("exact"), *against(TOP_BEST, False))
+    print_proofs(batch("exact-top", spread(_hard_top(), 24), 60, *flags))
 
 
 def exact_cop() -> None:
-    _proofs("exact-cop", [f for f in public("cop/*.cops") if dimension(f) < 100], 60, "exact")
-
-
-def exact_samples() -> None:
-    cops = by_size(public("cop/*.cops"))
-    small = spread([f for f in cops if dimension(f) < 80], 4)
-    proven = read_values(DATA / "sop/proven_optimal.csv")
-    sops = spread(
-        [
-            f
-            for f in by_size(public("sop/*.sop"))
-            if f.stem.lower() in proven and dimension(f) <= 105
-        ],
-        8,
-    )
-    _proofs("exact-top-rest", spread(_hard_top(), 4), 60, "exact", *against(TOP_BEST, False))
-    _proofs(
-        "exact-cop-rest", spread([f for f in cops if 100 <= dimension(f) <= 318], 4), 60, "exact"
-    )
-    _proofs("exact-sop", sops, 10, "exact sop-cut", *against("sop/proven_optimal.csv", False))
-    _proofs("papers-cop", small, 10, "exact cop-basic cop-cut cp-sat")
-    _proofs("papers-clutop", small, 10, "exact clutop-cuts cp-sat", "--vehicles", 2)
-    _proofs(
-        "papers-top", spread(public("top/p[123].[23].[h-r].txt"), 4), 10, "exact top-cuts cp-sat"
-    )
+    files = spread([f for f in _cops() if 100 <= dimension(f) <= 318], 24)
+    print_proofs(batch("exact-cop", files, 60, *ONE_THREAD, *methods("exact")))

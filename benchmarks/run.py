@@ -3,17 +3,17 @@
 import sys
 
 import course
-import parts
+import crews
 import relatives
 
 SUITES = {
     suite.__name__: suite
     for suite in (
-        *(course.official, course.records, course.unseen, course.scale),
-        *(parts.ablation, parts.repair),
-        *(relatives.top, relatives.pyvrp, relatives.cop, relatives.papers),
-        *(relatives.sop, relatives.stoptw),
-        *(course.exact_course, relatives.exact_top, relatives.exact_cop, relatives.exact_samples),
+        *(course.official, course.official_proofs, course.shapes, course.waiting, course.prizes),
+        *(course.threads, course.longer, course.longest, course.ablation, course.scale),
+        *(relatives.dang, relatives.oplib, relatives.oplib_minute, relatives.pyvrp),
+        *(relatives.relatives, relatives.papers, relatives.exact_top, relatives.exact_cop),
+        *(crews.homecare, crews.homecare_long, crews.toptw),
     )
 }
 

@@ -1,5 +1,8 @@
 """Awkward shapes of the course problem, as options of `clutop generate`."""
 
+from clutopss.generators.course import generate
+from clutopss.model.instance import Instance
+
 SHAPES: dict[str, dict[str, object]] = {
     "big-fleet": dict(clusters=1000, vehicles=16, services=5, skills=2, tmax=190),
     "far-pays": dict(clusters=150, vehicles=4, skills=2, tmax=85, profits="far"),
@@ -16,3 +19,8 @@ SHAPES: dict[str, dict[str, object]] = {
 }
 WORK = 0.6
 """The mean service time of a node, where a shape does not say."""
+
+
+def draw(shape: str, *, seed: int, **changes: object) -> Instance:
+    """Tuning used the seeds 1 to 3."""
+    return generate(seed=seed, **{"work": WORK, **SHAPES[shape], **changes})

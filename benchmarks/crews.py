@@ -1,0 +1,47 @@
+"""Days of real crews: home care, and orienteering with time windows."""
+
+import subprocess
+import sys
+
+import clutopss
+
+from harness import DATA, ONE_THREAD, OUT, TWO_THREADS, batch, methods, print_leads, program, public
+
+# Tuning used pr04, pr10, pr15, pr19, r112 and r209.
+TOPTW = {
+    1: "c205 r207 rc105 pr05",
+    2: "c103 rc203 pr02 pr16",
+    3: "c108 r102 pr09 pr13",
+    4: "c104 r110 rc107 pr20",
+}
+
+
+def homecare() -> None:
+    files, second_opinion = public("homecare/*.json"), DATA.parent / "tools" / "check_schedule.py"
+    runs = batch("homecare-10", files, 10, *TWO_THREADS, "--runs", 2)
+    for run in runs if second_opinion.exists() else ():
+        file, schedule = DATA / f"homecare/{run.instance}.json", OUT / "schedule.csv"
+        day = clutopss.read(file)
+        solution = clutopss.read_solution(day, OUT / "homecare-10" / run.solution_file)
+        clutopss.write_schedule(day, solution, schedule)
+        printed = subprocess.check_output([sys.executable, second_opinion, file, schedule])
+        assert float(printed) == run.profit
+        print(f"{run.instance}, seed {run.seed}: check_schedule.py agrees")
+    peer = program("ortools", "ortools_peer.py", "{file} {seconds} {output}")
+    batch("homecare-peers", files, 60, *ONE_THREAD, "--grace=10", peer, *methods("cp-sat"))
+
+
+def homecare_long() -> None:
+    files = public("homecare/*.json")
+    short = batch("homecare-10", files, 10, *TWO_THREADS, "--runs", 2)
+    print_leads("10 s against 300 s", short, batch("homecare-300", files, 300, *ONE_THREAD))
+
+
+def toptw() -> None:
+    for vehicles, names in TOPTW.items():
+        files = [DATA / f"toptw/{name}.txt" for name in names.split()]
+        peer = program(
+            "pyvrp", "pyvrp_peer.py", f"{{file}} {{seconds}} {{seed}} {{output}} {vehicles}"
+        )
+        flags = ("--vehicles", vehicles, "--grace=10", *methods("auto"), peer)
+        batch(f"toptw-{vehicles}", files, 10, *ONE_THREAD, *flags)
