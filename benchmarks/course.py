@@ -99,14 +99,12 @@ def longest() -> None:
 
 def ablation() -> None:
     """On draws of the larger shapes that tuning did not see."""
-    files = [
-        saved(f"{name}.txt", draw(name, seed=101)) for name in ("big-fleet", "long-routes", "tight")
-    ]
+    files = [saved(f"{name}.txt", draw(name, seed=101)) for name in ("big-fleet", "long-routes")]
     arguments = "{file} {seconds} {seed} {output}"
     parts = [
         program(f"without-{part}", "without_part.py", f"{part} {arguments}") for part in CHANGES
     ]
-    batch("ablation", files, 10, *THREE_SEEDS, "--grace=5", *parts)
+    batch("ablation", files, 10, "--runs", 4, *TWO_THREADS, "--grace=5", *parts)
 
 
 def prizes() -> None:

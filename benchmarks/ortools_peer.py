@@ -23,7 +23,7 @@ PRICE = 100
 
 
 def solve(day: clutopss.Day, seconds: float, start_routes: Routes | None) -> Routes:
-    """Without routes to start from, clusters may be served in part; those are dropped at the end."""
+    """Without routes to start from, clusters may be served in part until the end."""
     size, fleet = day.size, range(day.vehicles)
     # The library's nodes are ours, less node 0, and then each vehicle's start and end.
     visits = size - 2

@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 from clutopss.exact.insertion_proof import InsertionProof, promising_share
 from clutopss.exact.models.time_windows import TooLarge
@@ -13,7 +12,6 @@ from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.run import Run
 from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.search import vns
-from clutopss.search.parameters import parameters_for
 from clutopss.search.recombiner import Recombiner
 from clutopss.search.worker import Worker
 
@@ -84,7 +82,7 @@ class ProofTurns:
         self.solver_is_left = True
         self._solving = threading.Lock()
 
-    def take(self, worker: Worker, recombiner: Recombiner | None) -> None:
+    def take(self, worker: Worker, recombiner: Recombiner) -> None:
         if 0 < worker.index < self.cores:
             with self._solving:  # the solver has this worker's core too
                 return
@@ -97,8 +95,7 @@ class ProofTurns:
             needed = _arcs(self.run.problem) / ARCS_A_SECOND
             if seconds >= SHORTEST_BOUND_SECONDS and needed <= min(share, seconds):
                 with self._solving:
-                    if recombiner:
-                        recombiner.close()  # a run holds one licence seat at most
+                    recombiner.close()  # a run holds one licence seat at most
                     self._solve(seconds)
 
     def _has_stalled(self, least: float) -> bool:
@@ -147,7 +144,7 @@ def _arcs(problem: Problem) -> int:
 
 
 def _search_without_solver(run: Run) -> None:
-    vns.search(run, replace(parameters_for(run.problem), recombine=False))
+    vns.search(run, recombine=False)
 
 
 def _load_solver_proof() -> Callable[[Run], None]:

@@ -20,14 +20,12 @@ FIRST_PENALTY, HIGHEST_PENALTY, WAITING_PRICE = 3.0, 1500, 1.0
 FASTEST_ADAPTATION = 0.2
 IN_ORDER = (0.72, 0.62)
 """The share of states in which no service starts early, when hot and when cold."""
-BASE_CHARGE, KNEE = 0.08, 2.0
-"""In hops: the least that an early start is charged, and where the charge turns nearly flat."""
-FOCUS = 0.35
-"""The share of the moves that begin at a cluster which is out of order."""
+BASE_CHARGE = 0.08
+"""In hops: the least that an early start is charged."""
 VARIED_NODES = 150
 # A fresh start is lenient up to these shares of its cooling.
 STRETCH_UNTIL, STRICT_FROM = 0.3, 0.65
-LOOSENESS, LOOSE_ON_TIME = 0.7, 0.4
+LOOSE_ON_TIME = 0.4
 EARLINESS_CAP = (0.5, 15.0)
 """The highest penalty for earliness in a large problem, when hot and at `STRICT_FROM`."""
 MOST_REMOVED = 8
@@ -77,13 +75,18 @@ class RoutingEngine:
             moves["tails"] = 0
         self.annealer = annealer = Annealer(problem, seed, moves)
         self.state, cluster_moves = annealer.state, annealer.cluster_moves
-        self.state.focus = FOCUS
+        self.state.focus = parameters.focus
         annealer.route_heat = parameters.route_heat
         annealer.route_moves.reach = parameters.route_reach
         cluster_moves.reach, cluster_moves.rivals = parameters.cluster_reach, parameters.rivals
         cluster_moves.polish = parameters.polish
         cluster_moves.inserter.blink_share = parameters.blink_share
-        cluster_moves.sequence_inserter.ban_share = parameters.blink_share
+        inserter = cluster_moves.sequence_inserter
+        inserter.reach, inserter.blink_share = (
+            parameters.insertion_reach,
+            parameters.spot_blink_share,
+        )
+        inserter.ban_share = parameters.blink_share
 
     @property
     def profit(self) -> float:
@@ -104,7 +107,7 @@ class RoutingEngine:
         state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
         state.routes.horizon = self.problem.horizon
         state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
-        state.timing.knee = int(KNEE * scale.hop)
+        state.timing.knee = int(parameters.knee * scale.hop)
         state.earliness_penalty = (
             WAITING_PRICE if state.waiting else FIRST_PENALTY
         ) * scale.earning
@@ -138,7 +141,7 @@ class RoutingEngine:
         lenience = 1 - cooled / STRICT_FROM
         if lenience <= 0:
             return
-        loosened = min(2 * lenience, 1) * LOOSENESS
+        loosened = min(2 * lenience, 1) * self.parameters.looseness
         annealer.on_time_share += loosened * (LOOSE_ON_TIME - annealer.on_time_share)
         if self.stretch:
             cap = EARLINESS_CAP[0] ** lenience * EARLINESS_CAP[1] ** (1 - lenience)

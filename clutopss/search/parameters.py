@@ -1,6 +1,7 @@
 """What the default search sets differently for each kind of problem. See docs/algorithm.md.
 
-Nothing here depends on an instance's size or units: `scale` measures those.
+Nothing here depends on an instance's units: `scale` measures those. The course problem has two
+settings, since no one setting measured well on both few and many served nodes.
 """
 
 import math
@@ -11,7 +12,11 @@ from clutopss.model.problem import Problem
 
 BULKY_SIZE = 6
 """From this mean size on, unordered clusters are routed by the tour optimiser."""
+MANY_NODES = 180
+"""From this many served nodes on, the course problem has its second setting."""
 # fmt: off
+FEW_ORDERED_MOVES = dict(add=30, drop=30, exchange=7, reinsert=14, rebuild=4,
+                         relocate=19, swap=9, tails=9, reverse=15)
 ORDERED_MOVES = dict(add=28, drop=75, exchange=5, reinsert=11, rebuild=4,
                      relocate=30, swap=7, tails=25, reverse=35)
 UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
@@ -36,10 +41,15 @@ class Parameters:
         variety: By how much that price differs between the anneals of a small problem.
         on_time: The share of states in which all vehicles are in time, when hot and when cold.
         adaptation: How fast the penalties follow that share.
+        looseness: How far a fresh start leans towards routes that are too long, while hot.
+        focus: The share of the moves that begin at a cluster which is out of order.
+        knee: In hops, where the charge for an early start turns nearly flat.
         stretch: The share by which tmax is longer at the start of a large problem's anneal.
         rivals: An unserved cluster is tried only if this many others have been refused more.
         cluster_reach: Among how many neighbours a cluster move picks.
         route_reach: The same for a route move.
+        insertion_reach: Beside how many routed nodes an ordered cluster's spots lie.
+        spot_blink_share: The share of those spots that is overlooked.
         blink_share: How often an insertion overlooks a vehicle or a choice.
         polish: Whether the tour optimiser follows each change of clusters.
         slice_steps: Steps between two looks at the clock.
@@ -69,10 +79,15 @@ class Parameters:
     variety: float = 0.6
     on_time: tuple[float, float] = (0.6, 0.2)
     adaptation: float = 25
+    looseness: float = 0.7
+    focus: float = 0.35
+    knee: float = 2.0
     stretch: float = 0.75
     rivals: int = 3
     cluster_reach: int = 32
     route_reach: int = 13
+    insertion_reach: int = 9
+    spot_blink_share: float = 0.21
     blink_share: float = 0.17
     polish: bool = False
 
@@ -100,6 +115,26 @@ class Parameters:
 
 
 ORDERED = Parameters()
+# A part would be nearly the whole solution here, so reheats get its time.
+FEW_ORDERED = Parameters(
+    moves=FEW_ORDERED_MOVES,
+    cold=0.018,
+    length_price=(0.4, 0.1),
+    variety=0.7,
+    on_time=(0.6, 0.15),
+    looseness=0.0,
+    focus=0.2,
+    knee=0.8,
+    insertion_reach=22,
+    spot_blink_share=0.1,
+    blink_share=0.05,
+    natural_steps=15_000,
+    large_from=0.4,
+    large_share=0.6,
+    large_cold=0.018,
+    part_share=0.0,
+    recombine=False,
+)
 UNORDERED = Parameters(
     moves=UNORDERED_MOVES,
     hot=0.9,
@@ -177,12 +212,12 @@ DAY = replace(
 )
 
 
-def parameters_for(problem: Problem) -> Parameters:
+def parameters_for(problem: Problem, served_nodes: int) -> Parameters:
     if problem.rule == "day":
         return DAY
     if problem.rule == "together":
         return TOGETHER
     if problem.ordered:
-        return ORDERED
+        return ORDERED if served_nodes >= MANY_NODES else FEW_ORDERED
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED

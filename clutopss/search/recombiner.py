@@ -21,23 +21,28 @@ PATIENCE_SECONDS = 5.0
 
 
 class Recombiner:
-    """The solver works in a child process while the calling thread rests, so no core is shared.
+    """The solver works in a child process while the calling thread rests, so no core is shared."""
 
-    With `counted`, nothing depends on the clock.
-    """
-
-    def __init__(self, run: Run, *, counted: bool) -> None:
-        self.run, self.counted = run, counted
-        self.process: SolverProcess | None = SolverProcess(run, shares_best=False)
-        self.process.submit(_load_solver)
+    def __init__(self, run: Run) -> None:
+        self.run, self.counted, self.closed = run, False, False
+        self.process: SolverProcess | None = None
         self.capacity: float | None = None
         self._lock = threading.RLock()
+
+    def start(self, *, counted: bool) -> None:
+        """Unless it has been started or closed. With `counted`, nothing depends on the clock."""
+        if self.process or self.closed:
+            return
+        with self._lock:
+            if not (self.process or self.closed):
+                self.counted, self.process = counted, SolverProcess(self.run, shares_best=False)
+                self.process.submit(_load_solver)
 
     def close(self) -> None:
         """Give the licence seat back. The search goes on without recombinations."""
         with self._lock:
-            if process := self.process:
-                self.process = None
+            process, self.process, self.closed = self.process, None, True
+            if process:
                 with suppress(SolverError):
                     process.poll()  # for its notices
                 process.close()

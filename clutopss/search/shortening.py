@@ -9,6 +9,7 @@ from clutopss.search.worker import Worker
 
 HOT, COLD = 0.3, 0.01
 """Temperatures, in the mean driving time for each visit."""
+CHANGES = dict(hot=HOT, cold=COLD, route_heat=1, length_price=(1, 1), fullness_power=0, variety=0)
 ITERATIONS_A_NODE_SQUARED = 2
 LONGEST_SHARE = 0.9
 NEGLIGIBLE = 1e-4
@@ -25,27 +26,16 @@ def shorten(run: Run) -> None:
 def _anneal(run: Run, index: int) -> None:
     problem, stops, best = run.problem, run.stops, run.incumbent.best
     assert best
-    usual = parameters_for(problem)
-    moves = {move: weight for move, weight in usual.moves.items() if move not in ("add", "drop")}
-    parameters = replace(
-        usual,
-        moves=moves,
-        hot=HOT,
-        cold=COLD,
-        route_heat=1.0,
-        length_price=(1.0, 1.0),
-        fullness_power=0,
-        variety=0,
-        stretch=0,
-    )
-    worker, visits = Worker(run, parameters, Elite(), index), sum(map(len, stops))
+    visits = sum(map(len, stops))
+    moves = {**parameters_for(problem, visits).moves, "add": 0, "drop": 0}
+    worker = Worker(run, {"moves": moves, **CHANGES}, Elite(), index)
     least = problem.profit[problem.profit > 0].min(initial=1.0)
     earning = NEGLIGIBLE * least / max(problem.fleet_time, 1)
     leg = max(best.driving * problem.scale / visits, 1)
     scale = replace(worker.scale, profit=leg * earning, earning=earning)
     engine = worker.engine(problem.waiting)
     engine.restart(stops, scale)
-    steps = ITERATIONS_A_NODE_SQUARED * (visits + 10) ** 2 * parameters.steps_per_iteration
+    steps = ITERATIONS_A_NODE_SQUARED * (visits + 10) ** 2 * worker.parameters.steps_per_iteration
     worker.cool(engine, steps, HOT, share=LONGEST_SHARE, whole=False)
     if engine.profit >= 0:
         run.offer(engine.best().stops)

@@ -1,14 +1,13 @@
 """The default search: annealing inside a variable neighbourhood search. See docs/algorithm.md."""
 
 from collections.abc import Callable
+from typing import Any
 
-from clutopss.runtime.budget import Budget
 from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.run import Run
 from clutopss.search import parts, whole
 from clutopss.search.annealing import Individual
 from clutopss.search.elite import Elite, Lineage
-from clutopss.search.parameters import Parameters, parameters_for
 from clutopss.search.recombiner import Recombiner
 from clutopss.search.worker import Worker
 
@@ -21,38 +20,38 @@ FOLLOW_UP_ANNEALS = 3
 WAITING_FINISH = 0.85
 """Parts do not wait, so where waiting is allowed the rest of the budget goes to reheats."""
 UNKNOWN_LENGTH = 1 << 62
-Interlude = Callable[[Worker, Recombiner | None], None]
+Interlude = Callable[[Worker, Recombiner], None]
 """Called between a worker's steps. It may keep the worker's core for other work."""
 
 
-def search(
-    run: Run, parameters: Parameters | None = None, interlude: Interlude | None = None
-) -> None:
-    chosen, elite = parameters or parameters_for(run.problem), Elite()
+def search(run: Run, interlude: Interlude | None = None, **changes: Any) -> None:
+    """`changes` replace some of the usual `Parameters`."""
+    elite = Elite()
     if run.incumbent.best and any(run.stops):
         elite.add(Individual(run.profit, UNKNOWN_LENGTH, run.stops, waits=run.problem.waiting))
-    recombiner = _start_solver(run, chosen)
+    recombiner = Recombiner(run)
     # More threads than cores would only make every anneal shorter.
     threads = min(run.options.threads, usable_cores())
 
     def work(index: int) -> None:
-        _work(Worker(run, chosen, elite, index), recombiner, interlude)
+        _work(Worker(run, changes, elite, index), recombiner, interlude)
 
     try:
         run.in_threads(work, threads)
     finally:
-        if recombiner:
-            recombiner.close()
+        recombiner.close()
 
 
-def _work(worker: Worker, recombiner: Recombiner | None, interlude: Interlude | None) -> None:
+def _work(worker: Worker, recombiner: Recombiner, interlude: Interlude | None) -> None:
     whole.first_solution(worker)
+    _start_solver(worker, recombiner)
     whole.start_afresh(worker)
     while not worker.budget.spent:
         lineage = worker.elite.pick(worker.rng, breadth=1 - worker.budget.used)
         if lineage and _part_is_due(worker, lineage):
+            _start_solver(worker, recombiner)
             parts.improve_part(worker, lineage)
-            if recombiner and lineage.pool.fresh >= CHANGES_A_RECOMBINATION:
+            if lineage.pool.fresh >= CHANGES_A_RECOMBINATION:
                 parts.recombine(worker, lineage, recombiner)
         elif lineage and not _fresh_start_is_due(worker):
             whole.reheat(worker, lineage)
@@ -81,9 +80,10 @@ def _part_is_due(worker: Worker, lineage: Lineage) -> bool:
     return worker.is_large or worker.part_steps < share * (budget.steps - worker.fresh_steps)
 
 
-def _start_solver(run: Run, parameters: Parameters) -> Recombiner | None:
-    counted = Budget(run, parameters.steps_per_iteration).counted
-    wanted = parameters.recombine and run.options.backend != "none" and parts.has_parts(run.problem)
-    if wanted and (counted or run.seconds_left > SHORTEST_RUN_FOR_SOLVER):
-        return Recombiner(run, counted=counted)
-    return None
+def _start_solver(worker: Worker, recombiner: Recombiner) -> None:
+    """As soon as it is known that there will be parts, so that it has loaded by then."""
+    run, counted = worker.run, worker.budget.counted
+    wanted = worker.parameters.recombine and run.options.backend != "none"
+    if wanted and parts.has_parts(run.problem):
+        if counted or run.seconds_left > SHORTEST_RUN_FOR_SOLVER:
+            recombiner.start(counted=counted)

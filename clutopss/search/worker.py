@@ -2,14 +2,16 @@
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from random import Random
+from typing import Any
 
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 from clutopss.search.annealing import Engine, Individual, make_engine
 from clutopss.search.elite import Elite, Lineage
-from clutopss.search.parameters import Parameters
+from clutopss.search.parameters import parameters_for
 from clutopss.search.scale import calibrate
 
 FEWEST_SLICES = 20
@@ -24,14 +26,19 @@ PATIENCE_SHARE = 0.7
 
 
 class Worker:
-    """`strict` is the problem without waiting. `fresh_steps` and `part_steps` have been spent."""
+    """`strict` is the problem without waiting. `fresh_steps` and `part_steps` have been spent.
 
-    def __init__(self, run: Run, parameters: Parameters, elite: Elite, index: int) -> None:
-        self.run, self.problem, self.parameters, self.elite = run, run.problem, parameters, elite
+    `changes` replace some of the usual parameters.
+    """
+
+    def __init__(self, run: Run, changes: Mapping[str, Any], elite: Elite, index: int) -> None:
+        self.run, self.problem, self.changes, self.elite = run, run.problem, changes, elite
+        self.scale = calibrate(self.problem, run.stops)
+        self.most_served = self.scale.nodes
+        self.parameters = replace(parameters_for(self.problem, self.most_served), **changes)
         self.strict = self.problem.without_waiting() if self.problem.ordered else self.problem
         self.index, self.rng = index, Random(run.seed_for(index))
-        self.budget = Budget(run, parameters.steps_per_iteration)
-        self.scale = calibrate(self.problem, run.stops)
+        self.budget = Budget(run, self.parameters.steps_per_iteration)
         self.starts, self.is_large = index, False
         self.part_steps = self.fresh_steps = 0
         self._engines: dict[bool, Engine] = {}
@@ -52,6 +59,10 @@ class Worker:
     def calibrate(self) -> None:
         if lineage := self.elite.pick(self.rng, breadth=0):
             self.scale = calibrate(self.problem, lineage.best.stops)
+        self.most_served = max(self.most_served, self.scale.nodes)
+        parameters = replace(parameters_for(self.problem, self.most_served), **self.changes)
+        if parameters != self.parameters:
+            self.parameters, self._engines = parameters, {}
 
     def engine(self, waits: bool) -> Engine:
         if waits not in self._engines:

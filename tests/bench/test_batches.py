@@ -155,7 +155,7 @@ def test_the_regression_gate_fails_a_weakened_search():
 
     shutil.copytree(clutopss.__path__[0], "clutopss")
     with Path("clutopss/search/parameters.py").open("a") as parameters:
-        parameters.write("ORDERED = Parameters(moves=dict(add=1, drop=1))\n")
+        parameters.write("FEW_ORDERED = Parameters(moves=dict(add=1, drop=1))\n")
     flags = (ROOT / "instances/regression.flags").read_text().split()
     run = clutop(
         "bench", ROOT / "instances", "--benchmarks", ROOT / "solutions/profits.csv", *flags

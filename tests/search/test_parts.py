@@ -118,7 +118,8 @@ def test_all_changes_together_give_the_sibling(seed):
 def test_the_solver_finds_the_best_combination(backend):
     problem, stops = rough()
     run = run_of(problem.instance, stops, backend=backend)
-    recombiner, gains = Recombiner(run, counted=True), []
+    recombiner, gains = Recombiner(run), []
+    recombiner.start(counted=True)
     for first in range(0, 40, 8):
         pool = Pool()
         for seed in range(first, first + 8):
