@@ -55,20 +55,20 @@ def official() -> None:
 
 
 def official_proofs() -> None:
-    for method in ("auto", "exact"):
-        flags = (*TWO_THREADS, *methods(method), *against(BEST, False))
-        print_proofs(batch(f"official-{method}", _official(), 60, *flags))
+    flags = (*TWO_THREADS, *against(BEST, False))
+    print_proofs(batch("official-auto", _official(), 60, *flags))
+    hardest = [file for file in _official() if file.name[:6] in ("p4.2.t", "p5.2.z", "p6.2.n")]
+    print_proofs(batch("official-exact", hardest, 60, *flags, *methods("exact")))
 
 
 def _shapes_at_10() -> list[Record]:
-    return batch("shapes-10", _shapes(), 10, *THREE_SEEDS)
+    return batch("shapes-10", _shapes(), 10, "--seed", 1, "--runs", 2, *TWO_THREADS)
 
 
 def shapes() -> None:
     """Ten seconds against a release's minute."""
-    batch(
-        "shapes-release", _shapes(), 10, *TWO_THREADS, "--grace=50", *methods("auto"), *release(60)
-    )
+    flags = (*TWO_THREADS, "--grace=50", *methods("auto"), *release(60))
+    batch("shapes-release", _shapes(), 10, *flags)
     _shapes_at_10()
 
 

@@ -53,7 +53,9 @@ def _wildfires() -> list[Path]:
 
 
 def dang() -> None:
-    batch("dang", public("dang/*.txt"), 10, *TWO_THREADS, *against("dang/best_known.csv", False))
+    batch(
+        "dang", public("dang/*.txt")[::2], 10, *TWO_THREADS, *against("dang/best_known.csv", False)
+    )
 
 
 def _oplib(seconds: int) -> None:

@@ -28,3 +28,11 @@ def hard(tmp_path):
     path = tmp_path / "hard.txt"
     write(course.generate(seed=1, clusters=60), path)
     return path
+
+
+@pytest.fixture
+def large(tmp_path):
+    """So many nodes are served that the search works on parts, and starts a solver at once."""
+    path = tmp_path / "hard.txt"
+    write(course.generate(seed=2, clusters=200, vehicles=2, tightness=0.8), path)
+    return path

@@ -136,7 +136,7 @@ def test_a_file_saved_another_way_reads_the_same(kind):
         ("values", "7.5", "-1", 2, "negative"),
         ("values", "7.5", "inf", 2, "finite"),
         ("values", "second", "first", 2, "another value"),
-        ("json", '"version": 1', '"version": 2', 3, "version"),
+        ("json", '"version": 1', '"version": 3', 3, "version"),
         ("json", '"tmax"', '"tmux"', 5, "unknown key"),
     ],
 )
@@ -199,7 +199,7 @@ def test_limits_refuse_before_unpacking_or_parsing():
     with pytest.raises(InputError, match="nested deeper"):
         load(read, '{"a":' * 1000)
     with pytest.raises(InputError, match="too many lists"):
-        load(read, '{"coordinates": [' + "[0, 0], " * 60_000)
+        load(read, '{"coordinates": [' + "[0, 0], " * 90_000)
     with pytest.raises(InputError, match="line 2: the list is too long"):
         load(read, '{\n"durations": [' + "0, " * 11_000)
 

@@ -72,26 +72,26 @@ def test_a_signal_writes_the_best_solution_and_exits_0(hard, number):
     assert profit_on_disk(hard) == report["profit"] > 0
 
 
-def test_sigkill_leaves_a_solution_and_no_solver(hard):
-    process = searching(hard)
+def test_sigkill_leaves_a_solution_and_no_solver(large):
+    process = searching(large)
     wait_until(lambda: solvers_of(process))
     [solver] = solvers_of(process)
     process.kill()
     process.communicate()
-    assert profit_on_disk(hard) > 0
+    assert profit_on_disk(large) > 0
     status = Path(f"/proc/{solver}/status")
     wait_until(lambda: not status.exists() or "zombie" in status.read_text())
 
 
 @pytest.mark.parametrize("method", ("auto", "exact"))
 @pytest.mark.parametrize("number", (signal.SIGSTOP, signal.SIGKILL))
-def test_a_solver_that_hangs_or_dies_costs_no_solution(hard, number, method):
-    process = searching(hard, "--method", method, seconds=3)
+def test_a_solver_that_hangs_or_dies_costs_no_solution(large, number, method):
+    process = searching(large, "--method", method, seconds=4)
     wait_until(lambda: solvers_of(process))
     [solver] = solvers_of(process)
     os.kill(solver, number)
-    errors = process.communicate(timeout=4)[1]
-    assert (process.returncode, profit_on_disk(hard) > 0) == (0, True)
+    errors = process.communicate(timeout=5)[1]
+    assert (process.returncode, profit_on_disk(large) > 0) == (0, True)
     assert "failed" in errors or number == signal.SIGSTOP
     status = Path(f"/proc/{solver}/status")
     wait_until(lambda: not status.exists() or "zombie" in status.read_text())

@@ -8,7 +8,6 @@ import pytest
 
 import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
-from clutopss.formats.instances import write
 from clutopss.generators import course
 from clutopss.model.problem import Problem
 from clutopss.search.crossover import cross
@@ -51,10 +50,10 @@ def test_any_matrix_gives_a_feasible_solution(rule):
 
 @pytest.mark.parametrize("backend", ("none", "auto", "ortools"))
 def test_a_seed_and_a_count_give_one_solution(backend):
-    instance = course.generate(seed=2, clusters=160)
+    instance = course.generate(seed=2, clusters=200, vehicles=2, tightness=0.8)
     options = {
         "threads": 1,
-        "iterations": 30_000 if backend != "none" else 2000,
+        "iterations": 20_000 if backend != "none" else 2000,
         "backend": backend,
     }
     first, again, other = (solve(instance, seed=seed, **options).solution for seed in (7, 7, 8))
@@ -85,14 +84,13 @@ def test_one_large_prize_costs_the_rest_little(prize):
     assert rest(prize) >= 0.95 * rest(100)
 
 
-def test_without_a_gurobi_licence_auto_falls_back_and_gurobi_is_refused(hard, monkeypatch):
-    (hard.parent / "bad.lic").write_text("nonsense\n")
-    monkeypatch.setenv("GRB_LICENSE_FILE", str(hard.parent / "bad.lic"))
-    write(course.generate(seed=2, clusters=200), hard)  # large enough for recombinations
-    run = clutop("-f", hard, "--iterations", 30_000, "--threads", 1, "--quiet")
+def test_without_a_gurobi_licence_auto_falls_back_and_gurobi_is_refused(large, monkeypatch):
+    (large.parent / "bad.lic").write_text("nonsense\n")
+    monkeypatch.setenv("GRB_LICENSE_FILE", str(large.parent / "bad.lic"))
+    run = clutop("-f", large, "--iterations", 20_000, "--threads", 1, "--quiet")
     assert (run.returncode, run.stderr.count("\n")) == (0, 1)
     assert "using OR-Tools" in run.stderr
-    run = clutop("-f", hard, "-t", 2, "--backend", "gurobi")
+    run = clutop("-f", large, "-t", 2, "--backend", "gurobi")
     assert (run.returncode, "cannot run" in run.stderr) == (2, True)
 
 

@@ -35,10 +35,10 @@ gurobipy.Env = Env
 @pytest.mark.timed
 @pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")
 @pytest.mark.parametrize("method", ("auto", "exact"))
-def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(hard, method):
+def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(large, method):
     Path("sitecustomize.py").write_text(SEAT_LOG)
     environment = {**os.environ, "PYTHONPATH": os.getcwd()}
-    run = clutop("-f", hard, "-t", 5, "--backend", "gurobi", "--method", method, env=environment)
+    run = clutop("-f", large, "-t", 5, "--backend", "gurobi", "--method", method, env=environment)
     assert run.returncode == 0
     deadline = time.monotonic() + 5
     while (log := Path("seats.log").read_text()).endswith("+") and time.monotonic() < deadline:
