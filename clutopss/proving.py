@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from clutopss.exact.insertion_proof import InsertionProof, promising_share
+from clutopss.exact.insertion_proof import InsertionProof, promising_seconds
 from clutopss.exact.models.time_windows import TooLarge
 from clutopss.model.problem import Problem
 from clutopss.runtime.cores import usable_cores
@@ -108,7 +108,7 @@ class ProofTurns:
 
     def _insert_while_stalled(self) -> bool:
         """Whether the insertion proof has had all its time."""
-        while self.insertion_seconds < promising_share(self.run) * self.seconds:
+        while self.insertion_seconds < promising_seconds(self.run, self.seconds):
             if not self._has_stalled(STALL_SECONDS[0]):
                 return False
             self.insertions = self.insertions or InsertionProof(self.run)

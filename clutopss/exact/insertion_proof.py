@@ -8,20 +8,23 @@ from clutopss.kernels.proof.tree import MOST_VEHICLES, InsertionTree
 from clutopss.runtime.run import Run
 
 MOST_NODES, MOST_SERVED_NODES, FEW_CLUSTERS = 400, 80, 36
-LONG_SHARE, SHORT_SHARE = 0.6, 0.1
+LONG_SHARE, SHORT_SHARE, LONG_FROM_SECONDS = 0.8, 0.1, 20
 TOTAL_GAIN = 10**12
 STEPS_AT_ONCE = 2000
 
 
-def promising_share(run: Run) -> float:
-    """How much of the time it deserves: the tree grows with the choice and with the routes."""
+def promising_seconds(run: Run, seconds: float) -> float:
+    """How many of these it deserves: the tree grows with the choice and with the routes."""
     problem = run.problem
     small = len(problem.nodes) <= MOST_NODES and len(problem.travel) <= MOST_SITES
     if not (problem.rule == "sequence" and small and problem.vehicles <= MOST_VEHICLES):
         return 0.0
     if sum(map(len, run.stops)) > MOST_SERVED_NODES:
         return 0.0
-    return LONG_SHARE if len(problem.candidates) <= FEW_CLUSTERS else SHORT_SHARE
+    if len(problem.candidates) > FEW_CLUSTERS:
+        return SHORT_SHARE * seconds
+    # In a short run the search needs its cores more.
+    return max(LONG_SHARE * min(seconds / LONG_FROM_SECONDS, 1), SHORT_SHARE) * seconds
 
 
 class InsertionProof:

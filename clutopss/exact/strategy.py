@@ -7,7 +7,7 @@ from clutopss.exact.branch_and_cut import BranchAndCut
 from clutopss.exact.cuts import incompatibility
 from clutopss.exact.cuts.excursions import excursion_cuts
 from clutopss.exact.cuts.subtours import logical_cuts, subtour_cuts
-from clutopss.exact.insertion_proof import InsertionProof, promising_share
+from clutopss.exact.insertion_proof import InsertionProof, promising_seconds
 from clutopss.exact.models.asset_flows import AssetFlows, holds_every_solution
 from clutopss.exact.models.assets import assets_of
 from clutopss.exact.models.circuits import Circuits
@@ -38,8 +38,8 @@ def direct(run: Run) -> None:
 
 
 def prove(run: Run) -> None:
-    if share := promising_share(run):
-        InsertionProof(run).advance(share * run.seconds_left)
+    if seconds := promising_seconds(run, run.seconds_left):
+        InsertionProof(run).advance(seconds)
     if not run.finished:
         prove_with_solver(run)
 
