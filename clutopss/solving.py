@@ -26,6 +26,7 @@ from clutopss.solvers import backends
 
 MAX_THREADS = 256
 POLL_SECONDS = 0.05
+MENDING_SHARE = 0.2
 SHORTENING_METHODS, SHORTENING_SHARE = ("auto", "exact", "cp-sat"), 0.03
 """The papers' methods stay as published. A day keeps this share of its time for shortening."""
 SLOW_START_NODES = 1200
@@ -87,7 +88,7 @@ def solve(
         raise InputError(f"on_improvement must be a function, not {repr(on_improvement)[:60]}")
     run = prepare(instance, method, options, started=started)
     if initial is not None and plain.flag(mend, "mend"):
-        run.old_routes = stops_of(initial)
+        start_from_mended(run, stops_of(initial), time_limit)
     elif initial is not None:
         start_from(run, initial, "pass mend=True to repair it")
     improvements: deque[Best] = deque()
@@ -192,6 +193,16 @@ def start_from(run: Run, initial: Solution, advice: str) -> None:
         )
 
 
+def start_from_mended(run: Run, old: Stops, time_limit: float) -> None:
+    """Before the first file is written, since that may replace the one that the routes are from."""
+    deadline = time.monotonic() + MENDING_SHARE * time_limit
+    run.old_routes = mend_routes(run.instance, old, lambda: time.monotonic() > deadline)
+    run.offer(run.old_routes)
+    before, after = (sum(map(len, stops)) for stops in (old, run.old_routes))
+    if after < before:
+        run.notify(f"mending the initial solution kept {after} of its {before} visits")
+
+
 def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
     """The method works in the background, so that the caller can keep the time limit."""
     run.deadline = deadline
@@ -199,8 +210,6 @@ def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
 
 
 def _work(run: Run, method: methods.Method) -> None:
-    if run.old_routes is not None:
-        _mend(run, run.old_routes)
     slow = run.instance.size >= SLOW_START_NODES and run.instance.rule not in ("together", "day")
     if slow and method.name in ("auto", "exact"):
         run.offer(greedy_routes(run.instance))
@@ -222,14 +231,6 @@ def _apply(method: methods.Method, run: Run) -> None:
         proving.prove(run, method.load, heuristic=method.name != "cp-sat")
     else:
         method.load()(run)
-
-
-def _mend(run: Run, old: Stops) -> None:
-    run.old_routes = mend_routes(run.instance, old, lambda: run.called_off)
-    run.offer(run.old_routes)
-    before, after = (sum(map(len, stops)) for stops in (old, run.old_routes))
-    if after < before:
-        run.notify(f"mending the initial solution kept {after} of its {before} visits")
 
 
 def _has_whole_routes(instance: Instance, solution: Solution) -> bool:

@@ -58,8 +58,11 @@ def execute(
     watchdog = Watchdog(started + max(seconds, SHORTEST_GUARD))
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     run = solving.prepare(instance, method, options, started=started)
-    if initial:
-        _start_from(run, initial, [arc_names] if arc_names else [], mend)
+    namings = [arc_names] if arc_names else []
+    if initial and mend:
+        solving.start_from_mended(run, read_old_routes(instance, initial, namings), seconds)
+    elif initial:
+        _start_from(run, initial, namings)
     path = output_path(file, output)
     if schedule:
         _require_schedule_path(schedule, file, path)
@@ -110,10 +113,7 @@ def execute(
     console.leave(0)
 
 
-def _start_from(run: Run, file: Path, namings: list[str], mend: bool) -> None:
-    if mend:
-        run.old_routes = read_old_routes(run.instance, file, namings)
-        return
+def _start_from(run: Run, file: Path, namings: list[str]) -> None:
     advice = "add --mend to repair it"
     solution, verdict = read_and_check(run.instance, file, namings)
     if not verdict.feasible:
