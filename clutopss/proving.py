@@ -24,6 +24,8 @@ BOUND_SHARE, SHORTEST_BOUND_SECONDS = 0.25, 1.5
 """The default gives a solver this share of the limit, and more while a proof is within reach."""
 ARCS_A_SECOND = 3000
 """A model with more arcs than this for each of its seconds gives no useful bound."""
+DAY_ARC_WEIGHT = 8
+"""A day's model gives little until it has the proof, so it must be that much smaller."""
 REACH_STEPS, REACH_GAP = 3, 0.015
 """A proof is within reach if the bound is this many steps of profit away, or this share."""
 STALL_SECONDS = (0.1, 1.0)
@@ -140,7 +142,9 @@ def _arcs(problem: Problem) -> int:
     places = len(problem.nodes)
     if problem.ordered:
         places = sum(len(set(problem.site[list(problem.clusters[c])])) for c in problem.candidates)
-    return problem.vehicles * places**2 // 2
+    elif problem.rule == "together":
+        places = len(problem.candidates)
+    return problem.vehicles * places**2 // 2 * (DAY_ARC_WEIGHT if problem.rule == "day" else 1)
 
 
 def _search_without_solver(run: Run) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from clutopss.formats import native, sol, vrplib
+from clutopss.formats import native, schedule_csv, sol, vrplib
 from clutopss.formats.instances import MAX_MEGABYTES, instance_name, recognise
 from clutopss.formats.text import Text
 from clutopss.model.errors import InputError
@@ -82,6 +82,7 @@ def _is_something_else(file: Path) -> bool:
     numbers = sum(
         row.numeric and not re.search("[a-z]{2}", "".join(row.words), re.I) for row in rows
     )
-    if sol.OBJECTIVE.search(text.content, 0, 4096) or (vrplib.matches(text) and not parser):
+    lists_routes = vrplib.matches(text) or schedule_csv.matches(text)
+    if sol.OBJECTIVE.search(text.content, 0, 4096) or (lists_routes and not parser):
         return True
     return 2 * numbers < len(rows) and (parser is None or (not numbers and len(rows) > 12))

@@ -10,7 +10,7 @@ from clutopss.search.worker import Worker
 HOT, COLD = 0.3, 0.01
 """Temperatures, in the mean driving time for each visit."""
 CHANGES = dict(hot=HOT, cold=COLD, route_heat=1, length_price=(1, 1), fullness_power=0, variety=0)
-ITERATIONS_A_NODE_SQUARED = 2
+MOST_ITERATIONS_A_VISIT = 300
 LONGEST_SHARE = 0.9
 NEGLIGIBLE = 1e-4
 """All driving together costs this share of the least profit, so that no cluster is given up."""
@@ -35,7 +35,8 @@ def _anneal(run: Run, index: int) -> None:
     scale = replace(worker.scale, profit=leg * earning, earning=earning)
     engine = worker.engine(problem.waiting)
     engine.restart(stops, scale)
-    steps = ITERATIONS_A_NODE_SQUARED * (visits + 10) ** 2 * worker.parameters.steps_per_iteration
+    iterations = visits * min(20 + 2 * visits, MOST_ITERATIONS_A_VISIT)
+    steps = iterations * worker.parameters.steps_per_iteration
     worker.cool(engine, steps, HOT, share=LONGEST_SHARE, whole=False)
     if engine.profit >= 0:
         run.offer(engine.best().stops)
