@@ -34,7 +34,7 @@ def test_first_routes_are_feasible(rule):
 
 
 def test_a_large_instance_has_profit_before_its_search_is_set_up(monkeypatch):
-    monkeypatch.setattr("clutopss.runtime.run.Problem", None)
+    monkeypatch.setattr("clutopss.runtime.run.problem_of", None)
     assert solve(course.generate(clusters=600, nodes=1500, apart=True)).profit > 0
 
 
