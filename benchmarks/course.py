@@ -50,8 +50,11 @@ def official() -> None:
         *methods("auto"),
         *release(),
     )
-    for seconds in (10, 60):
-        batch(f"official-{seconds}", _official(), seconds, *THREE_SEEDS, *against(BEST))
+    batch("official-10", _official(), 10, *THREE_SEEDS, *against(BEST))
+
+
+def official_minute() -> None:
+    batch("official-60", _official(), 60, *THREE_SEEDS, *against(BEST))
 
 
 def official_proofs() -> None:
@@ -66,10 +69,13 @@ def _shapes_at_10() -> list[Record]:
 
 
 def shapes() -> None:
-    """Ten seconds against a release's minute."""
-    flags = (*TWO_THREADS, "--grace=50", *methods("auto"), *release(60))
-    batch("shapes-release", _shapes(), 10, *flags)
-    _shapes_at_10()
+    """Ten seconds against a release's minute, and against its ten seconds."""
+    minute = batch(
+        "shapes-minute", _shapes(), 10, *TWO_THREADS, "--grace=50", *methods("auto"), *release(60)
+    )
+    print_leads("seeds 1 and 2 against seed 0", _shapes_at_10(), minute)
+    if release():
+        batch("shapes-release", _shapes(), 10, *TWO_THREADS, *release())
 
 
 def waiting() -> None:

@@ -32,8 +32,9 @@ def homecare() -> None:
 
 
 def homecare_long() -> None:
-    files = public("homecare/*.json")
-    short = batch("homecare-10", files, 10, *TWO_THREADS, "--runs", 2)
+    """The days that are not proved at once."""
+    short = batch("homecare-10", public("homecare/*.json"), 10, *TWO_THREADS, "--runs", 2)
+    files = [file for file in public("homecare/*.json") if file.stem != "cesena-68"]
     print_leads("10 s against 300 s", short, batch("homecare-300", files, 300, *ONE_THREAD))
 
 

@@ -9,7 +9,8 @@ import relatives
 SUITES = {
     suite.__name__: suite
     for suite in (
-        *(course.official, course.official_proofs, course.shapes, course.waiting, course.prizes),
+        *(course.official, course.official_minute, course.official_proofs),
+        *(course.shapes, course.waiting, course.prizes),
         *(course.threads, course.longer, course.longest, course.ablation, course.scale),
         *(relatives.dang, relatives.oplib, relatives.oplib_minute, relatives.pyvrp),
         *(relatives.relatives, relatives.papers, relatives.exact_top, relatives.exact_cop),
