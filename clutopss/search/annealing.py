@@ -133,6 +133,11 @@ class RoutingEngine:
         if state.routes.horizon > horizon:
             self.forget_best()
 
+    def force_in(self, clusters: list[int]) -> None:
+        """The anneal that follows makes room for them, or drops them again."""
+        for cluster in clusters:
+            self.annealer.cluster_moves.force_in(cluster)
+
     def _relax(self, cooled: float) -> None:
         """While the routes take their overall shape, the rules hold loosely."""
         annealer = self.annealer

@@ -62,6 +62,7 @@ class Parameters:
         large_cold: Where that anneal ends, and the parts take over.
         reheat_length: A reheat's steps, as a share of a fresh start's.
         crossover_share: How many reheats start from a crossover.
+        shake_share: How many start with a remote group of clusters forced in.
         part_share: The share of the steps after the fresh starts that goes to parts.
         part_kinds: How often each kind of part is chosen.
         tabu: Whether the tabu memory chooses where the next part lies.
@@ -101,6 +102,7 @@ class Parameters:
     large_cold: float = 0.06
     reheat_length: float = 0.3
     crossover_share: float = 0.5
+    shake_share: float = 0.0
 
     part_share: float = 0.3
     part_kinds: Mapping[str, float] = field(
@@ -156,6 +158,7 @@ UNORDERED = Parameters(
     large_share=0.45,
     large_cold=0.055,
     reheat_length=0.2,
+    shake_share=0.5,
     part_kinds={"region": 3, "two regions": 1},
 )
 BULKY = replace(
@@ -178,6 +181,7 @@ BULKY = replace(
     size_exponent=1.0,
     reheat_length=0.3,
     crossover_share=0.0,
+    shake_share=0.0,
     part_share=0.0,
     recombine=False,
 )

@@ -2,8 +2,10 @@
 
 import math
 
+from clutopss.search.annealing import RoutingEngine
 from clutopss.search.crossover import cross
 from clutopss.search.elite import Lineage
+from clutopss.search.shake import remote_group
 from clutopss.search.worker import Worker
 
 # The most of the budget that each step may take.
@@ -54,7 +56,7 @@ def start_afresh(worker: Worker) -> None:
 
 
 def reheat(worker: Worker, lineage: Lineage) -> None:
-    """Anneal a solution again from a low temperature, at times crossed with another."""
+    """Anneal a solution again from a low temperature, at times crossed with another or shaken."""
     problem, parameters, rng = worker.problem, worker.parameters, worker.rng
     parent, mate = lineage.best, worker.elite.pick(rng, breadth=1.0)
     waits = problem.waiting and (parent.waits or rng.random() < worker.budget.used)
@@ -63,6 +65,9 @@ def reheat(worker: Worker, lineage: Lineage) -> None:
         stops = cross(problem, stops, mate.best.stops, rng)
     engine = worker.engine(waits)
     engine.restart(stops, worker.scale)
+    if parameters.shake_share and rng.random() < parameters.shake_share:
+        assert isinstance(engine, RoutingEngine)
+        engine.force_in(remote_group(problem, stops, rng))
     steps = parameters.reheat_length * worker.anneal_steps
     worker.cool(engine, steps, worker.temperature_in(parameters.warm), share=REHEAT_SHARE)
     worker.keep_best(waits, lineage)

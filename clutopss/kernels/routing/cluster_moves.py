@@ -43,6 +43,11 @@ class ClusterMoves:
         self.state.drop(cluster)
         return self._finish(0, threshold)
 
+    def force_in(self, cluster: int) -> bool:
+        """Serve a cluster, whatever it costs."""
+        self.picked[0] = cluster
+        return self._is(cluster, False) and self._finish(1, -1e200)
+
     def force_out(self, vehicle: int) -> None:
         """Drop a cluster of this vehicle, or with -1 one that is out of order, whatever it costs.
 
