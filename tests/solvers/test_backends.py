@@ -20,12 +20,17 @@ def log(event):
         file.write(event)
 
 class Env(gurobipy.Env):
+    is_open = False
+
     def __init__(self, **arguments):
         super().__init__(**arguments)
+        self.is_open = True
         log("+")
 
     def dispose(self):
-        log("-")
+        if self.is_open:  # gurobipy 13 calls this again when it collects the object
+            log("-")
+        self.is_open = False
         super().dispose()
 
 gurobipy.Env = Env
