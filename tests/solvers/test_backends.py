@@ -14,6 +14,9 @@ from support import clutop
 # Every Python process of the run loads this, and logs each environment that it opens and closes.
 SEAT_LOG = """
 import gurobipy
+from clutopss.runtime import solver_process
+
+solver_process.ANSWER_SECONDS = 2  # a child that is slow to answer is killed, and logs nothing
 
 def log(event):
     with open("seats.log", "a") as file:
