@@ -13,7 +13,7 @@ cdef class Capacity:
     cdef double[::1] gain, value, weight
 
     cdef bint allows(self, double missing) noexcept nogil
-    @cython.locals(room=int64_t, longest_detour=int64_t, time=int64_t, served=bint)
+    @cython.locals(room=int64_t, longest_detour=int64_t, time=int64_t, served=int64_t)
     cdef bint _services_fit(self, int64_t group, double missing) noexcept nogil
     cdef void _set_tolls(self) noexcept nogil
     @cython.locals(total=int64_t)

@@ -55,7 +55,7 @@ class Capacity:
                 room += self.partial.horizon - self.partial.length[vehicle]
         for k in range(self.partial.live_count):
             cluster, time = self.partial.live[k], 0
-            served = self.partial.is_served(cluster)
+            served = self.partial.served[cluster]
             for node in range(self.partial.first[cluster], self.partial.first[cluster + 1]):
                 if self.partial.vehicle[node] < 0 and not self.partial.drivers[node] & ~group:
                     time += self.partial.duration[node]
@@ -81,7 +81,10 @@ class Capacity:
         total, k = 0, 0
         while count:  # the depots are always live
             other = self.near[node, k]
-            if other >= self.partial.heads or self.partial.is_live(other):
+            if (
+                other >= self.partial.heads
+                or not self.partial.dropped[self.partial.cluster_of[other]]
+            ):
                 total += self.near_way[node, k]
                 count -= 1
             k += 1
@@ -103,7 +106,7 @@ class Capacity:
                     if not drivers & charged:  # one more vehicle must come here
                         time += toll
                         charged |= drivers
-            if self.partial.is_served(cluster):
+            if self.partial.served[cluster]:
                 room -= time
             else:
                 self.value[count], self.weight[count] = self.gain[cluster], time

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t
 
-cdef int UNDECIDED, SERVED, DROPPED, MOST_SWEEPS
+cdef int MOST_SWEEPS
 
 @cython.final
 cdef class PartialSolution:
@@ -12,25 +12,24 @@ cdef class PartialSolution:
     cdef const int64_t[::1] duration, gap, offset
     cdef const int64_t[:, ::1] step
     cdef readonly int64_t[::1] block, next, vehicle, earliest, latest, drivers
-    cdef readonly int64_t[::1] slot_first, slot_count, status, length
+    cdef readonly int64_t[::1] slot_first, slot_count, served, dropped, length
     cdef int64_t[::1] detour, reserved, behind
     cdef int32_t[::1] live
     cdef readonly int16_t[::1] slots
 
     @cython.locals(one=int64_t)
     cdef inline int64_t bit(self, int vehicle) noexcept nogil
-    cdef inline bint is_served(self, int cluster) noexcept nogil
-    cdef inline bint is_live(self, int node) noexcept nogil
     cdef void save(self, int64_t[:, ::1] stack, int depth) noexcept nogil
     cdef void restore(self, int64_t[:, ::1] stack, int depth, int64_t top) noexcept nogil
     @cython.locals(at=int64_t, passed=bint)
     cpdef void insert(self, int node, int slot) noexcept nogil
     cpdef void decide(self, int cluster, bint served) noexcept nogil
     cpdef bint propagate(self) noexcept nogil
-    @cython.locals(changed=bint)
     cdef bint _narrow_times(self) noexcept nogil
+    @cython.locals(changed=bint)
+    cdef bint narrow_chains(self) noexcept nogil
     @cython.locals(node=int64_t, count=int)
-    cdef bint _narrow_route(self, int vehicle) noexcept nogil
+    cdef bint narrow_route(self, int vehicle) noexcept nogil
     @cython.locals(changed=bint, node=int)
     cdef bint _narrow_chain(self, int cluster) noexcept nogil
     cdef bint _reserve(self) noexcept nogil

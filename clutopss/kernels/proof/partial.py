@@ -10,12 +10,11 @@ import numpy as np
 
 from clutopss.model.problem import Problem, Ticks
 
-UNDECIDED, SERVED, DROPPED = 0, 1, 2
 MOST_SWEEPS = 30
 
 
 class PartialSolution:
-    """A node of a served cluster is *pending* until it is routed.
+    """A cluster is *live* until it is `dropped`. A `served` one's nodes are *pending* until routed.
 
     For each node, `earliest` and `latest` bound its start, and the bits of `drivers` are the
     vehicles that may still serve it. Its `slot_count` possible slots lie in `slots` from
@@ -35,10 +34,10 @@ class PartialSolution:
         self.gap = duration - problem.slack
         self.offset = np.cumsum(self.gap) - self.gap
         # All that a branch changes lies in one block, which is quick to save and restore.
-        self.block = block = np.zeros(9 * size, np.int64)
-        parts = block.reshape(9, size)
+        self.block = block = np.zeros(10 * size, np.int64)
+        parts = block.reshape(10, size)
         self.next, self.vehicle, self.earliest, self.latest, self.drivers = parts[:5]
-        self.slot_first, self.slot_count, self.status, self.length = parts[5:]
+        self.slot_first, self.slot_count, self.served, self.dropped, self.length = parts[5:]
         self.detour, self.reserved, self.behind = np.zeros((3, size), np.int64)
         self.live = np.zeros(self.clusters, np.int32)
         depths = self.heads + self.clusters + 2
@@ -62,12 +61,6 @@ class PartialSolution:
     def bit(self, vehicle: int) -> int:
         one = 1
         return one << vehicle
-
-    def is_served(self, cluster: int) -> bool:
-        return self.status[cluster] == SERVED
-
-    def is_live(self, node: int) -> bool:
-        return self.status[self.cluster_of[node]] != DROPPED
 
     def save(self, stack: Ticks, depth: int) -> None:
         for k in range(self.block.shape[0]):
@@ -93,14 +86,14 @@ class PartialSolution:
             at = self.next[at]
 
     def decide(self, cluster: int, served: bool) -> None:
-        self.status[cluster] = SERVED if served else DROPPED
+        self.served[cluster], self.dropped[cluster] = served, not served
         self.inserted = self.split = -1
 
     def propagate(self) -> bool:
         """Narrow times and slots, and drop the clusters that no longer fit. False at a dead end."""
         self.live_count = 0
         for cluster in range(self.clusters):
-            if self.status[cluster] != DROPPED:
+            if not self.dropped[cluster]:
                 self.live[self.live_count] = cluster
                 self.live_count += 1
         if not self._narrow_times() or not self._reserve():
@@ -111,10 +104,10 @@ class PartialSolution:
             if self._narrow_cluster(cluster):
                 self.live[kept] = cluster
                 kept += 1
-            elif self.status[cluster] == SERVED:
+            elif self.served[cluster]:
                 return False
             else:
-                self.status[cluster] = DROPPED
+                self.dropped[cluster] = True
         self.live_count = kept
         return True
 
@@ -122,17 +115,21 @@ class PartialSolution:
         """Along the routes and the served clusters. Stopping early only leaves them wider."""
         for _ in range(MOST_SWEEPS):
             for vehicle in range(self.vehicles):
-                if not self._narrow_route(vehicle):
+                if not self.narrow_route(vehicle):
                     return False
-            changed = False
-            for k in range(self.live_count):
-                if self.status[self.live[k]] == SERVED:
-                    changed |= self._narrow_chain(self.live[k])
-            if not changed:
+            if not self.narrow_chains():
                 break
         return True
 
-    def _narrow_route(self, vehicle: int) -> bool:
+    def narrow_chains(self) -> bool:
+        """Along the served clusters. Whether a routed node's times changed."""
+        changed = False
+        for k in range(self.live_count):
+            if self.served[self.live[k]]:
+                changed |= self._narrow_chain(self.live[k])
+        return changed
+
+    def narrow_route(self, vehicle: int) -> bool:
         node, count = self.heads + vehicle, 0
         while node < self.tails:
             after = self.next[node]
@@ -178,7 +175,7 @@ class PartialSolution:
 
     def _is_reserved(self, node: int) -> bool:
         return (
-            self.status[self.cluster_of[node]] == SERVED
+            self.served[self.cluster_of[node]] != 0
             and self.vehicle[node] < 0
             and not self.drivers[node] & (self.drivers[node] - 1)
         )

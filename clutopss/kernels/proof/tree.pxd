@@ -2,18 +2,19 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from clutopss.kernels.proof.capacity cimport Capacity
+from clutopss.kernels.proof.no_waiting cimport NoWaiting
 from clutopss.kernels.proof.partial cimport PartialSolution
 
 @cython.final
 cdef class InsertionTree:
     cdef PartialSolution partial
     cdef Capacity capacity
+    cdef NoWaiting no_waiting
     cdef list nodes
     cdef bint waiting, begun
-    cdef const int64_t[:, ::1] real_step
     cdef const int64_t[::1] kind
     cdef int64_t[:, ::1] saved
-    cdef int64_t[::1] subject, tried, branches, tops, start
+    cdef int64_t[::1] subject, tried, branches, tops
     cdef int depth
     cdef public double wanted
 
@@ -28,5 +29,3 @@ cdef class InsertionTree:
     cdef int _most_telling_node(self) noexcept nogil
     @cython.locals(best=int, highest=double, detour=int64_t)
     cdef int _most_telling_cluster(self) noexcept nogil
-    @cython.locals(node=int64_t)
-    cdef bint _holds_strictly(self) noexcept nogil

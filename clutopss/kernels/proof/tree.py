@@ -4,6 +4,7 @@ import cython
 import numpy as np
 
 from clutopss.kernels.proof.capacity import Capacity
+from clutopss.kernels.proof.no_waiting import NoWaiting
 from clutopss.kernels.proof.partial import PartialSolution
 from clutopss.model.problem import Problem, Ticks
 
@@ -26,13 +27,12 @@ class InsertionTree:
         self.capacity = Capacity(self.partial, problem, nodes, shortest)
         self.capacity.gain = np.array(gains, np.float64)
         self.nodes, self.waiting = nodes, problem.waiting
-        self.real_step = problem.legs(nodes, nodes) + problem.duration[nodes][:, None]
+        self.no_waiting = NoWaiting(self.partial, problem, nodes, shortest)
         skills = [problem.can[problem.nodes, v].tobytes() for v in range(problem.vehicles)]
         self.kind = np.array([skills.index(own) for own in skills], np.int64)
         depths = self.partial.heads + self.partial.clusters + 2
         self.saved = np.zeros((depths, len(self.partial.block)), np.int64)
         self.subject, self.tried, self.branches, self.tops = np.zeros((4, depths), np.int64)
-        self.start = np.zeros(len(nodes), np.int64)
         self.wanted, self.depth, self.begun = 0.0, -1, False
 
     @property
@@ -94,9 +94,11 @@ class InsertionTree:
             return False
         missing = self.wanted
         for k in range(self.partial.live_count):
-            if self.partial.is_served(self.partial.live[k]):
+            if self.partial.served[self.partial.live[k]]:
                 missing -= self.capacity.gain[self.partial.live[k]]
         if not self.capacity.allows(missing):
+            return False
+        if not self.waiting and not self.no_waiting.propagate():
             return False
         node, cluster = self._most_telling_node(), self._most_telling_cluster()
         # A node that lies on a route already tells little, so those wait for the rest.
@@ -104,7 +106,9 @@ class InsertionTree:
             self._push(node, self.partial.slot_count[node])
         elif cluster >= 0:
             self._push(~cluster, 2)
-        return node < 0 and missing <= 0 and new_routes and (self.waiting or self._holds_strictly())
+        return (
+            node < 0 and missing <= 0 and new_routes and (self.waiting or self.no_waiting.holds())
+        )
 
     def _push(self, subject: int, branches: int) -> None:
         self.depth += 1
@@ -126,7 +130,7 @@ class InsertionTree:
         best, highest = -1, -1e300
         for k in range(self.partial.live_count):
             cluster = self.partial.live[k]
-            if self.partial.is_served(cluster):
+            if self.partial.served[cluster]:
                 for node in range(self.partial.first[cluster], self.partial.first[cluster + 1]):
                     if self.partial.vehicle[node] < 0 and self._urgency(node) > highest:
                         best, highest = node, self._urgency(node)
@@ -137,7 +141,7 @@ class InsertionTree:
         best, highest = -1, -1.0
         for k in range(self.partial.live_count):
             cluster = self.partial.live[k]
-            if not self.partial.is_served(cluster):
+            if not self.partial.served[cluster]:
                 detour = 0
                 for node in range(self.partial.first[cluster], self.partial.first[cluster + 1]):
                     detour = max(detour, self.partial.detour[node])
@@ -146,21 +150,3 @@ class InsertionTree:
                 if score > highest:
                     best, highest = cluster, score
         return best
-
-    def _holds_strictly(self) -> bool:
-        """Whether the routes keep the rules over the real legs, and without waiting."""
-        for vehicle in range(self.partial.vehicles):
-            node = self.partial.heads + vehicle
-            while node < self.partial.tails:
-                after = self.partial.next[node]
-                self.start[after] = self.start[node] + self.real_step[node, after]
-                node = after
-            if self.start[node] > self.partial.horizon:
-                return False
-        for k in range(self.partial.live_count):
-            cluster = self.partial.live[k]
-            if self.partial.is_served(cluster):
-                for node in range(self.partial.first[cluster], self.partial.first[cluster + 1] - 1):
-                    if self.start[node + 1] < self.start[node] + self.partial.gap[node]:
-                        return False
-        return True
