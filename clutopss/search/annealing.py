@@ -1,6 +1,5 @@
 """The kernels as the default search sees them: engines that anneal, a slice at a time."""
 
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -26,8 +25,6 @@ VARIED_NODES = 150
 # A fresh start is lenient up to these shares of its cooling.
 STRETCH_UNTIL, STRICT_FROM = 0.3, 0.65
 LOOSE_ON_TIME = 0.4
-EARLINESS_CAP = (0.5, 15.0)
-"""The highest penalty for earliness in a large problem, when hot and at `STRICT_FROM`."""
 MOST_REMOVED = 8
 
 
@@ -77,6 +74,7 @@ class RoutingEngine:
         self.state, cluster_moves = annealer.state, annealer.cluster_moves
         self.state.focus = parameters.focus
         annealer.route_heat = parameters.route_heat
+        annealer.weight_rise = 1 + parameters.weight_rise
         annealer.route_moves.reach = parameters.route_reach
         cluster_moves.reach, cluster_moves.rivals = parameters.cluster_reach, parameters.rivals
         cluster_moves.polish = parameters.polish
@@ -106,6 +104,7 @@ class RoutingEngine:
         np.asarray(annealer.cluster_moves.refusals)[:] = 0
         state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
         state.routes.horizon = self.problem.horizon
+        np.asarray(state.timing.weight)[:] = 1
         state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
         state.timing.knee = int(parameters.knee * scale.hop)
         state.earliness_penalty = (
@@ -125,7 +124,9 @@ class RoutingEngine:
         state.length_price = _between(parameters.length_price, cooled) * weight * self.scale.earning
         annealer.in_order_share = _between(IN_ORDER, cooled)
         annealer.on_time_share = _between(parameters.on_time, cooled) ** (1 / self.problem.vehicles)
-        annealer.earliness_cap = math.inf
+        annealer.weight_decay = 1 - _between(parameters.weight_decay, cooled)
+        hot, cold = parameters.earliness_ceiling
+        annealer.earliness_ceiling = hot * (cold / hot) ** cooled * self.scale.earning
         if self.fresh:
             self._relax(cooled)
         state.reprice()
@@ -148,10 +149,6 @@ class RoutingEngine:
             return
         loosened = min(2 * lenience, 1) * self.parameters.looseness
         annealer.on_time_share += loosened * (LOOSE_ON_TIME - annealer.on_time_share)
-        if self.stretch:
-            cap = EARLINESS_CAP[0] ** lenience * EARLINESS_CAP[1] ** (1 - lenience)
-            largeness = self.stretch / self.parameters.stretch
-            annealer.earliness_cap = cap * self.scale.earning / largeness
 
     def forget_best(self) -> None:
         self.annealer.best.profit = -1.0

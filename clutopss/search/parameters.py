@@ -15,8 +15,8 @@ BULKY_SIZE = 6
 MANY_NODES = 180
 """From this many served nodes on, the course problem has its second setting."""
 # fmt: off
-FEW_ORDERED_MOVES = dict(add=30, drop=30, exchange=7, reinsert=14, rebuild=4,
-                         relocate=19, swap=9, tails=9, reverse=15)
+FEW_ORDERED_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
+                         relocate=19, swap=9, tails=9, reverse=25)
 ORDERED_MOVES = dict(add=28, drop=75, exchange=5, reinsert=11, rebuild=4,
                      relocate=30, swap=7, tails=25, reverse=35)
 UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
@@ -41,6 +41,9 @@ class Parameters:
         variety: By how much that price differs between the anneals of a small problem.
         on_time: The share of states in which all vehicles are in time, when hot and when cold.
         adaptation: How fast the penalties follow that share.
+        earliness_ceiling: The highest penalty for an early start of weight 1, when hot and cold.
+        weight_rise: How fast the weight of a node grows while it is early.
+        weight_decay: How fast it fades otherwise, when hot and when cold.
         looseness: How far a fresh start leans towards routes that are too long, while hot.
         focus: The share of the moves that begin at a cluster which is out of order.
         knee: In hops, where the charge for an early start turns nearly flat.
@@ -71,25 +74,28 @@ class Parameters:
 
     moves: Mapping[str, float] = field(default_factory=lambda: ORDERED_MOVES)
     hot: float = 0.7
-    warm: tuple[float, float] = (0.055, 0.18)
+    warm: tuple[float, float] = (0.055, 0.26)
     part_warm: tuple[float, float] = (0.07, 0.22)
-    cold: float = 0.028
-    route_heat: float = 0.6
-    length_price: tuple[float, float] = (0.3, 0.22)
+    cold: float = 0.022
+    route_heat: float = 0.7
+    length_price: tuple[float, float] = (0.35, 0.18)
     fullness_power: float = 4
     variety: float = 0.6
-    on_time: tuple[float, float] = (0.6, 0.2)
+    on_time: tuple[float, float] = (0.45, 0.12)
     adaptation: float = 25
+    earliness_ceiling: tuple[float, float] = (1.5, 12)
+    weight_rise: float = 0.03
+    weight_decay: tuple[float, float] = (0.006, 0.001)
     looseness: float = 0.7
     focus: float = 0.35
-    knee: float = 2.0
+    knee: float = 1.2
     stretch: float = 0.75
     rivals: int = 3
     cluster_reach: int = 32
     route_reach: int = 13
-    insertion_reach: int = 9
-    spot_blink_share: float = 0.21
-    blink_share: float = 0.17
+    insertion_reach: int = 11
+    spot_blink_share: float = 0.18
+    blink_share: float = 0.13
     polish: bool = False
 
     slice_steps: int = 4000
@@ -123,9 +129,10 @@ FEW_ORDERED = Parameters(
     cold=0.018,
     length_price=(0.4, 0.1),
     variety=0.7,
-    on_time=(0.6, 0.15),
-    looseness=0.0,
-    focus=0.2,
+    on_time=(0.35, 0.12),
+    earliness_ceiling=(5, 20),
+    looseness=0.4,
+    route_heat=0.6,
     knee=0.8,
     insertion_reach=22,
     spot_blink_share=0.1,

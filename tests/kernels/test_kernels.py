@@ -41,10 +41,11 @@ def length(problem, route):
     return legs + sum(int(problem.duration[node]) for node in route)
 
 
-def naive_charge(problem, timing, ticks):
+def naive_charge(problem, timing, ticks, node):
     if ticks <= problem.tolerance:
         return 0
-    return timing.base_charge + min(ticks, timing.knee) + max(ticks - timing.knee, 0) // 32
+    charge = timing.base_charge + min(ticks, timing.knee) + max(ticks - timing.knee, 0) // 32
+    return int(charge * timing.weight[node])
 
 
 def naive_value(problem, state):
@@ -65,7 +66,7 @@ def naive_value(problem, state):
                 start[node] = clock = max(clock, ready.get(node, 0))
             ends.append(clock)
     early = sum(
-        naive_charge(problem, state.timing, start[a] + int(problem.duration[a]) - start[b])
+        naive_charge(problem, state.timing, start[a] + int(problem.duration[a]) - start[b], b)
         for nodes in problem.clusters
         for a, b in pairwise(nodes)
         if problem.ordered and a in start
@@ -102,6 +103,27 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
         paid = paid_clusters(problem.instance, {node for route in stops for node in route})
         assert state.profit <= problem.profit[paid].sum() + 1e-9
         assert state.feasible() == (profit_of(problem.instance, stops) is not None)
+        if rng.random() < 0.3:
+            state.timing.reweigh(state.routes, 1.5, 0.9)
+            state.reprice()
+            value = naive_value(problem, state)
+
+
+def test_only_an_early_node_gains_weight_and_it_fades_again():
+    instance = Instance(
+        clusters=[Cluster(1, (1, 2)), Cluster(1, (3, 4))],
+        tmax=20,
+        vehicles=1,
+        coordinates=[(x, 0) for x in range(6)],
+    )
+    state = State(Problem(instance))
+    state.load([[2, 1, 3, 4]])
+    assert state.timing.reweigh(state.routes, 4, 0.5)
+    assert list(state.timing.weight[1:5]) == [1, 4, 1, 1]
+    assert not state.timing.reweigh(state.routes, 1000, 0.5)
+    state.load([[1, 2, 3, 4]])
+    assert state.timing.reweigh(state.routes, 4, 0.125)
+    assert list(state.timing.weight[1:5]) == [1, 12.5, 1, 1]
 
 
 @pytest.mark.parametrize("rule", ("sequence", "waiting", "all", "any"))

@@ -22,7 +22,7 @@ cdef class Annealer:
     cdef const uint8_t[::1] roulette
     cdef readonly int64_t[::1] tried, accepted
     cdef public double route_heat, adaptation, on_time_share, in_order_share, price_unit
-    cdef public double highest_penalty, earliness_cap
+    cdef public double highest_penalty, earliness_ceiling, weight_rise, weight_decay
     cdef public int pricing_period
 
     cpdef void run(self, int steps, double temperature)

@@ -24,6 +24,7 @@ if not cython.compiled:  # the .pxd has them as an enum
 class Annealer:
     """`best` is the best feasible state met.
 
+    The penalty for earliness stays below `earliness_ceiling` while the nodes' weights can rise.
     A rule whose penalty reaches `highest_penalty` times `price_unit` costs a cluster its place.
     """
 
@@ -41,7 +42,7 @@ class Annealer:
         self.pricing_period = max(64, 2 * problem.vehicles)
         self.on_time_share = self.in_order_share = 0.5
         self.price_unit = 1.0
-        self.earliness_cap = 1e300
+        self.earliness_ceiling, self.weight_rise, self.weight_decay = 1e300, 1.0, 1.0
         self.highest_penalty = 1e4
 
     def run(self, steps: int, temperature: float) -> None:
@@ -94,10 +95,12 @@ class Annealer:
             self.state.overtime_penalty[vehicle] = price
             if price >= self.highest_penalty * self.price_unit:
                 self.cluster_moves.force_out(vehicle)
-        if not self.state.waiting:
+        if self.state.ordered and not self.state.waiting:
             price, early = self.state.earliness_penalty, self.state.timing.earliness > 0
             price = self._adapted(price, early, self.in_order_share)
-            self.state.earliness_penalty = min(price, self.earliness_cap)
+            if self.state.timing.reweigh(self.state.routes, self.weight_rise, self.weight_decay):
+                price = min(price, self.earliness_ceiling)
+            self.state.earliness_penalty = price
             if price >= self.highest_penalty * self.price_unit:
                 self.cluster_moves.force_out(-1)
         self.state.reprice()

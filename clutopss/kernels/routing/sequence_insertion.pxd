@@ -12,6 +12,7 @@ cdef enum:
 
 @cython.final
 cdef class SequenceInserter:
+    cdef double weight
     cdef State state
     cdef Routes routes
     cdef Timing timing

@@ -62,6 +62,7 @@ class SequenceInserter:
         self.vehicle[0] = self.before[0] = -1
         for k in range(first, end):
             node, high = self.state.members[k], self.count
+            self.weight = self.timing.weight[node]
             if self.sharing[node]:
                 self._gather(node)
             if k > first:
@@ -199,7 +200,7 @@ class SequenceInserter:
             return self.state.earliness_penalty * max(ticks, 0)
         charged = min(ticks, self.timing.knee + ((ticks - self.timing.knee) >> 5))
         charge = (self.timing.base_charge + charged) * (ticks > self.timing.tolerance)
-        return self.state.earliness_penalty * charge
+        return self.state.earliness_penalty * charge * self.weight
 
     def _push(
         self,

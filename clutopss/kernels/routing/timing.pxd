@@ -3,10 +3,14 @@ from libc.stdint cimport int32_t, int64_t
 
 from clutopss.kernels.routing.routes cimport Routes
 
+cdef double MOST_WEIGHT
+cdef int LAGS
+
 @cython.final
 cdef class Timing:
     cdef const int32_t[::1] earlier, later
     cdef readonly int64_t[::1] start, trial
+    cdef readonly double[::1] weight
     cdef int64_t[::1] early, seen
     cdef int32_t[::1] cursor
     cdef readonly int64_t earliness, trial_earliness
@@ -17,7 +21,7 @@ cdef class Timing:
     cdef const int64_t[:, ::1] lags
     cdef int64_t lag_charge, trial_lag_charge
 
-    cdef inline int64_t _charge(self, int64_t ticks) noexcept nogil
+    cdef inline int64_t _charge(self, int64_t ticks, int node) noexcept nogil
     cdef inline bint _stands(self, Routes routes, int node) noexcept nogil
     cdef inline int64_t _time(self, int64_t node) noexcept nogil
     cdef inline int64_t _known(self, Routes routes, int node) noexcept nogil
@@ -28,3 +32,7 @@ cdef class Timing:
     cpdef bint wait(self, Routes routes) noexcept nogil
     cdef inline void _settle_pair(self, Routes routes, int node) noexcept nogil
     cpdef void commit(self, Routes routes) noexcept nogil
+    @cython.locals(heaviest=double)
+    cpdef bint reweigh(self, Routes routes, double rise, double decay) noexcept nogil
+    @cython.locals(total=int64_t)
+    cdef inline int64_t _charge_lags(self) noexcept nogil

@@ -2,10 +2,15 @@
 
 from itertools import pairwise
 
+import cython
 import numpy as np
 
 from clutopss.kernels.routing.routes import Routes
 from clutopss.model.problem import Problem
+
+MOST_WEIGHT = 100.0
+LAGS = 0
+"""The lags share one weight. It is kept at the start depot, which is never early."""
 
 
 class Timing:
@@ -15,6 +20,9 @@ class Timing:
     `earliness` the sum of those. `last_early` is the node that was last found to be early.
     `earliness` also holds the `lag_charge`: each of the `lags` (a, b, t) asks that b start at least
     t after a.
+
+    A node's `weight` multiplies its charge. It remembers where the order has been broken of late,
+    so that one stubborn pair does not raise the price for all the others.
     """
 
     def __init__(self, problem: Problem, routes: Routes) -> None:
@@ -33,6 +41,7 @@ class Timing:
         self.start, self.trial, self.early, self.seen = np.zeros((4, slots), np.int64)
         for vehicle in range(routes.vehicles):
             self.start[routes.tails + vehicle] = routes.length[vehicle]
+        self.weight = np.ones(slots)
         self.cursor = np.zeros(routes.vehicles, np.int32)
         self.earliness = self.trial_earliness = self.stamp = self.last_early = 0
         self.base_charge, self.knee, self.tolerance = 1, problem.horizon, problem.tolerance
@@ -53,13 +62,13 @@ class Timing:
                 if other >= 0:
                     at = self._known(routes, other)
                     if at >= 0:
-                        found += self._charge(at + self.gap[other] - clock)
+                        found += self._charge(at + self.gap[other] - clock, node)
                         replaced += self.early[node]
                 other = self.later[node]
                 if other >= 0:
                     at = self._known(routes, other)
                     if at >= 0:
-                        found += self._charge(clock + self.gap[node] - at)
+                        found += self._charge(clock + self.gap[node] - at, other)
                         replaced += self.early[other]
                 if found > most:
                     return False
@@ -72,10 +81,7 @@ class Timing:
                     self.seen[node] = self.stamp
                     replaced += self.early[node]
         self.trial_earliness = self.earliness - self.lag_charge + found - replaced
-        self.trial_lag_charge = 0
-        for k in range(self.lag_count):
-            ready = self._time(self.lags[k, 0]) + self.lags[k, 2]
-            self.trial_lag_charge += self._charge(ready - self._time(self.lags[k, 1]))
+        self.trial_lag_charge = self._charge_lags()
         self.trial_earliness += self.trial_lag_charge
         return self.trial_earliness <= most
 
@@ -126,17 +132,48 @@ class Timing:
                     self._settle_pair(routes, self.later[node])
                 node = routes.next[node]
 
+    def reweigh(self, routes: Routes, rise: float, decay: float) -> bool:
+        """Make early nodes heavier and the others lighter. False once one can get no heavier."""
+        heaviest = 1.0
+        for node in range(routes.size):
+            if self.early[node]:
+                self.weight[node] = min(self.weight[node] * rise, MOST_WEIGHT)
+                heaviest = max(heaviest, self.weight[node])
+                self.earliness -= self.early[node]
+                self._settle_pair(routes, node)
+                self.earliness += self.early[node]
+            else:
+                self.weight[node] = max(self.weight[node] * decay, 1.0)
+        if self.lag_charge:
+            self.weight[LAGS] = min(self.weight[LAGS] * rise / decay, MOST_WEIGHT)
+            heaviest = max(heaviest, self.weight[LAGS])
+            self.earliness -= self.lag_charge
+            self.stamp += 1  # forget the times of the last trial
+            self.lag_charge = self._charge_lags()
+            self.earliness += self.lag_charge
+        return heaviest < MOST_WEIGHT
+
+    def _charge_lags(self) -> int:
+        total = 0
+        for k in range(self.lag_count):
+            ready = self._time(self.lags[k, 0]) + self.lags[k, 2]
+            total += self._charge(ready - self._time(self.lags[k, 1]), LAGS)
+        return total
+
     def _settle_pair(self, routes: Routes, node: int) -> None:
         other = self.earlier[node]
         if other >= 0:
-            self.early[node] = self._charge(self.start[other] + self.gap[other] - self.start[node])
+            ticks = self.start[other] + self.gap[other] - self.start[node]
+            self.early[node] = self._charge(ticks, node)
             if self.early[node]:
                 self.last_early = node
 
-    def _charge(self, ticks: int) -> int:
+    def _charge(self, ticks: int, node: int) -> int:
         """Nearly flat past the knee, since one move mends a large earliness as well as a small."""
+        if ticks <= self.tolerance:
+            return 0
         charged = min(ticks, self.knee + ((ticks - self.knee) >> 5))
-        return (self.base_charge + charged) * (ticks > self.tolerance)
+        return cython.cast(cython.longlong, (self.base_charge + charged) * self.weight[node])
 
     def _stands(self, routes: Routes, node: int) -> bool:
         """Whether the node lies before every change to its route."""
