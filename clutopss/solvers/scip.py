@@ -13,6 +13,7 @@ from clutopss.solvers.linear import Answer, Callbacks, Limits, Model
 
 NODES_PER_WORK = 1000
 CUTOFF_TOLERANCE = 1e-5
+FIRST_BRANCHING_RULE = 100_000
 
 
 def load(model: Model) -> mathopt.Model:
@@ -71,6 +72,11 @@ def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
         # common divisor, it drops solutions that are only just above the cutoff.
         parameters.cutoff_limit = model.cutoff - CUTOFF_TOLERANCE * abs(model.cutoff)
         parameters.gscip.bool_params["misc/scaleobj"] = False
+    if model.priority:
+        # Branching on clusters is what closes these models. SCIP's own effort on the root and on
+        # each node made COP's proofs three times as slow.
+        parameters.cuts = parameters.heuristics = parameters.presolve = mathopt.Emphasis.OFF
+        parameters.gscip.int_params["branching/pscost/priority"] = FIRST_BRANCHING_RULE
     extras: dict[str, Any] = {}
     if callbacks != Callbacks():
         # These reductions assume that the rows given so far are all there are.
