@@ -1,4 +1,4 @@
-"""Team orienteering with short routes: list every set of customers that one vehicle can serve.
+"""Team orienteering: list each set of customers that one vehicle of a better solution could serve.
 
 Packing those sets has a far tighter relaxation than any model on arcs. Its variables say how
 much of each set is driven; its rows, that a customer is in one set at most, and that there are no
@@ -11,121 +11,99 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.exact.models.time_windows import TooLarge, time_windows
+from clutopss.exact.models.time_windows import Mask, TooLarge, time_windows
+from clutopss.exact.route_bound import RouteBound
+from clutopss.kernels.proof.packing import SetPacking
 from clutopss.model.distances import Floats
 from clutopss.model.problem import Ticks
-from clutopss.runtime.run import Run
 from clutopss.solvers.linear import Model, at_most, ones
 from clutopss.solvers.relaxation import Relaxation
 
-MOST_CUSTOMERS, COLUMNS_A_ROUND = 64, 60
+COLUMNS_A_ROUND, STEPS_AT_ONCE = 60, 500
 # A model on arcs does well with two vehicles, so giving up early costs little there.
-MOST_LABELS, MOST_LABELS_FOR_TWO = 25_000_000, 8_000_000
+MOST_LABELS, MOST_LABELS_FOR_TWO = 20_000_000, 4_000_000
 Sets = NDArray[np.uint64]
-"""Bit k stands for customer k."""
+"""A row of words for each set; bit k of the row stands for customer k."""
 Labels = tuple[Sets, NDArray[np.uint8], Ticks]
 """For each set and last customer, the earliest time of leaving there; sorted by set."""
 
 
 class RoutePacking:
-    """For vehicles that are alike and clusters of one node. Where it cannot decide: TooLarge."""
+    """It begins where the bound has ended. Where it cannot decide: TooLarge."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, problem = run, run.problem
-        self.nodes = nodes = time_windows(run.problem).nodes
-        if len(nodes) > MOST_CUSTOMERS or not run.problem.gains.exact:
+    def __init__(self, relaxed: RouteBound) -> None:
+        self.run, problem = relaxed.run, relaxed.run.problem
+        if not problem.gains.exact:
             raise TooLarge
+        self.nodes, self.profit = nodes, _ = relaxed.nodes, relaxed.gains
         self.most_labels = MOST_LABELS if problem.vehicles > 2 else MOST_LABELS_FOR_TWO
-        self.first = problem.legs([0], nodes)[0] + problem.duration[nodes]
-        self.steps = problem.legs(nodes, nodes) + problem.duration[nodes]
+        self.horizon, self.duration = time_windows(problem).horizon, problem.duration[nodes]
+        self.first = problem.legs([0], nodes)[0] + self.duration
+        self.steps = problem.legs(nodes, nodes) + self.duration
         self.home = problem.legs(nodes, [problem.end])[:, 0]
-        self.latest = time_windows(run.problem).horizon - problem.to_end[nodes]
-        worth = {problem.clusters[c][0]: float(run.problem.gains.of[c]) for c in problem.candidates}
-        self.profit = np.array([worth.get(node, 0.0) for node in nodes])
-        found = [np.zeros(1, np.uint64)]
+        self.latest = self.horizon - problem.to_end[nodes]
+        self.singles = np.zeros((len(nodes), len(nodes) // 64 + 1), np.uint64)
+        for k in range(len(nodes)):
+            self.singles[k, k // 64] = 1 << k % 64
+        self.completions, self.tick_step = relaxed.completions(), relaxed.tick_step
+        self.worth = relaxed.worth
+        self.least_value = relaxed.best_value - (relaxed.bound - self.run.cutoff)
+        found = [np.zeros((1, self.singles.shape[1]), np.uint64)]
         for sets, last, time in self._levels(list(range(len(nodes)))):
-            found.append(
-                _distinct(sets[time + self.home[last] <= time_windows(run.problem).horizon])
-            )
+            sets = sets[time + self.home[last] <= self.horizon]
+            sets = sets[_starts(sets)]
+            found.append(sets[_totals(sets, self.worth) >= self.least_value])
         self.sets = np.concatenate(found)
 
     def solve(self) -> None:
-        gains, self.prices, self.bound = self._price()
-        self.run.offer_gain_bound(self.bound)
-        if not self.run.finished:
-            losses = gains.max() - gains
-            near = np.flatnonzero(losses <= self._spare(0.0))
-            order = near[np.argsort(losses[near])]
-            self.by_price = np.argsort(-self.prices).tolist()
-            self._pack([], (1 << len(self.nodes)) - 1, 0.0, self.sets[order], losses[order])
-        if not self.run.finished:
-            self.run.offer_gain_bound(-math.inf)
-
-    def _spare(self, lost: float) -> float:
-        return self.bound - self.run.cutoff - lost
-
-    def _pack(self, chosen: list[int], left: int, lost: float, sets: Sets, losses: Floats) -> None:
-        """Branch on the dearest customer: one of the sets serves it, or nobody does.
-
-        A solution pays the bound, less its sets' losses and the prices of those it leaves out.
-        `left` holds the customers that are neither served nor paid for in `lost`.
-        """
         run = self.run
-        if len(chosen) == run.problem.vehicles - 1 and len(sets):
-            chosen, sets = [*chosen, int(sets[_totals(sets, self.profit).argmax()])], sets[:0]
-        if _totals(np.array(chosen, np.uint64), self.profit).sum() >= run.wanted_gain:
-            routes = [self._route(customers) for customers in chosen]
-            if not run.offer(routes + [[]] * (run.problem.vehicles - len(routes))):
-                raise TooLarge  # a route lies between the checker's tmax and the model's
-        offered = int(np.bitwise_or.reduce(sets))
-        if not offered:
-            return
-        undecided = [k for k in self.by_price if left >> k & 1]
-        lost += sum(self.prices[k] for k in undecided if not offered >> k & 1)
-        left &= offered
-        for k in (k for k in undecided if offered >> k & 1):
-            if self._spare(lost) < 0:
-                return
-            serving = sets & np.uint64(1 << k) != 0
-            options = zip(sets[serving], losses[serving].tolist())
-            sets, losses = sets[~serving], losses[~serving]
-            for customers, loss in options:
-                if loss > self._spare(lost) or run.finished:
-                    break
-                cheap = np.searchsorted(losses, self._spare(lost + loss), "right")
-                apart = np.flatnonzero(sets[:cheap] & customers == 0)
-                self._pack(
-                    [*chosen, int(customers)],
-                    left & ~int(customers),
-                    lost + loss,
-                    sets[apart],
-                    losses[apart],
-                )
-            lost, left = lost + self.prices[k], left & ~(1 << k)
+        gains, prices, bound = self._price()
+        run.offer_gain_bound(bound)
+        losses = gains.max() - gains
+        near = np.flatnonzero((losses <= bound - run.cutoff) & self.sets.any(axis=1))
+        sets, losses, by_price = self.sets[near], losses[near], np.argsort(-prices, stable=True)
+        lead = np.zeros(len(sets), np.int64)
+        for place in reversed(range(len(prices))):
+            lead[_holds(sets, int(by_price[place]))] = place
+        order = np.lexsort((losses, lead))
+        sets, vehicles = sets[order], run.problem.vehicles
+        packing = SetPacking(
+            sets, _totals(sets, self.profit), losses[order], lead[order], prices, by_price, vehicles
+        )
+        packing.bound = bound
+        while not run.finished:
+            packing.wanted = run.wanted_gain
+            if routes := [self._route(sets[k]) for k in packing.explore(STEPS_AT_ONCE)]:
+                if not run.offer(routes + [[]] * (vehicles - len(routes))):
+                    raise TooLarge  # a route lies between the checker's tmax and the model's
+            elif packing.exhausted:
+                return run.offer_gain_bound(-math.inf)
 
     def _levels(self, customers: list[int]) -> Iterator[Labels]:
-        """Held and Karp's recurrence, for sets of one more customer each time."""
+        """Held and Karp's recurrence, for sets of one more customer each time.
+
+        A label is dropped if no way home can make its route worth the `least_value`.
+        """
         last = np.array([k for k in customers if self.first[k] <= self.latest[k]], np.uint8)
-        sets, time, total = np.uint64(1) << last.astype(np.uint64), self.first[last], 0
+        sets, time, total = self.singles[last], self.first[last], 0
         while len(sets):
             yield sets, last, time
-            starts = np.flatnonzero(np.r_[True, sets[1:] != sets[:-1]])
+            starts = _starts(sets)
             heads, parts = sets[starts], []
+            missing = self.least_value - _totals(heads, self.worth)
             for k in customers:
-                arrival = np.minimum.reduceat(time + self.steps[:, k].take(last), starts)
-                keep = (arrival <= self.latest[k]) & (heads & np.uint64(1 << k) == 0)
+                leaving = np.minimum.reduceat(time + self.steps[:, k].take(last), starts)
+                keep = np.flatnonzero((leaving <= self.latest[k]) & ~_holds(heads, k))
+                left = self.horizon - leaving[keep] + self.duration[k]
+                keep = keep[self.completions[k].take(left // self.tick_step) >= missing[keep]]
                 parts.append(
-                    (
-                        heads[keep] | np.uint64(1 << k),
-                        np.full(keep.sum(), k, np.uint8),
-                        arrival[keep],
-                    )
+                    (heads[keep] | self.singles[k], np.full(len(keep), k, np.uint8), leaving[keep])
                 )
-                total += len(parts[-1][0])
-                if total > self.most_labels:
+                total += len(keep)
+                if total > self.most_labels or self.run.finished:
                     raise TooLarge
             sets, last, time = map(np.concatenate, zip(*parts))
-            order = np.argsort(sets, kind="stable")
+            order = np.lexsort(sets.T)
             sets, last, time = sets[order], last[order], time[order]
 
     def _price(self) -> tuple[Floats, Floats, float]:
@@ -139,9 +117,10 @@ class RoutePacking:
                 np.argpartition(gains, -min(COLUMNS_A_ROUND, len(gains)))[-COLUMNS_A_ROUND:]
             ]
             done = bound < max(self.run.cutoff, value * (1 + 1e-7)) or self.run.finished
-            if done or np.isin(best, columns).all():
+            more = np.unique(np.r_[columns, best], axis=0)
+            if done or len(more) == len(columns):
                 return gains, prices, bound
-            columns = np.union1d(columns, best)
+            columns = more
             relaxation = Relaxation(self._model(columns))
             relaxation.tighten(lambda values: [], math.inf)
             prices, value = np.maximum(relaxation.duals[:-1], 0), relaxation.objective
@@ -151,29 +130,34 @@ class RoutePacking:
         for profit in _totals(columns, self.profit).tolist():
             model.objective[model.column(math.inf, integer=False)] = profit
         for k in range(len(self.nodes)):
-            model.add(at_most(ones(np.flatnonzero(columns & np.uint64(1 << k)).tolist()), 1))
+            model.add(at_most(ones(np.flatnonzero(_holds(columns, k)).tolist()), 1))
         model.add(at_most(ones(model.objective), self.run.problem.vehicles))
         return model
 
-    def _route(self, chosen: int) -> list[int]:
-        customers = [k for k in range(len(self.nodes)) if chosen >> k & 1]
+    def _route(self, chosen: Sets) -> list[int]:
+        customers = [k for k in range(len(self.nodes)) if (chosen & self.singles[k]).any()]
         route, onward = [], self.home
         for sets, last, time in reversed(list(self._levels(customers))):
-            own = sets == chosen
+            own = (sets == chosen).all(axis=1)
             k = int(last[own][(time[own] + onward[last[own]]).argmin()])
             route.append(self.nodes[k])
-            chosen, onward = chosen ^ 1 << k, self.steps[:, k]
+            chosen, onward = chosen ^ self.singles[k], self.steps[:, k]
         return route[::-1]
 
 
-def _distinct(sets: Sets) -> Sets:
-    return sets[np.r_[True, sets[1:] != sets[:-1]][: len(sets)]]
+def _holds(sets: Sets, customer: int) -> Mask:
+    return sets[:, customer // 64] & np.uint64(1 << customer % 64) != 0
+
+
+def _starts(sets: Sets) -> NDArray[np.intp]:
+    """Where each run of equal sets begins."""
+    return np.flatnonzero(np.r_[True, (sets[1:] != sets[:-1]).any(axis=1)][: len(sets)])
 
 
 def _totals(sets: Sets, weights: Floats) -> Floats:
     """The sum of the weights in each set, by a table for every 16 bits."""
     totals = np.zeros(len(sets))
-    words = sets.astype("<u8", copy=False).view("<u2").reshape(-1, 4)
+    words = np.ascontiguousarray(sets, "<u8").view("<u2")
     for low in range(0, len(weights), 16):
         table = np.zeros(1)
         for weight in weights[low : low + 16]:

@@ -14,6 +14,7 @@ from clutopss.exact.models.circuits import Circuits
 from clutopss.exact.models.day_circuits import DayCircuits
 from clutopss.exact.models.network import Network
 from clutopss.exact.models.time_windows import TooLarge, time_windows
+from clutopss.exact.route_bound import RouteBound
 from clutopss.exact.route_packing import RoutePacking
 from clutopss.model.day_problem import DayProblem
 from clutopss.model.distances import Floats
@@ -22,6 +23,8 @@ from clutopss.solvers.linear import Row
 
 SMALL_PLACES, FLOW_NODES = 40, 70
 ROOT_SHARE = 0.8
+LONGEST_PRICED_ROUTE, PACKING_SHARE = 40, 0.85
+"""Column generation suits routes of up to this many customers, and gets this share of the time."""
 
 
 def direct(run: Run) -> None:
@@ -51,11 +54,19 @@ def prove_with_solver(run: Run) -> None:
     single = problem.rule == "all" and len(problem.membership[1]) == len(problem.nodes) == len(
         problem.candidates
     )
-    if single and problem.vehicles > 1 and _alike(run):
+    short = max(map(len, run.stops)) <= LONGEST_PRICED_ROUTE
+    if single and short and problem.vehicles > 1 and _alike(run):
         with suppress(TooLarge):
-            RoutePacking(run).solve()
+            pack_routes(run.part(PACKING_SHARE * run.seconds_left))
     if not run.finished:
         master(run)
+
+
+def pack_routes(run: Run) -> None:
+    relaxed = RouteBound(run)
+    relaxed.tighten()
+    if not run.finished:
+        RoutePacking(relaxed).solve()
 
 
 def master(run: Run) -> None:

@@ -7,7 +7,6 @@ import pytest
 from clutopss import solve
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
-from clutopss.exact.route_packing import RoutePacking
 from clutopss.generators import course, stoptw
 from clutopss.methods import METHODS
 from clutopss.model.problem import Problem
@@ -131,5 +130,5 @@ def test_without_a_proof_the_status_is_feasible_and_the_bound_stays_above():
 @pytest.mark.parametrize("seed", range(24))
 def test_route_packing_agrees_with_cp_sat_beyond_brute_force(seed):
     instance = tiny("all", seed, 10, vehicles=2 + seed % 3, single=True, skilled=False)
-    packed = prove(instance, lambda run: RoutePacking(run).solve())
+    packed = prove(instance, strategy.pack_routes)
     assert packed == prove(instance, strategy.direct)

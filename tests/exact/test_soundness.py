@@ -86,3 +86,7 @@ def test_dropping_a_tiny_coefficient_widens_the_row():
     x, y, z = model.column(), model.column(1000), model.column(10)
     row = model.cleaned(between(0, [(x, 1), (y, -1e-7), (z, 1e-7)], 1))
     assert (row.terms, (row.lower, row.upper)) == ({x: 1}, pytest.approx((-1e-6, 1.0001)))
+
+
+def test_a_start_may_visit_a_customer_who_pays_nothing():
+    assert set(run_case(867)) == {"proved"}
