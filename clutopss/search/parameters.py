@@ -61,7 +61,7 @@ class Parameters:
         natural_steps: What an anneal needs for 100 served nodes.
         size_exponent: How that grows with the served nodes.
         large_from: A problem is large if an anneal takes this share of the budget.
-        large_share: The share of the budget for a large problem's one fresh start.
+        large_share: The share of the budget left that a large problem's one fresh start gets.
         large_cold: Where that anneal ends, and the parts take over.
         reheat_length: A reheat's steps, as a share of a fresh start's.
         crossover_share: How many reheats start from a crossover.
@@ -104,7 +104,7 @@ class Parameters:
     natural_steps: float = 30_000
     size_exponent: float = 3.0
     large_from: float = 0.2
-    large_share: float = 0.75
+    large_share: float = 0.78
     large_cold: float = 0.06
     reheat_length: float = 0.3
     crossover_share: float = 0.5

@@ -10,6 +10,8 @@ from clutopss.search.worker import Worker
 
 # The most of the budget that each step may take.
 FIRST_SHARE, FRESH_SHARE, REHEAT_SHARE = 0.04, 0.6, 0.2
+LATEST_LONG_START = 0.25
+"""The share of the budget after which a large problem does without its long anneal."""
 STRETCH_NODES = 220
 """From this many served nodes on a fresh start stretches tmax, and fully from twice as many."""
 PRIZE_FACTOR, PRIZE_STARTS, PRIZE_STEPS = 5, 0.3, 0.3
@@ -34,7 +36,7 @@ def start_afresh(worker: Worker) -> None:
     problem, parameters, scale = worker.problem, worker.parameters, worker.scale
     worker.starts += 1
     worker.judge_size()
-    began, steps = worker.budget.steps, worker.anneal_steps
+    began, steps, is_long = worker.budget.steps, worker.anneal_steps, worker.is_large
     # Anneals without waiting are faster, and their solutions hold under either rule.
     waits = problem.waiting and (worker.starts % 2 == 1 or worker.elite.waiting_pays)
     engine = worker.engine(waits)
@@ -43,16 +45,17 @@ def start_afresh(worker: Worker) -> None:
     prize = scale.richest_left / scale.profit
     if prize > PRIZE_FACTOR and began > steps and worker.rng.random() < PRIZE_STARTS:
         worker.cool(engine, PRIZE_STEPS * steps, parameters.hot * prize, end=parameters.hot)
-    if worker.is_large:  # one anneal, whose cold end is left to the parts
-        worker.cool(
-            engine, ENDLESS, parameters.hot, end=parameters.large_cold, share=parameters.large_share
-        )
+    if is_long:  # one anneal, whose cold end is left to the parts
+        share = parameters.large_share * (1 - worker.budget.used)
+        worker.cool(engine, ENDLESS, parameters.hot, end=parameters.large_cold, share=share)
     else:
         worker.cool(engine, steps, parameters.hot, share=FRESH_SHARE)
     worker.fresh_steps += worker.budget.steps - began
     worker.keep_best(waits)
     worker.calibrate()
     worker.judge_size()
+    if worker.is_large and not is_long and worker.budget.used < LATEST_LONG_START:
+        start_afresh(worker)  # the first solution was too small to show the problem's size
 
 
 def reheat(worker: Worker, lineage: Lineage) -> None:
