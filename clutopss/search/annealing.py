@@ -1,12 +1,13 @@
 """The kernels as the default search sees them: engines that anneal, a slice at a time."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from clutopss.kernels.day.annealer import DayAnnealer
-from clutopss.kernels.routing.annealer import Annealer
+from clutopss.kernels.routing.annealer import USUAL_PRICING_PERIOD, Annealer
 from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
 from clutopss.model.day_problem import DayProblem
 from clutopss.model.problem import Problem
@@ -25,6 +26,10 @@ VARIED_NODES = 150
 # A fresh start is lenient up to these shares of its cooling.
 STRETCH_UNTIL, STRICT_FROM = 0.3, 0.65
 LOOSE_ON_TIME = 0.4
+EARLY_SHARE, EARLY_NODES = 0.04, 2
+"""Under the ceiling, this share of the served nodes may be early while hot, and this many more."""
+STRANDED_LEAD = 3
+"""In typical profits."""
 MOST_REMOVED = 8
 
 
@@ -98,7 +103,8 @@ class RoutingEngine:
         nodes = min(scale.nodes, self.problem.size)
         variety = parameters.variety * min(VARIED_NODES / nodes, 1)
         self.length_weight = 1 - variety * annealer.rng.unit()
-        annealer.adaptation = min(parameters.adaptation / nodes, FASTEST_ADAPTATION)
+        pace = parameters.adaptation / nodes * annealer.pricing_period / USUAL_PRICING_PERIOD
+        annealer.adaptation = min(pace, FASTEST_ADAPTATION)
         annealer.price_unit = scale.earning
         annealer.highest_penalty = HIGHEST_PENALTY * scale.richest / scale.profit
         np.asarray(annealer.cluster_moves.refusals)[:] = 0
@@ -127,26 +133,38 @@ class RoutingEngine:
         annealer.weight_decay = 1 - _between(parameters.weight_decay, cooled)
         hot, cold = parameters.earliness_ceiling
         annealer.earliness_ceiling = hot * (cold / hot) ** cooled * self.scale.earning
+        lenience = max(1 - cooled / STRICT_FROM, 0)
+        annealer.most_early_nodes = EARLY_NODES + int(EARLY_SHARE * lenience * self.scale.nodes)
         if self.fresh:
-            self._relax(cooled)
+            self._relax(cooled, lenience)
         state.reprice()
         annealer.run(steps, temperature * self.scale.profit)
         if state.routes.horizon > horizon:
             self.forget_best()
+
+    @property
+    def is_stranded(self) -> bool:
+        """Whether the state breaks a rule, and is far ahead of the best that breaks none."""
+        lead = self.state.profit - max(self.profit, 0)
+        return lead > STRANDED_LEAD * self.scale.profit and not self.state.feasible()
+
+    def land(self, steps: int) -> None:
+        """Go on cold, while the price of each broken rule rises until clusters give way."""
+        annealer = self.annealer
+        annealer.on_time_share = annealer.in_order_share = 1.0
+        annealer.earliness_ceiling = math.inf
+        annealer.run(steps, self.parameters.cold * self.scale.profit)
 
     def force_in(self, clusters: list[int]) -> None:
         """The anneal that follows makes room for them, or drops them again."""
         for cluster in clusters:
             self.annealer.cluster_moves.force_in(cluster)
 
-    def _relax(self, cooled: float) -> None:
+    def _relax(self, cooled: float, lenience: float) -> None:
         """While the routes take their overall shape, the rules hold loosely."""
         annealer = self.annealer
         stretch = self.stretch * max(1 - cooled / STRETCH_UNTIL, 0)
         self.state.routes.horizon = int(self.problem.horizon * (1 + stretch))
-        lenience = 1 - cooled / STRICT_FROM
-        if lenience <= 0:
-            return
         loosened = min(2 * lenience, 1) * self.parameters.looseness
         annealer.on_time_share += loosened * (LOOSE_ON_TIME - annealer.on_time_share)
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 from random import Random
 from typing import Any
 
+from clutopss.model.solution import Stops
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
-from clutopss.search.annealing import Engine, Individual, make_engine
+from clutopss.search.annealing import Engine, Individual, RoutingEngine, make_engine
 from clutopss.search.elite import Elite, Lineage
 from clutopss.search.parameters import parameters_for
 from clutopss.search.scale import calibrate
@@ -21,6 +22,8 @@ LAST_SHARE = 0.995
 OFFER_PAUSE = 0.02
 """The share of the budget between two offers to the checker, which takes time on long routes."""
 BURN_IN_SLICES = 5
+LANDING_SLICES = 4
+"""A landing looks at its state this often in the steps of one slice."""
 PATIENCE_SHARE = 0.7
 """A hot anneal improves nothing, so it must be cold well before the user's patience ends."""
 
@@ -43,6 +46,7 @@ class Worker:
         self.part_steps = self.fresh_steps = 0
         self._engines: dict[bool, Engine] = {}
         self._next_offer = 0.0
+        self._stranded: Stops | None = None
 
     @property
     def anneal_steps(self) -> float:
@@ -57,7 +61,10 @@ class Worker:
             self.is_large = True
 
     def calibrate(self) -> None:
-        if lineage := self.elite.pick(self.rng, breadth=0):
+        """From the best solution; or, as landing may cost much, from where an anneal stranded."""
+        if self._stranded:
+            self.scale = calibrate(self.problem, self._stranded)
+        elif lineage := self.elite.pick(self.rng, breadth=0):
             self.scale = calibrate(self.problem, lineage.best.stops)
         self.most_served = max(self.most_served, self.scale.nodes)
         parameters = replace(parameters_for(self.problem, self.most_served), **self.changes)
@@ -108,7 +115,10 @@ class Worker:
 
     def keep_best(self, waits: bool, parent: Lineage | None = None) -> None:
         """Hand the best solution of an anneal of the whole problem to the elite and the run."""
-        engine = self.engine(waits)
+        engine, self._stranded = self.engine(waits), None
+        if isinstance(engine, RoutingEngine) and engine.is_stranded:
+            self._stranded = engine.state.routes.stops()
+            self._land(engine)
         if engine.profit >= 0:
             found = replace(engine.best(), waits=waits)
             self.elite.add(found, parent)
@@ -119,6 +129,15 @@ class Worker:
     def offer(self, found: Individual) -> None:
         self.run.offer_if_better(found.stops, found.profit)
         self._next_offer = self.budget.used + OFFER_PAUSE
+
+    def _land(self, engine: RoutingEngine) -> None:
+        """On a large problem, an anneal may never meet a state that keeps all rules at once."""
+        steps, growing = self.parameters.slice_steps // LANDING_SLICES, False
+        while (growing or engine.is_stranded) and not self.budget.spent:
+            before = engine.profit
+            engine.land(steps)
+            self.budget.steps += steps
+            growing = engine.profit > before
 
     def _offer_if_due(self, engine: Engine) -> None:
         if engine.profit >= 0 and engine.profit > self.run.profit:

@@ -120,6 +120,7 @@ def test_only_an_early_node_gains_weight_and_it_fades_again():
     state.load([[2, 1, 3, 4]])
     assert state.timing.reweigh(state.routes, 4, 0.5)
     assert list(state.timing.weight[1:5]) == [1, 4, 1, 1]
+    assert state.timing.early_nodes == 1
     assert not state.timing.reweigh(state.routes, 1000, 0.5)
     state.load([[1, 2, 3, 4]])
     assert state.timing.reweigh(state.routes, 4, 0.125)

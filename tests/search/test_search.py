@@ -1,6 +1,7 @@
 """The default search, through the Python interface."""
 
 import signal
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -10,10 +11,13 @@ import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
 from clutopss.generators import course
 from clutopss.model.problem import Problem
+from clutopss.search import whole
 from clutopss.search.crossover import cross
+from clutopss.search.elite import Elite
 from clutopss.search.greedy import greedy_routes
+from clutopss.search.worker import Worker
 
-from support import RULES, clutop, optimum, profit_of, tiny
+from support import RULES, clutop, optimum, profit_of, run_of, tiny
 
 QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
 
@@ -139,3 +143,27 @@ def test_the_library_is_silent_and_leaves_signals_alone(capfd):
     solve(course.generate(seed=1, clusters=40), 2.5)
     assert tuple(capfd.readouterr()) == ("", "")
     assert signal.getsignal(signal.SIGINT) is before
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        dict(clusters=300, vehicles=100, services=4, skills=2, tmax=45),
+        dict(clusters=170, vehicles=12, services=8, shortest=5, skills=3, tmax=130),
+    ],
+    ids=("many vehicles", "long chains"),
+)
+def test_anneals_that_never_meet_a_feasible_state_are_not_lost(shape):
+    instance = course.generate(seed=1, work=0.6, **shape)
+    found = solve(instance, **{**QUICK, "iterations": 1000}).profit
+    assert found > profit_of(instance, greedy_routes(instance))
+
+
+def test_a_problem_that_shows_its_size_late_still_gets_its_long_anneal():
+    instance = course.generate(seed=1, clusters=600, vehicles=2, skills=2, tmax=800, work=0.6)
+    run = run_of(instance)
+    run.options = replace(run.options, iterations=3000)
+    worker = Worker(run, {}, Elite(), 0)
+    whole.start_afresh(worker)  # without a first solution, the size is a low guess
+    assert worker.is_large
+    assert worker.budget.used > 0.7

@@ -21,6 +21,8 @@ cdef class Annealer:
     cdef readonly Snapshot best
     cdef const uint8_t[::1] roulette
     cdef readonly int64_t[::1] tried, accepted
+    cdef double far_overtime
+    cdef public int most_early_nodes
     cdef public double route_heat, adaptation, on_time_share, in_order_share, price_unit
     cdef public double highest_penalty, earliness_ceiling, weight_rise, weight_decay
     cdef public int pricing_period
@@ -28,6 +30,8 @@ cdef class Annealer:
     cpdef void run(self, int steps, double temperature)
     cdef void _run(self, int steps, double temperature) noexcept nogil
     cpdef bint move(self, int kind, double threshold) noexcept nogil
-    @cython.locals(late=bint, early=bint)
     cdef void _adapt_prices(self) noexcept nogil
+    cdef void _adapt_overtime_penalty(self, int vehicle) noexcept nogil
+    @cython.locals(early=bint, too_many=bint)
+    cdef void _adapt_earliness_penalty(self) noexcept nogil
     cdef inline double _adapted(self, double price, bint broken, double share) noexcept nogil

@@ -19,12 +19,16 @@ MOVES = (
 )
 if not cython.compiled:  # the .pxd has them as an enum
     ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, KICK = range(10)
+USUAL_PRICING_PERIOD = 64
+FAR_OVERTIME = 0.3
+"""A share of tmax. Overtime beyond it costs at least the `price_unit`."""
 
 
 class Annealer:
     """`best` is the best feasible state met.
 
-    The penalty for earliness stays below `earliness_ceiling` while the nodes' weights can rise.
+    The penalty for earliness stays below `earliness_ceiling` while the nodes' weights can rise,
+    unless that leaves more than `most_early_nodes`.
     A rule whose penalty reaches `highest_penalty` times `price_unit` costs a cluster its place.
     """
 
@@ -39,11 +43,11 @@ class Annealer:
         self.roulette = np.searchsorted(shares, cards).astype(np.uint8)
         self.tried, self.accepted = np.zeros((2, len(MOVES)), np.int64)
         self.route_heat, self.adaptation = 1.0, 0.01
-        self.pricing_period = max(64, 2 * problem.vehicles)
+        self.pricing_period = max(USUAL_PRICING_PERIOD, 2 * problem.vehicles)
         self.on_time_share = self.in_order_share = 0.5
-        self.price_unit = 1.0
+        self.price_unit, self.far_overtime = 1.0, FAR_OVERTIME * problem.horizon
         self.earliness_ceiling, self.weight_rise, self.weight_decay = 1e300, 1.0, 1.0
-        self.highest_penalty = 1e4
+        self.highest_penalty, self.most_early_nodes = 1e4, problem.size
 
     def run(self, steps: int, temperature: float) -> None:
         with cython.nogil:
@@ -90,20 +94,35 @@ class Annealer:
 
     def _adapt_prices(self) -> None:
         for vehicle in range(self.state.routes.vehicles):
-            price, late = self.state.overtime_penalty[vehicle], self.state.overtime(vehicle) > 0
-            price = self._adapted(price, late, self.on_time_share)
-            self.state.overtime_penalty[vehicle] = price
-            if price >= self.highest_penalty * self.price_unit:
-                self.cluster_moves.force_out(vehicle)
+            self._adapt_overtime_penalty(vehicle)
         if self.state.ordered and not self.state.waiting:
-            price, early = self.state.earliness_penalty, self.state.timing.earliness > 0
-            price = self._adapted(price, early, self.in_order_share)
-            if self.state.timing.reweigh(self.state.routes, self.weight_rise, self.weight_decay):
-                price = min(price, self.earliness_ceiling)
-            self.state.earliness_penalty = price
-            if price >= self.highest_penalty * self.price_unit:
-                self.cluster_moves.force_out(-1)
+            self._adapt_earliness_penalty()
         self.state.reprice()
+
+    def _adapt_overtime_penalty(self, vehicle: int) -> None:
+        overtime = self.state.overtime(vehicle)
+        price = self._adapted(
+            self.state.overtime_penalty[vehicle], overtime > 0, self.on_time_share
+        )
+        if overtime > self.far_overtime:  # an idle vehicle's price has sunk, and rises too slowly
+            price = max(price, self.price_unit)
+        self.state.overtime_penalty[vehicle] = price
+        if price >= self.highest_penalty * self.price_unit:
+            self.cluster_moves.force_out(vehicle)
+
+    def _adapt_earliness_penalty(self) -> None:
+        before, early = self.state.earliness_penalty, self.state.timing.earliness > 0
+        price = self._adapted(before, early, self.in_order_share)
+        weights_can_rise = self.state.timing.reweigh(
+            self.state.routes, self.weight_rise, self.weight_decay
+        )
+        if weights_can_rise and price > self.earliness_ceiling:
+            too_many = self.state.timing.early_nodes > self.most_early_nodes
+            price = max(self._adapted(before, too_many, 0.5), self.earliness_ceiling)
+        if price >= self.highest_penalty * self.price_unit:
+            self.cluster_moves.force_out(-1)
+            price /= 2  # that makes others early, which need time to be mended
+        self.state.earliness_penalty = price
 
     def _adapted(self, price: float, broken: bool, share: float) -> float:
         """The price settles where its rule holds in `share` of the states."""

@@ -17,6 +17,7 @@ cdef class Timing:
     cdef int64_t stamp, tolerance
     cdef public int64_t base_charge, knee
     cdef int last_early, lag_count
+    cdef readonly int early_nodes
     cdef const int64_t[::1] gap
     cdef const int64_t[:, ::1] lags
     cdef int64_t lag_charge, trial_lag_charge

@@ -43,7 +43,7 @@ class Timing:
             self.start[routes.tails + vehicle] = routes.length[vehicle]
         self.weight = np.ones(slots)
         self.cursor = np.zeros(routes.vehicles, np.int32)
-        self.earliness = self.trial_earliness = self.stamp = self.last_early = 0
+        self.earliness = self.trial_earliness = self.stamp = self.last_early = self.early_nodes = 0
         self.base_charge, self.knee, self.tolerance = 1, problem.horizon, problem.tolerance
 
     def drive(self, routes: Routes, most: float) -> bool:
@@ -133,10 +133,14 @@ class Timing:
                 node = routes.next[node]
 
     def reweigh(self, routes: Routes, rise: float, decay: float) -> bool:
-        """Make early nodes heavier and the others lighter. False once one can get no heavier."""
-        heaviest = 1.0
+        """Make early nodes heavier and the others lighter. False once one can get no heavier.
+
+        It also counts the `early_nodes`.
+        """
+        heaviest, self.early_nodes = 1.0, 0
         for node in range(routes.size):
             if self.early[node]:
+                self.early_nodes += 1
                 self.weight[node] = min(self.weight[node] * rise, MOST_WEIGHT)
                 heaviest = max(heaviest, self.weight[node])
                 self.earliness -= self.early[node]
