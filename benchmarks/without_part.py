@@ -21,6 +21,7 @@ CHANGES = {
         "recombine": False,
     },
     "tabu": {"tabu": False, "rivals": 0},
+    "weights": {"weight_rise": 0, "earliness_ceiling": (1e6, 1e6)},
     "solver": {"recombine": False},
 }
 
