@@ -11,7 +11,7 @@ run: $(VENV)/installed
 
 # Tests of the time limit run last and alone, so that the others cannot starve them.
 test: $(VENV)/developing
-	$(BIN)/pytest -q -n auto -m "not timed"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not timed"
 	$(BIN)/pytest -q -m timed
 
 test-checked: $(VENV)/developing

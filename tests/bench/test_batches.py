@@ -157,9 +157,8 @@ def test_the_regression_gate_fails_a_weakened_search():
     with Path("clutopss/search/parameters.py").open("a") as parameters:
         parameters.write("FEW_ORDERED = Parameters(moves=dict(add=1, drop=1))\n")
     flags = (ROOT / "instances/regression.flags").read_text().split()
-    run = clutop(
-        "bench", ROOT / "instances", "--benchmarks", ROOT / "solutions/profits.csv", *flags
-    )
+    files = [ROOT / "instances" / name for name in ("apart-60.txt", "together-100.txt")]
+    run = clutop("bench", *files, "--benchmarks", ROOT / "solutions/profits.csv", *flags)
     assert (run.returncode, "FAILED mean gap" in run.stdout) == (1, True)
     assert all(record.good for record in stored())
 

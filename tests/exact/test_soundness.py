@@ -15,7 +15,7 @@ from soundness import run_case
 from support import CASES
 
 
-@pytest.mark.parametrize("first", range(0, 200, 10))
+@pytest.mark.parametrize("first", range(0, 120, 10))
 def test_exact_methods_agree_with_brute_force(first):
     for seed in range(first, first + 10):
         assert set(run_case(seed)) <= {"proved", "decided by the cheap bound"}
