@@ -153,12 +153,14 @@ def test_damaged_results_are_refused(change):
 def test_the_regression_gate_fails_a_weakened_search():
     import clutopss
 
+    flags = (ROOT / "instances/regression.flags").read_text().split()
+    files = [ROOT / "instances" / name for name in ("heavy-tail-100.txt", "specialists-70.txt")]
+    gate = ("bench", *files, "--benchmarks", ROOT / "solutions/profits.csv", *flags)
+    assert clutop(*gate, "--out", "sound").returncode == 0
     shutil.copytree(clutopss.__path__[0], "clutopss")
     with Path("clutopss/search/parameters.py").open("a") as parameters:
         parameters.write("FEW_ORDERED = Parameters(moves=dict(add=1, drop=1))\n")
-    flags = (ROOT / "instances/regression.flags").read_text().split()
-    files = [ROOT / "instances" / name for name in ("apart-60.txt", "together-100.txt")]
-    run = clutop("bench", *files, "--benchmarks", ROOT / "solutions/profits.csv", *flags)
+    run = clutop(*gate)
     assert (run.returncode, "FAILED mean gap" in run.stdout) == (1, True)
     assert all(record.good for record in stored())
 
