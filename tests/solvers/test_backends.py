@@ -1,15 +1,18 @@
 """One Gurobi seat a run, given back; and a solver's own words when it fails."""
 
 import os
+import subprocess
 import time
 from pathlib import Path
 
 import pytest
 
+from clutopss.formats.instances import write
+from clutopss.generators import course
 from clutopss.solvers import backends, scip
 from clutopss.solvers.linear import Callbacks, Limits, Model, at_most
 
-from support import clutop
+from support import COMMAND
 
 # Every Python process of the run loads this, and logs each environment that it opens and closes.
 SEAT_LOG = """
@@ -40,18 +43,34 @@ gurobipy.Env = Env
 """
 
 
-@pytest.mark.timed
-@pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")
-@pytest.mark.parametrize("method", ("auto", "exact"))
-def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(large, method):
-    Path("sitecustomize.py").write_text(SEAT_LOG)
-    environment = {**os.environ, "PYTHONPATH": os.getcwd()}
-    run = clutop("-f", large, "-t", 5, "--backend", "gurobi", "--method", method, env=environment)
-    assert run.returncode == 0
-    deadline = time.monotonic() + 5
-    while (log := Path("seats.log").read_text()).endswith("+") and time.monotonic() < deadline:
+@pytest.fixture
+def unordered(tmp_path):
+    """Without an order of services, the exact method goes straight to its solver."""
+    path = tmp_path / "unordered.json"
+    write(course.generate(seed=1, clusters=40).replace(rule="all"), path)
+    return path
+
+
+def wait_for_seats(wanted):
+    deadline = time.monotonic() + 60
+    while (log := Path("seats.log").read_text()) != wanted and time.monotonic() < deadline:
         time.sleep(0.05)
-    assert log == "+-+-"  # the probe, then the solver's process
+    assert log == wanted
+
+
+@pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")
+@pytest.mark.parametrize(("method", "size"), [("auto", "large"), ("exact", "unordered")])
+def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(request, method, size):
+    Path("sitecustomize.py").write_text(SEAT_LOG)
+    Path("seats.log").touch()
+    file = request.getfixturevalue(size)
+    command = [*COMMAND, "-q", "-f", file, "-t", "60", "--backend", "gurobi", "--method", method]
+    with subprocess.Popen(command, env={**os.environ, "PYTHONPATH": os.getcwd()}) as run:
+        try:
+            wait_for_seats("+-+")  # the probe, then the solver's process
+        finally:
+            run.terminate()
+    wait_for_seats("+-+-")
 
 
 def test_scips_own_error_reaches_the_caller():
