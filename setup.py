@@ -44,6 +44,8 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "cpow": True,
+            "auto_pickle": False,  # this and the next halve the build time
+            "binding": False,
             "show_performance_hints": False,
         },
     ),
