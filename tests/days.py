@@ -7,7 +7,7 @@ import math
 import sys
 from fractions import Fraction
 from functools import cache
-from itertools import combinations_with_replacement, pairwise, permutations
+from itertools import combinations_with_replacement, pairwise, permutations, product
 from random import Random
 
 from clutopss import Day, Job, Place, Vehicle, Visit
@@ -56,8 +56,10 @@ def tiny_day(seed, visits=5, roads=True):
     return Day(places=places, vehicles=fleet, clusters=jobs, travel=travel)
 
 
+@cache
 def exact(number):
-    return Fraction(number).limit_denominator(1000)
+    fraction = Fraction(number).limit_denominator(1000)
+    return int(fraction) if fraction.denominator == 1 else fraction
 
 
 def judge(day, stops):
@@ -108,7 +110,9 @@ def judge(day, stops):
             between(last, 0, busy + way - exact(vehicle.shift[1]))
             driving += way
     for via in nodes:
-        for a, b in most:
+        ways_in = [a for a in nodes if most[a, via] != math.inf]
+        ways_out = [b for b in nodes if most[via, b] != math.inf]
+        for a, b in product(ways_in, ways_out):
             most[a, b] = min(most[a, b], most[a, via] + most[via, b])
         if any(most[node, node] < 0 for node in nodes):
             return None

@@ -105,13 +105,23 @@ def tiny(rule, seed, customers=5, vehicles=None, single=False, skilled=True):
 def all_solutions(instance):
     """Every feasible set of routes, with its profit."""
     found, customers = [], range(1, instance.size - 1)
+
+    @cache
+    def may_drive(vehicle, route):
+        """Spares the checker the routes that are plainly too long."""
+        nodes = np.array([0, *route, instance.size - 1])
+        least = instance.travel_times(nodes[:-1], nodes[1:]).sum()
+        least += sum(instance.durations[node] for node in route)
+        fits = not route or least <= 1.01 * instance.tmax
+        return fits and all(instance.can_serve(vehicle, node) for node in route)
+
     for count in range(len(customers) + 1):
         for order in itertools.permutations(customers, count):
             for cuts in itertools.combinations_with_replacement(
                 range(count + 1), instance.vehicles - 1
             ):
                 stops = [order[a:b] for a, b in itertools.pairwise((0, *cuts, count))]
-                able = all(instance.can_serve(v, i) for v, route in enumerate(stops) for i in route)
+                able = all(itertools.starmap(may_drive, enumerate(stops)))
                 if able and (profit := profit_of(instance, stops)) is not None:
                     found.append((profit, stops))
     return found
