@@ -56,7 +56,8 @@ def test_the_default_search_finds_them_too(name):
 def test_a_small_profit_beside_a_large_one_is_not_proved_away():
     clusters = [Cluster(1e12, (1,)), Cluster(0.001, (2,))]
     instance = Instance(travel=np.ones((4, 4)), clusters=clusters, tmax=3, vehicles=1)
-    result = solve(instance, iterations=0, initial=solve(instance.replace(tmax=2), 1).solution)
+    large_alone = solve(instance.replace(tmax=2), iterations=10, backend="none").solution
+    result = solve(instance, iterations=0, initial=large_alone)
     assert result.status == "feasible" or result.profit > 1e12
 
 

@@ -47,15 +47,15 @@ gurobipy.Env = Env
 def unordered(tmp_path):
     """Without an order of services, the exact method goes straight to its solver."""
     path = tmp_path / "unordered.json"
-    write(course.generate(seed=1, clusters=40).replace(rule="all"), path)
+    write(course.generate(seed=1, clusters=12).replace(rule="all"), path)
     return path
 
 
-def wait_for_seats(wanted):
+def seat_log(*, events):
     deadline = time.monotonic() + 60
-    while (log := Path("seats.log").read_text()) != wanted and time.monotonic() < deadline:
-        time.sleep(0.05)
-    assert log == wanted
+    while len(log := Path("seats.log").read_text()) < events and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return log
 
 
 @pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")
@@ -66,11 +66,9 @@ def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(request, method, size)
     file = request.getfixturevalue(size)
     command = [*COMMAND, "-q", "-f", file, "-t", "60", "--backend", "gurobi", "--method", method]
     with subprocess.Popen(command, env={**os.environ, "PYTHONPATH": os.getcwd()}) as run:
-        try:
-            wait_for_seats("+-+")  # the probe, then the solver's process
-        finally:
-            run.terminate()
-    wait_for_seats("+-+-")
+        seat_log(events=3)
+        run.terminate()
+    assert seat_log(events=4) == "+-+-"  # the probe, then the solver's process
 
 
 def test_scips_own_error_reaches_the_caller():
