@@ -1,6 +1,8 @@
 """How much of its work a thread has done, by the clock or by counting steps."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from clutopss.runtime.run import Run
 
@@ -19,6 +21,15 @@ class Budget:
         self.counted = (
             self.allowed is not None and self.allowed <= MOST_STEPS_PER_SECOND * self.seconds
         )
+
+    @contextmanager
+    def taking(self, steps: int) -> Iterator[None]:
+        """Time these steps on the processor: one pause would make a small problem look large."""
+        wall, busy = time.perf_counter(), time.thread_time()
+        yield
+        wall, busy = time.perf_counter() - wall, time.thread_time() - busy
+        self.working += min(busy or wall, wall)  # some systems count it in coarse ticks
+        self.steps += steps
 
     @property
     def spent(self) -> bool:

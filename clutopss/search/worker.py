@@ -1,7 +1,6 @@
 """One thread of the default search: its budget, its engines, and how it cools them."""
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from random import Random
@@ -104,10 +103,8 @@ class Worker:
             done += 1
             # If time runs short, cool faster rather than stop while hot.
             progress = min(max(done / slices, (budget.used - began) / room), 1.0)
-            clock = time.monotonic()
-            engine.run(width, start * (end / start) ** progress)
-            budget.working += time.monotonic() - clock
-            budget.steps += width
+            with budget.taking(width):
+                engine.run(width, start * (end / start) ** progress)
             if whole:
                 self._offer_if_due(engine)
             elif done == BURN_IN_SLICES:

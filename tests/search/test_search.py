@@ -1,6 +1,7 @@
 """The default search, through the Python interface."""
 
 import signal
+import time
 from dataclasses import replace
 from random import Random
 
@@ -11,7 +12,7 @@ import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
 from clutopss.generators import course
 from clutopss.model.problem import Problem
-from clutopss.search import whole
+from clutopss.search import annealing, whole
 from clutopss.search.crossover import cross
 from clutopss.search.elite import Elite
 from clutopss.search.greedy import greedy_routes
@@ -167,3 +168,18 @@ def test_a_problem_that_shows_its_size_late_still_gets_its_long_anneal():
     whole.start_afresh(worker)  # without a first solution, the size is a low guess
     assert worker.is_large
     assert worker.budget.used > 0.7
+
+
+def test_a_pause_in_the_first_anneal_does_not_make_a_small_problem_large(monkeypatch):
+    """Its one long anneal would then keep the proof waiting for most of the limit."""
+    anneal = annealing.RoutingEngine.run
+
+    def pausing(*arguments):
+        time.sleep(0.02)
+        anneal(*arguments)
+
+    monkeypatch.setattr(annealing.RoutingEngine, "run", pausing)
+    worker = Worker(run_of(course.generate(seed=1, clusters=3), seconds=20), {}, Elite(), 0)
+    whole.first_solution(worker)
+    worker.judge_size()
+    assert not worker.is_large
