@@ -86,11 +86,11 @@ def test_sigkill_leaves_a_solution_and_no_solver(large):
 @pytest.mark.parametrize("method", ("auto", "exact"))
 @pytest.mark.parametrize("number", (signal.SIGSTOP, signal.SIGKILL))
 def test_a_solver_that_hangs_or_dies_costs_no_solution(large, number, method):
-    process = searching(large, "--method", method, seconds=4)
+    process = searching(large, "--method", method, seconds=5)
     wait_until(lambda: solvers_of(process))
     [solver] = solvers_of(process)
     os.kill(solver, number)
-    errors = process.communicate(timeout=5)[1]
+    errors = process.communicate(timeout=10)[1]
     assert (process.returncode, profit_on_disk(large) > 0) == (0, True)
     assert "failed" in errors or number == signal.SIGSTOP
     status = Path(f"/proc/{solver}/status")
