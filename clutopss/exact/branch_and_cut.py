@@ -1,7 +1,7 @@
 """Branch-and-cut on the shared network; the methods add their own rows and cuts to it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from clutopss.exact.cuts.cluster_sets import ClusterSets
 from clutopss.exact.cuts.subtours import subtour_cuts
@@ -46,9 +46,9 @@ class BranchAndCut:
     def separate(self, values: Floats) -> list[Row]:
         return next(filter(None, (find(self.network, values) for find in self.separators)), [])
 
-    def root(self, share: float) -> Relaxation:
+    def root(self, share: float, dormant: Sequence[int] = ()) -> Relaxation:
         """The relaxation with all cuts that this share of the time left can find."""
-        relaxation = Relaxation(self.model)
+        relaxation = Relaxation(self.model, dormant)
         relaxation.tighten(self.separate, share * self.run.seconds_left, self.run.offer_gain_bound)
         return relaxation
 

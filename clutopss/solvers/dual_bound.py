@@ -1,10 +1,14 @@
 """A bound on a model from any row multipliers at all (Neumaier and Shcherbina 2004)."""
 
+from collections.abc import Iterator
+
 import numpy as np
+from numpy.typing import NDArray
 
 from clutopss.model.distances import Floats
 from clutopss.solvers.linear import Model, Row
 
+Columns = NDArray[np.intp]
 ROUNDING = 1e-12
 """What summing doubles can lose, as a share of the sum of the terms' sizes."""
 
@@ -28,6 +32,11 @@ class DualBound:
         self._weights = np.r_[self._weights, [w for row in rows for w in row.terms.values()]]
         self._row_lower = np.r_[self._row_lower, [row.lower for row in rows]]
         self._row_upper = np.r_[self._row_upper, [row.upper for row in rows]]
+
+    def entries(self, columns: Columns) -> Iterator[tuple[int, int, float]]:
+        """The row, the column and the weight of each coefficient in these columns."""
+        found = np.flatnonzero(np.isin(self._columns, columns))
+        return zip(*(part[found].tolist() for part in (self._rows, self._columns, self._weights)))
 
     def from_duals(self, duals: Floats) -> tuple[float, Floats]:
         """The bound, and the reduced costs that go with it."""

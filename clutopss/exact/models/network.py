@@ -29,6 +29,7 @@ SPAN = 1000.0  # tmax, in the model's units
 ROOM = 1e-3
 """Rows on time allow this much more, so that a route of exactly tmax is no borderline case."""
 START = 0
+NEAR_PLACES = 6
 Demand = list[tuple[int, int]]
 """Pairs of a place and a column, of which at most one is 1: the place must then be reached."""
 
@@ -84,6 +85,18 @@ class Network:
 
     def clusters(self, values: Floats) -> frozenset[int]:
         return frozenset(cluster for cluster, z in self.chosen.items() if values[z] > 0.5)
+
+    def long_edges(self) -> list[int]:
+        """The columns of edges that are not among the shortest at either end, nor at a depot."""
+        columns = []
+        for fleet in (fleet for fleet in self.fleets if len(fleet.vehicles) == 1):
+            legs = np.full_like(self.legs, np.inf)
+            legs[fleet.tails, fleet.heads] = lengths = self.legs[fleet.tails, fleet.heads]
+            near = np.sort(np.minimum(legs, legs.T))[:, :NEAR_PLACES][:, -1]
+            near[:2] = np.inf
+            long = lengths > np.maximum(near[fleet.tails], near[fleet.heads])
+            columns += fleet.edges[long].tolist()
+        return columns
 
     def routes(self, values: Floats) -> list[tuple[list[int], list[int]]]:
         """Each vehicle's nodes and edge columns, without subtours. A place must be one node."""
