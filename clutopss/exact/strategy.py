@@ -83,6 +83,7 @@ def master(run: Run) -> None:
         search.branch_on_clusters_first()
     search.model.add(*incompatibility.customer_cliques(search.network))
     model = search.root(ROOT_SHARE, search.network.long_edges()).strengthened()
+    model.heuristics = False  # the search finds solutions far sooner
     # In the tree, separating in Python costs more than it cuts unless subtours are all there is.
     subtours_only = not problem.ordered and (groups is None or problem.vehicles == 1)
     search.separators = [_subtours] if subtours_only else []

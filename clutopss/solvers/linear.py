@@ -56,6 +56,7 @@ class Model:
     """Maximise the sum of `objective` times the columns. Columns of higher `priority` branch first.
 
     Solutions below `cutoff` are of no interest: without a better one the model is infeasible.
+    With `heuristics` off, the solver spends all its time on the bound.
     """
 
     lower: list[float] = field(default_factory=list)
@@ -65,6 +66,7 @@ class Model:
     priority: dict[int, int] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     cutoff: float = -math.inf
+    heuristics: bool = True
 
     def column(self, upper: float = 1.0, *, lower: float = 0.0, integer: bool = True) -> int:
         self.lower.append(lower)

@@ -27,6 +27,7 @@ class Reduced:
             priority={self.index[k]: p for k, p in whole.priority.items() if k in self.index},
             rows=[row for row in rows if row.terms or not row.lower <= 0 <= row.upper],
             cutoff=whole.cutoff,
+            heuristics=whole.heuristics,
         )
 
     def narrow(self, callbacks: Callbacks) -> Callbacks:

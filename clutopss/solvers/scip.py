@@ -72,6 +72,8 @@ def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
         # common divisor, it drops solutions that are only just above the cutoff.
         parameters.cutoff_limit = model.cutoff - CUTOFF_TOLERANCE * abs(model.cutoff)
         parameters.gscip.bool_params["misc/scaleobj"] = False
+    if not model.heuristics:
+        parameters.heuristics = mathopt.Emphasis.OFF
     if model.priority:
         # Branching on clusters is what closes these models. SCIP's own effort on the root and on
         # each node made COP's proofs three times as slow.
