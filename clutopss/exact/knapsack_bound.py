@@ -53,13 +53,12 @@ def _every_vehicle_has_work(problem: Problem) -> bool:
 
 def _entry_times(problem: Problem) -> Ticks:
     """For each node, the shortest way to its site from the start or from another site."""
-    sites = problem.site[problem.nodes]
-    entry = problem.travel[problem.site[0], sites].copy()
+    entry = problem.travel[problem.site[0]].copy()
     for row in range(0, len(problem.travel), ROWS_AT_ONCE):
-        block = problem.travel[row : row + ROWS_AT_ONCE, sites]
-        block[np.arange(row, row + len(block))[:, None] == sites] = problem.limit
+        block = problem.travel[row : row + ROWS_AT_ONCE].copy()
+        np.fill_diagonal(block[:, row:], problem.limit)
         np.minimum(entry, block.min(axis=0), out=entry)
-    return entry
+    return entry[problem.site[problem.nodes]]
 
 
 def _knapsack(profit: np.ndarray, weight: np.ndarray, capacity: float) -> float:

@@ -161,7 +161,7 @@ class Instance:
         if self.travel is not None:
             return self.travel[i, j]
         assert self.coordinates is not None
-        return METRICS[self.metric](self.coordinates[i], self.coordinates[j])
+        return METRICS[self.metric](self.coordinates.take(i, 0), self.coordinates.take(j, 0))
 
     def shift(self, vehicle: int) -> tuple[float, float]:
         """When the vehicle leaves, and by when it must be at its end."""

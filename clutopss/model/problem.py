@@ -2,9 +2,10 @@
 
 import copy
 import math
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations_with_replacement, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ Indices = NDArray[np.int32]
 
 # tmax takes up to this many ticks: 13 digits stay exact, and 10,000 legs cannot overflow.
 MOST_TICKS = 1e14
-ROWS_AT_ONCE = 128
+# Tables are worked on in blocks that stay in the processor's cache.
+ROWS_AT_ONCE, TILE_SIDE = 16, 192
 NEIGHBOURS = 96
 # Up to this many steps of profit, a double tells each sum from the next with room to spare.
 MOST_PROFIT_STEPS = 10**14
@@ -73,11 +75,17 @@ class Problem:
         self.lags = np.zeros((0, 3), np.int64)
         self.gap = self.duration
         self.must_drive = self.rule == "sequence" and not _may_stay_idle(instance)
-        self.symmetric = bool((self.travel == self.travel.T).all())
+        self.symmetric = instance.travel is None or all(
+            np.array_equal(self.travel[rows, columns], self.travel[columns, rows].T)
+            for rows, columns in _upper_tiles(len(self.travel))
+        )
         # Shortest paths, since travel times need not obey the triangle inequality.
         self.earliest = shortest_paths(self.travel, [self.site[0]])[self.site]
-        backwards = self.travel if self.symmetric else self.travel.T
-        self.to_end = shortest_paths(backwards, [self.site[self.end]])[self.site]
+        if self.symmetric and self.site[0] == self.site[self.end]:
+            self.to_end = self.earliest
+        else:
+            backwards = self.travel if self.symmetric else self.travel.T
+            self.to_end = shortest_paths(backwards, [self.site[self.end]])[self.site]
         self.reachable = self.skilled & (self.earliest + self.duration + self.to_end <= self.limit)
         self.candidates = [c for c in range(len(self.clusters)) if self._may_pay(c)]
         if self.rule == "any":
@@ -157,11 +165,15 @@ class Problem:
         nodes = np.array(self.nodes, np.int32)
         width = min(NEIGHBOURS, len(nodes))
         near = np.zeros((len(self.travel), width), np.int32)
+        sites, ranks = self.site[nodes].astype(np.intp), np.arange(len(nodes))
         for row in range(0, len(near) if width else 0, ROWS_AT_ONCE):
             rows = slice(row, row + ROWS_AT_ONCE)
             # Ties go by node, so that the lists do not depend on numpy's choice of algorithm.
-            keys = self.travel[rows][:, self.site[nodes]] * len(nodes) + np.arange(len(nodes))
-            near[rows] = nodes[np.sort(np.partition(keys, width - 1)[:, :width]) % len(nodes)]
+            keys = self.travel[rows].take(sites, axis=1)
+            keys *= len(nodes)
+            keys += ranks
+            keys.partition(width - 1)
+            near[rows] = nodes[np.sort(keys[:, :width]) % len(nodes)]
         return near
 
     @cached_property
@@ -213,9 +225,12 @@ class Problem:
         else:
             heads = site = np.arange(self.size)
         travel = np.empty((len(heads), len(heads)), np.int64)
-        for row in range(0, len(heads), ROWS_AT_ONCE):
-            rows = slice(row, row + ROWS_AT_ONCE)
-            travel[rows] = self.ticks(instance.travel_times(heads[rows, None], heads))
+        for rows, columns in _upper_tiles(len(heads)):
+            there = self.ticks(instance.travel_times(heads[rows, None], heads[columns]))
+            back = there.T  # every metric is symmetric
+            if instance.travel is not None:
+                back = self.ticks(instance.travel[columns, rows])
+            travel[rows, columns], travel[columns, rows] = there, back
         np.fill_diagonal(travel, 0)
         return site.reshape(-1).astype(np.int32), travel
 
@@ -245,6 +260,12 @@ class Problem:
                 if start + self.duration[node] + self.to_end[node] > self.limit:
                     return False
         return True
+
+
+def _upper_tiles(size: int) -> Iterable[tuple[slice, slice]]:
+    """The rows and columns of squares that cover a table's diagonal and all above it."""
+    stripes = [slice(first, first + TILE_SIDE) for first in range(0, size, TILE_SIDE)]
+    return combinations_with_replacement(stripes, 2)
 
 
 def _may_stay_idle(instance: Instance) -> bool:
