@@ -32,18 +32,22 @@ def knapsack_bound(problem: Problem) -> float:
     sharers = np.bincount(members, minlength=problem.size)[members]
     site_of = problem.site[members].astype(np.int64)
     pairs = np.repeat(np.arange(len(sizes)), sizes) * len(problem.travel) + site_of
-    at_site = np.bincount(np.unique(pairs) % len(problem.travel))[site_of]
+    at_site = np.bincount(site_of[_first_of_each(pairs)])[site_of]
     combine = np.minimum if problem.rule == "any" else np.add
 
-    groups = np.unique(problem.can[nodes], axis=0)[:MOST_GROUPS]
+    groups = problem.can[nodes[_first_of_each(problem.can[nodes])]][:MOST_GROUPS]
     for group in (np.ones(problem.vehicles, np.bool_), *groups):
         theirs = ~problem.can[members][:, ~group].any(axis=1)
         arriving = np.zeros(len(members), np.bool_)
-        arriving[np.flatnonzero(theirs)[np.unique(pairs[theirs], return_index=True)[1]]] = True
+        arriving[np.flatnonzero(theirs)[_first_of_each(pairs[theirs])]] = True
         time = theirs * problem.duration[members] / sharers + arriving * entry[members] / at_site
         weight = combine.reduceat(time, first[:-1])
         bound = min(bound, _knapsack(profit, weight, float(group.sum()) * problem.limit))
     return min(math.fsum(profit), problem.round_bound(bound * (1 + 1e-9)))
+
+
+def _first_of_each(values: np.ndarray) -> np.ndarray:
+    return np.unique(values, axis=0 if values.ndim > 1 else None, return_index=True)[1]
 
 
 def _every_vehicle_has_work(problem: Problem) -> bool:

@@ -4,6 +4,8 @@ import math
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+
 from clutopss.formats.instances import MAX_MEGABYTES, instance_name, with_fleet
 from clutopss.formats.text import Text
 from clutopss.formats.tsplib import parse_map
@@ -69,7 +71,8 @@ def shortest_tour(places: Instance) -> float:
         for node in reversed(nodes):
             routes.insert(node, routes.heads)
         routes.commit()
-        TourOptimiser(routes, RandomNumberGenerator(seed)).improve(
+        state = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
+        TourOptimiser(routes, RandomNumberGenerator(state)).improve(
             0, min(KICKS_PER_NODE * places.size, 50_000), True
         )
         lengths.append(routes.length[0] / problem.scale)

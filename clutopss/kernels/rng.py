@@ -12,7 +12,7 @@ class RandomNumberGenerator:
     """The upper half of Knuth's 64-bit linear congruential generator."""
 
     def __init__(self, seed: int) -> None:
-        self.state = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
+        self.state = seed
         self.multiplier = 6364136223846793005
         self.increment = 1442695040888963407
         self.exponentials = _EXPONENTIALS

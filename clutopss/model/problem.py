@@ -125,8 +125,8 @@ class Problem:
 
     def profit_of(self, stops: Stops) -> float:
         """For routes that serve whole clusters, where those do not overlap."""
-        served = np.unique(self.membership[2][[node for route in stops for node in route]])
-        return math.fsum(self.profit[self.candidates][served[served >= 0]].tolist())
+        served = set(self.membership[2][[node for route in stops for node in route]].tolist())
+        return math.fsum(self.profit[self.candidates][list(served - {-1})].tolist())
 
     def successions(self, stops: Stops) -> tuple[Indices, Indices]:
         """Each node of the routes that has a next one in its cluster, and that next one."""

@@ -7,8 +7,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-
-import numpy as np
+from random import Random
 
 from clutopss.model.day_problem import problem_of
 from clutopss.model.gains import MARGIN, Gains
@@ -169,7 +168,7 @@ class Run:
     # Threads
 
     def seed_for(self, *stream: int) -> int:
-        return int(np.random.SeedSequence([self.options.seed, *stream]).generate_state(1)[0])
+        return Random(str((self.options.seed, *stream))).getrandbits(32)
 
     def start_thread(self, work: Callable[[], None]) -> threading.Thread:
         """A crash becomes a notice."""

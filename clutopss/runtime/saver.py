@@ -2,7 +2,6 @@
 
 import math
 import os
-import tempfile
 import time
 from pathlib import Path
 
@@ -68,6 +67,8 @@ class Saver:
 
     def rescue(self) -> Path | None:
         """Put the best solution in the system's temporary folder, as the last resort."""
+        import tempfile
+
         assert self.incumbent.best
         content = sol.render(self.incumbent.instance, self.incumbent.best.solution, True)
         try:

@@ -73,7 +73,7 @@ class Neighbourhoods:
             else:
                 self.failures[self._core(free)] += 1
 
-    def _centre(self, served: Clusters, numbers: np.random.Generator) -> int:
+    def _centre(self, served: Clusters, numbers: "np.random.Generator") -> int:
         if not len(served):
             return int(numbers.integers(len(self.sizes)))
         age = numbers.random(len(served))

@@ -39,7 +39,7 @@ def calibrate(problem: Problem, stops: Stops) -> Scale:
         served = enough.reduceat(np.isin(members, visited), first[:-1])
     paying = profits[profits > 0] if profits.any() else np.ones(1)
     won, left = profits[served & (profits > 0)], np.sort(profits[~served & (profits > 0)])
-    cap = np.median(paying)
+    cap = np.sort(paying)[len(paying) // 2]
     if len(left) > OUTLIERS:
         cap = max(cap, left[-1 - OUTLIERS])
     if not len(won):  # guess low, since a high price of length keeps routes from starting at all

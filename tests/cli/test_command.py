@@ -2,6 +2,8 @@
 
 import inspect
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -202,3 +204,12 @@ def test_the_short_cut_round_typer_gives_the_same_arguments(line, monkeypatch):
 )
 def test_anything_else_is_left_to_typer(line):
     assert plain_solve(line.split()) is None
+
+
+def test_a_short_run_loads_no_slow_module(hard):
+    """Each would cost a limit of one second a tenth of its search or more."""
+    command = [sys.executable, "-X", "importtime", "-m", "clutopss", "-f", hard, "--target", "1"]
+    log = subprocess.run(command, capture_output=True, text=True).stderr
+    loaded = {line.split("|")[-1].strip() for line in log.splitlines()}
+    assert "clutopss.search.vns" in loaded
+    assert not loaded & {"typer", "rich", "numpy.ma", "numpy.random", "ortools", "gurobipy"}
