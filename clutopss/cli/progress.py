@@ -10,6 +10,7 @@ from clutopss.formats.text import printable
 from clutopss.methods import problems_of
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
+from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
 
 
@@ -24,7 +25,7 @@ class Notices:
             self.told += 1
             console.notice(message)
 
-    def close(self) -> None:
+    def close(self, saved: Best | None) -> None:
         Notices.update(self)
 
 
@@ -37,19 +38,22 @@ class Lines(Notices):
 
     def update(self) -> None:
         super().update()
-        best = self.incumbent.best
-        if not best or time.monotonic() < self.due:
-            return
+        if self.incumbent.best and time.monotonic() >= self.due:
+            self._show(self.incumbent.best)
+
+    def close(self, saved: Best | None) -> None:
+        """The last line is of the file, even if a worker has just found more."""
+        super().close(saved)
+        if saved:
+            self._show(saved)
+
+    def _show(self, best: Best) -> None:
         seconds, bound = best.seconds, ""
         if bounds := self.incumbent.bounds:
             seconds, bound = max(seconds, bounds[-1][0]), f"  bound {bounds[-1][1]:.10g}"
         if (best.profit, bound) != self.shown:
             self.shown, self.due = (best.profit, bound), time.monotonic() + 1
             console.say(f"{seconds:7.2f} s  profit {best.profit:.15g}{bound}", error=True)
-
-    def close(self) -> None:
-        self.due = 0.0
-        self.update()
 
 
 class Live(Notices):
@@ -88,10 +92,10 @@ class Live(Notices):
         with suppress(OSError):  # the terminal may be gone
             self.display.update(self.task, completed=spent, description=text, refresh=True)
 
-    def close(self) -> None:
+    def close(self, saved: Best | None) -> None:
         with suppress(OSError):
             self.display.stop()
-        super().close()
+        super().close(saved)
 
 
 def open_display(run: Run, limit: float, quiet: bool) -> Notices:

@@ -93,7 +93,7 @@ def execute(
         display.update()
     run.stop()
     saver.save()
-    display.close()
+    display.close(saver.saved)
     if saver.failure:
         watchdog.code = 1
         elsewhere = saver.rescue()

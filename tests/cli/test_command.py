@@ -9,12 +9,13 @@ from pathlib import Path
 import pytest
 
 from clutopss import read
+from clutopss.cli import progress
 from clutopss.cli import solve as solve_command
 from clutopss.cli.app import app
 from clutopss.cli.entry import plain_solve
 from clutopss.methods import METHODS
 
-from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data
+from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data, run_of
 
 GOOD = """# Objective value = 35
 x_v0_arc(0,2) 1
@@ -213,3 +214,12 @@ def test_a_short_run_loads_no_slow_module(hard):
     loaded = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "clutopss.search.vns" in loaded
     assert not loaded & {"typer", "rich", "numpy.ma", "numpy.random", "ortools", "gurobipy"}
+
+
+def test_the_last_line_of_progress_is_the_saved_profit(example, capsys):
+    run = run_of(read(example))
+    run.offer([[1], []])
+    saved, display = run.incumbent.best, progress.Lines(run)
+    assert run.offer([[1, 2, 3], []]) and run.profit > saved.profit
+    display.close(saved)
+    assert capsys.readouterr().err.endswith("profit 20\n")
