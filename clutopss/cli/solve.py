@@ -23,6 +23,7 @@ from clutopss.runtime.watchdog import Watchdog
 SHORTEST_GUARD = 1.0
 EXIT_RESERVE, RESERVE_SHARE, LARGEST_EXTRA_RESERVE = 0.18, 0.01, 0.3
 """Seconds kept back for the exit, and a share of the limit on top of that."""
+LEAST_RESERVE = 0.1
 LAST_OFFER_SECONDS = 0.02
 SOLVER_EXIT_SECONDS = 0.1
 
@@ -73,12 +74,14 @@ def execute(
     if saver.saved:
         watchdog.solution_is_safe()
 
-    def last_moment() -> float:
-        """When to stop so that the last write and the exit still fit."""
-        reserve = EXIT_RESERVE + min(RESERVE_SHARE * seconds, LARGEST_EXTRA_RESERVE)
-        return started + seconds - reserve - 2 * saver.cost
+    reserve = EXIT_RESERVE + min(RESERVE_SHARE * seconds, LARGEST_EXTRA_RESERVE)
+    planned_end = started + seconds - reserve - 2 * saver.cost
 
-    worker = solving.start(run, method, deadline=last_moment() - LAST_OFFER_SECONDS)
+    def last_moment() -> float:
+        """A slower write eats into the reserve first, since an anneal cut short is worth little."""
+        return min(planned_end, started + seconds - LEAST_RESERVE - 2 * saver.cost)
+
+    worker = solving.start(run, method, deadline=planned_end - LAST_OFFER_SECONDS)
     display = progress.open_display(run, started + seconds, quiet)
     while not signals.received and (left := last_moment() - time.monotonic()) > 0:
         worker.join(min(left, solving.POLL_SECONDS))
