@@ -27,8 +27,8 @@ def first_solution(worker: Worker) -> None:
     engine.restart(lacking or [[]] * problem.vehicles, worker.scale)
     steps = parameters.first_steps * len(problem.nodes)
     worker.cool(engine, steps, parameters.warm[1], share=FIRST_SHARE)
-    worker.keep_best(problem.waiting)
-    worker.calibrate()
+    stranded = worker.keep_best(problem.waiting)
+    worker.calibrate(stranded)
 
 
 def start_afresh(worker: Worker) -> None:
@@ -51,8 +51,8 @@ def start_afresh(worker: Worker) -> None:
     else:
         worker.cool(engine, steps, parameters.hot, share=FRESH_SHARE)
     worker.fresh_steps += worker.budget.steps - began
-    worker.keep_best(waits)
-    worker.calibrate()
+    stranded = worker.keep_best(waits)
+    worker.calibrate(stranded)
     worker.judge_size()
     if worker.is_large and not is_long and worker.budget.used < LATEST_LONG_START:
         start_afresh(worker)  # the first solution was too small to show the problem's size

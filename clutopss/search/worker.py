@@ -45,7 +45,6 @@ class Worker:
         self.part_steps = self.fresh_steps = 0
         self._engines: dict[bool, Engine] = {}
         self._next_offer = 0.0
-        self._stranded: Stops | None = None
 
     @property
     def anneal_steps(self) -> float:
@@ -59,10 +58,10 @@ class Worker:
         if self.anneal_steps > self.parameters.large_from * self.budget.total_steps:
             self.is_large = True
 
-    def calibrate(self) -> None:
+    def calibrate(self, stranded: Stops | None) -> None:
         """From the best solution; or, as landing may cost much, from where an anneal stranded."""
-        if self._stranded:
-            self.scale = calibrate(self.problem, self._stranded)
+        if stranded:
+            self.scale = calibrate(self.problem, stranded)
         elif lineage := self.elite.pick(self.rng, breadth=0):
             self.scale = calibrate(self.problem, lineage.best.stops)
         self.most_served = max(self.most_served, self.scale.nodes)
@@ -110,11 +109,14 @@ class Worker:
             elif done == BURN_IN_SLICES:
                 engine.forget_best()  # or a part would return its start, and teach the pool nothing
 
-    def keep_best(self, waits: bool, parent: Lineage | None = None) -> None:
-        """Hand the best solution of an anneal of the whole problem to the elite and the run."""
-        engine, self._stranded = self.engine(waits), None
+    def keep_best(self, waits: bool, parent: Lineage | None = None) -> Stops | None:
+        """Hand the best solution of an anneal of the whole problem to the elite and the run.
+
+        Returns the routes where it stranded, if it had to land.
+        """
+        engine, stranded = self.engine(waits), None
         if isinstance(engine, RoutingEngine) and engine.is_stranded:
-            self._stranded = engine.state.routes.stops()
+            stranded = engine.state.routes.stops()
             self._land(engine)
         if engine.profit >= 0:
             found = replace(engine.best(), waits=waits)
@@ -122,6 +124,7 @@ class Worker:
             self.offer(found)
         elif self.problem.instance.required:
             self.run.offer(engine.best().stops)  # refused, but it tells what is still missing
+        return stranded
 
     def offer(self, found: Individual) -> None:
         self.run.offer_if_better(found.stops, found.profit)
