@@ -164,10 +164,7 @@ def test_a_sequence_at_one_point_goes_to_the_cheapest_place(seed):
 
 
 def test_random_numbers_follow_their_recurrence():
-    rng, state = (
-        RandomNumberGenerator(5),
-        int(np.random.SeedSequence(5).generate_state(1, np.uint64)[0]),
-    )
+    rng, state = RandomNumberGenerator(5), 5
     for count in range(1, 200):
         state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
         assert rng.below(count) == (state >> 32) * count >> 32
