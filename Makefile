@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 DATA ?= $(or $(CLUTOP_DATA),../shared/data)
 BIN := $(VENV)/bin
+INSTALL ?= $(BIN)/pip install -q
 KERNELS := setup.py $(shell find clutopss/kernels -name '*.py' -o -name '*.pxd')
 
 .PHONY: run test test-checked lint regression benchmark clean
@@ -42,9 +43,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml $(KERNELS) | $(BIN)/python
-	$(BIN)/pip install -q -e .
+	$(INSTALL) -e .
 	touch $@
 
 $(VENV)/developing: pyproject.toml $(KERNELS) | $(BIN)/python
-	$(BIN)/pip install -q -e '.[dev]'
+	$(INSTALL) -e '.[dev]'
 	touch $@ $(VENV)/installed

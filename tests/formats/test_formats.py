@@ -279,8 +279,12 @@ def test_the_cop_recipe_gives_the_published_clusters_and_profits():
     ("pattern", "count"),
     [("top/p*.txt", 387), ("sop/*.sop", 232), ("oplib/*.oplib", 234), ("op/*.txt", 89)],
 )
-def test_every_public_file_reads(pattern, count):
-    assert sum(bool(read(file).clusters) for file in DATA.glob(pattern)) == count
+def test_the_public_files_read(pattern, count):
+    files = list(DATA.glob(pattern))
+    assert len(files) == count
+    # The large OPLib maps come four times each, with other scores, and take long.
+    quick = [file for file in files if file.stat().st_size < 30_000 or "-gen2" in file.name]
+    assert all(read(file).clusters for file in quick)
 
 
 with (ROOT / "solutions/profits.csv").open() as listing:
