@@ -131,16 +131,15 @@ def scale() -> None:
             generate(seed=105, clusters=clusters, nodes=nodes, vehicles=8, apart=True),
         )
         for seconds in (1, 10):
+            (solution := OUT / "scale.sol").unlink(missing_ok=True)
             began, peaks = time.monotonic(), {}
-            command = [*CLUTOP, "-q", "-f", file, "-t", str(seconds), "-o", OUT / "scale.sol"]
+            command = [*CLUTOP, "-q", "-f", file, "-t", str(seconds), "-o", solution]
             with subprocess.Popen(command) as process:
                 while process.poll() is None:
                     peaks.update(_peak_megabytes(process.pid))
                     time.sleep(0.02)
-            wall, objective = (
-                time.monotonic() - began,
-                (OUT / "scale.sol").read_text().split("\n")[0],
-            )
+            wall = time.monotonic() - began
+            objective = solution.read_text().split("\n")[0] if solution.exists() else "no file"
             print(
                 f"{nodes} nodes, -t {seconds}: {wall:.2f} s, {sum(peaks.values()):.0f} MB",
                 objective,
