@@ -86,11 +86,14 @@ def test_sigkill_leaves_a_solution_and_no_solver(large):
 @pytest.mark.parametrize("method", ("auto", "exact"))
 @pytest.mark.parametrize("number", (signal.SIGSTOP, signal.SIGKILL))
 def test_a_solver_that_hangs_or_dies_costs_no_solution(large, number, method):
-    process = searching(large, "--method", method, seconds=5)
+    # The default notices a death when it next asks the solver, which only a count makes certain.
+    counted = number == signal.SIGKILL and method == "auto"
+    limits = ("--iterations", 20_000, "--threads", 1) if counted else ()
+    process = searching(large, "--method", method, *limits, seconds=60 if counted else 5)
     wait_until(lambda: solvers_of(process))
     [solver] = solvers_of(process)
     os.kill(solver, number)
-    errors = process.communicate(timeout=10)[1]
+    errors = process.communicate(timeout=60 if counted else 10)[1]
     assert (process.returncode, profit_on_disk(large) > 0) == (0, True)
     assert "failed" in errors or number == signal.SIGSTOP
     status = Path(f"/proc/{solver}/status")
@@ -99,7 +102,7 @@ def test_a_solver_that_hangs_or_dies_costs_no_solution(large, number, method):
 
 @pytest.mark.parametrize("fault", ("1 / 0", "time.sleep(99)"))
 def test_a_worker_that_crashes_or_hangs_costs_no_solution(hard, fault):
-    code = f"import time, clutopss.search.whole as w\nw.reheat = lambda *_: {fault}"
+    code = f"import time, clutopss.search.whole as w\nw.start_afresh = lambda *_: {fault}"
     run, wall = timed(patched(code), "-f", hard, "-t", 2)
     assert (run.returncode, wall <= 2, profit_on_disk(hard) > 0) == (0, True, True)
     assert ("a worker crashed (ZeroDivisionError" in run.stderr) == (fault == "1 / 0")
