@@ -1,7 +1,6 @@
 """Giving the pooled changes to a solver, from time to time."""
 
 import threading
-from contextlib import suppress
 
 from clutopss.model.solution import Stops
 from clutopss.runtime.run import Run
@@ -43,8 +42,11 @@ class Recombiner:
         with self._lock:
             process, self.process, self.closed = self.process, None, True
             if process:
-                with suppress(SolverError):
-                    process.poll()  # for its notices
+                try:
+                    while process.poll()[0]:  # for its notices, or the news of its death
+                        pass
+                except SolverError as error:
+                    self._report(error)
                 process.close()
 
     def recombine(self, stops: Stops, pool: Pool, length_price: float, unit: float) -> Stops | None:
@@ -55,11 +57,14 @@ class Recombiner:
             if self.process and self._is_ready(self.process):
                 return self._recombine(self.process, stops, pool, length_price, unit)
         except SolverError as error:
-            self.run.notify(f"the subproblem solver failed ({error}); the search goes on without")
+            self._report(error)
             self.close()
         finally:
             self._lock.release()
         return None
+
+    def _report(self, error: SolverError) -> None:
+        self.run.notify(f"the subproblem solver failed ({error}); the search goes on without")
 
     def _is_ready(self, process: SolverProcess) -> bool:
         while self.capacity is None and not self.run.finished:

@@ -86,7 +86,7 @@ def test_sigkill_leaves_a_solution_and_no_solver(large):
 @pytest.mark.parametrize("method", ("auto", "exact"))
 @pytest.mark.parametrize("number", (signal.SIGSTOP, signal.SIGKILL))
 def test_a_solver_that_hangs_or_dies_costs_no_solution(large, number, method):
-    # The default notices a death when it next asks the solver, which only a count makes certain.
+    # The default may notice a death only at its end, and the time limit does not wait for that.
     counted = number == signal.SIGKILL and method == "auto"
     limits = ("--iterations", 20_000, "--threads", 1) if counted else ()
     process = searching(large, "--method", method, *limits, seconds=60 if counted else 5)
