@@ -3,6 +3,7 @@
 import _thread
 import json
 import math
+import signal
 from dataclasses import replace
 from random import Random
 
@@ -87,7 +88,10 @@ def test_the_callback_sees_each_improvement_and_can_stop_the_run(hard):
     assert solve(instance, 10**6, on_improvement=lambda step: step.profit > 0).profit > 0
 
 
-def test_ctrl_c_carries_the_best_result(hard):
+def test_ctrl_c_carries_the_best_result(hard, request):
+    # A shell's background job inherits a SIGINT that is ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     instance = read(hard)
     with pytest.raises(KeyboardInterrupt) as caught:
         solve(instance, 10**6, on_improvement=lambda step: step.profit and _thread.interrupt_main())
