@@ -68,6 +68,7 @@ def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(request, method, size)
     with subprocess.Popen(command, env={**os.environ, "PYTHONPATH": os.getcwd()}) as run:
         seat_log(events=3)
         run.terminate()
+    assert run.returncode == 0
     assert seat_log(events=4) == "+-+-"  # the probe, then the solver's process
 
 
