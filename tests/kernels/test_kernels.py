@@ -104,7 +104,7 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
         assert state.profit <= problem.profit[paid].sum() + 1e-9
         assert state.feasible() == (profit_of(problem.instance, stops) is not None)
         if rng.random() < 0.3:
-            state.timing.reweigh(state.routes, 1.5, 0.9)
+            state.timing.reweigh(1.5, 0.9)
             state.reprice()
             value = naive_value(problem, state)
 
@@ -118,12 +118,12 @@ def test_only_an_early_node_gains_weight_and_it_fades_again():
     )
     state = State(Problem(instance))
     state.load([[2, 1, 3, 4]])
-    assert state.timing.reweigh(state.routes, 4, 0.5)
+    assert state.timing.reweigh(4, 0.5)
     assert list(state.timing.weight[1:5]) == [1, 4, 1, 1]
     assert state.timing.early_nodes == 1
-    assert not state.timing.reweigh(state.routes, 1000, 0.5)
+    assert not state.timing.reweigh(1000, 0.5)
     state.load([[1, 2, 3, 4]])
-    assert state.timing.reweigh(state.routes, 4, 0.125)
+    assert state.timing.reweigh(4, 0.125)
     assert list(state.timing.weight[1:5]) == [1, 12.5, 1, 1]
 
 

@@ -113,9 +113,7 @@ class Annealer:
     def _adapt_earliness_penalty(self) -> None:
         before, early = self.state.earliness_penalty, self.state.timing.earliness > 0
         price = self._adapted(before, early, self.in_order_share)
-        weights_can_rise = self.state.timing.reweigh(
-            self.state.routes, self.weight_rise, self.weight_decay
-        )
+        weights_can_rise = self.state.timing.reweigh(self.weight_rise, self.weight_decay)
         if weights_can_rise and price > self.earliness_ceiling:
             too_many = self.state.timing.early_nodes > self.most_early_nodes
             price = max(self._adapted(before, too_many, 0.5), self.earliness_ceiling)

@@ -127,7 +127,7 @@ class BestInsertion:
                 after = self.routes.next[before]
                 left, right = self.routes.site[before], self.routes.site[after]
                 detour = self.routes.travel[left, here] + self.routes.travel[here, right]
-                detour += duration - self.routes.travel[left, right]
+                detour += duration - self.routes.onward[before]
                 if detour < self.runner_up and (detour <= spare or not within_limit):
                     self.runner_up = max(detour, self.cheapest)
                     if detour < self.cheapest:

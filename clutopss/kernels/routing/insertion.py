@@ -60,7 +60,7 @@ class Inserter:
             right = self.routes.site[self.routes.next[before]]
             coming = self.routes.travel[here, left] if symmetric else self.routes.travel[left, here]
             detour = coming + self.routes.travel[here, right]
-            detour += duration - self.routes.travel[left, right]
+            detour += duration - self.routes.onward[before]
             spare = max(self.routes.horizon - self.routes.length[vehicle], 0)
             cost = self.state.length_price * detour
             cost += self.state.overtime_penalty[vehicle] * max(detour - spare, 0)

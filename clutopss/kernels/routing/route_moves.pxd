@@ -21,6 +21,7 @@ cdef class RouteMoves:
     cdef bint reverse(self, double threshold) noexcept nogil
     cdef bint _pick(self) noexcept nogil
     cdef inline int64_t _leg(self, int origin, int destination) noexcept nogil
+    cdef inline int64_t _onward(self, int node) noexcept nogil
     cdef inline int64_t _span(self, int first, int last) noexcept nogil
     cdef inline bint _able_at(self, int node, int vehicle) noexcept nogil
     cdef inline bint _joined(self, int node, int after) noexcept nogil

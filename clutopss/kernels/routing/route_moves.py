@@ -40,11 +40,11 @@ class RouteMoves:
             return False
         after = self.routes.next[before]
         span = self._span(first, last)
-        shorter = self._leg(left, first) + span + self._leg(last, right) - self._leg(left, right)
+        shorter = self._onward(left) + span + self._onward(last) - self._leg(left, right)
         way = self._leg(before, first) + self._leg(last, after)
         turned = self._leg(before, last) + self._leg(first, after)
         backwards = self.routes.symmetric and turned < way
-        longer = (turned if backwards else way) + span - self._leg(before, after)
+        longer = (turned if backwards else way) + span - self._onward(before)
         if self._below_threshold(source, -shorter, target, longer, threshold):
             return False
         if source != target and not self._able(first, last, target):
@@ -68,9 +68,9 @@ class RouteMoves:
         one, two = self.routes.owner[a], self.routes.owner[b]
         shift = self._span(b, b_last) - self._span(a, a_last)
         longer = shift + self._leg(a_left, b) + self._leg(b_last, a_right)
-        longer -= self._leg(a_left, a) + self._leg(a_last, a_right)
+        longer -= self._onward(a_left) + self._onward(a_last)
         other_longer = self._leg(b_left, a) + self._leg(a_last, b_right) - shift
-        other_longer -= self._leg(b_left, b) + self._leg(b_last, b_right)
+        other_longer -= self._onward(b_left) + self._onward(b_last)
         if self._below_threshold(one, longer, two, other_longer, threshold):
             return False
         if not self._able(a, a_last, two) or not self._able(b, b_last, one):
@@ -93,8 +93,8 @@ class RouteMoves:
         if not self._able_at(a_next, two) or not self._able_at(b_next, one):
             return False
         a_rest, b_rest = self.routes.time_from(a_next), self.routes.time_from(b_next)
-        longer = self._leg(a, b_next) + b_rest - self._leg(a, a_next) - a_rest
-        other_longer = self._leg(b, a_next) + a_rest - self._leg(b, b_next) - b_rest
+        longer = self._leg(a, b_next) + b_rest - self._onward(a) - a_rest
+        other_longer = self._leg(b, a_next) + a_rest - self._onward(b) - b_rest
         if self._below_threshold(one, longer, two, other_longer, threshold):
             return False
         a_last = self.routes.prev[self.routes.tails + one]
@@ -126,7 +126,7 @@ class RouteMoves:
             return False
         left, right = self.routes.prev[first], self.routes.next[last]
         longer = self._leg(left, last) + self._leg(first, right)
-        longer -= self._leg(left, first) + self._leg(last, right)
+        longer -= self._onward(left) + self._onward(last)
         if self._below_threshold(vehicle, longer, vehicle, 0, threshold):
             return False
         if self.state.ordered and self.rng.below(2):
@@ -164,19 +164,21 @@ class RouteMoves:
     def _leg(self, origin: int, destination: int) -> int:
         return self.routes.travel[self.routes.site[origin], self.routes.site[destination]]
 
+    def _onward(self, node: int) -> int:
+        return self.routes.onward[node]
+
     def _span(self, first: int, last: int) -> int:
-        span = self.routes.duration[first]
+        span = self.routes.duration[last]
         while first != last:
-            after = self.routes.next[first]
-            span += self._leg(first, after) + self.routes.duration[after]
-            first = after
+            span += self.routes.duration[first] + self._onward(first)
+            first = self.routes.next[first]
         return span
 
     def _able_at(self, node: int, vehicle: int) -> bool:
         return node >= self.routes.size or self.routes.can[node, vehicle] != 0
 
     def _joined(self, node: int, after: int) -> bool:
-        return after >= 0 and self.state.timing.later[node] == after
+        return self.state.timing.later[node] == after
 
     def _run_start(self, node: int) -> int:
         while node < self.routes.size and self._joined(self.routes.prev[node], node):
@@ -232,7 +234,7 @@ class RouteMoves:
         while first != end:
             for side in range(2):
                 other = self.state.timing.later[first] if side else self.state.timing.earlier[first]
-                if other < 0 or self.routes.owner[other] == self.routes.owner[first]:
+                if self.routes.owner[other] == self.routes.owner[first]:
                     continue
                 partner = self.routes.owner[other]
                 if self.low[partner] < 0:

@@ -12,20 +12,20 @@ cdef class Routes:
     cdef const int32_t[::1] site
     cdef const int64_t[::1] duration
     cdef int32_t[::1] next, prev, owner
-    cdef int64_t[::1] rank, clock
+    cdef int64_t[::1] rank, clock, onward
     cdef int64_t last_rank
     cdef uint8_t[::1] clock_is_stale
     cdef readonly int64_t[::1] length, committed_length
     # The open change: where it begins in each route, and how to take it back.
     cdef uint8_t[::1] moved
     cdef int32_t[::1] anchor, dirty, edit_node, edit_prev
+    cdef int64_t[::1] edit_coming, edit_going
     cdef int dirty_count, edits
 
     cdef inline int64_t leg(self, int origin, int destination) noexcept nogil
-    cdef inline int64_t detour(self, int before, int node, int after) noexcept nogil
     cdef inline void _link(self, int node, int before) noexcept nogil
     cdef inline void _unlink(self, int node) noexcept nogil
-    cdef inline void _log(self, int node, int before) noexcept nogil
+    cdef inline void _log(self, int node, int old_prev, int before) noexcept nogil
     cdef void touch(self, int before) noexcept nogil
     cpdef void insert(self, int node, int before) noexcept nogil
     cpdef void remove(self, int node) noexcept nogil

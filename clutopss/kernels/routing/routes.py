@@ -10,9 +10,10 @@ from clutopss.model.problem import Problem
 class Routes:
     """Vehicle v drives from node `heads + v` to node `tails + v`.
 
-    `length`, a route's driving and service time, is always current. `rank` rises along a route,
-    as of the last commit; it leaves gaps, so that a commit need not walk the rest of the route.
-    Up to its `anchor`, a route is as it was at that commit.
+    `length`, a route's driving and service time, is always current, and so is `onward`, the drive
+    from a node to the next. `rank` rises along a route, as of the last commit; it leaves gaps, so
+    that a commit need not walk the rest of the route. Up to its `anchor`, a route is as it was at
+    that commit.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -26,7 +27,7 @@ class Routes:
         self.site, self.duration = problem.site[original], problem.duration[original]
         slots = len(original)
         self.next, self.prev, self.owner = np.full((3, slots), -1, np.int32)
-        self.rank, self.clock = np.zeros((2, slots), np.int64)
+        self.rank, self.clock, self.onward = np.zeros((3, slots), np.int64)
         self.clock_is_stale = np.ones(vehicles, np.uint8)
         self.length, self.committed_length = np.full(
             (2, vehicles), problem.leg(0, problem.end), np.int64
@@ -34,11 +35,13 @@ class Routes:
         self.moved = np.zeros(slots, np.uint8)
         self.anchor, self.dirty = np.full((2, vehicles), -1, np.int32)
         self.edit_node, self.edit_prev = np.zeros((2, 12 * slots), np.int32)
+        self.edit_coming, self.edit_going = np.zeros((2, 12 * slots), np.int64)
         self.dirty_count = self.edits = 0
         self.last_rank = 1 << 60
         for vehicle in range(vehicles):
             head, tail = self.heads + vehicle, self.tails + vehicle
             self.next[head], self.prev[tail] = tail, head
+            self.onward[head] = self.length[vehicle]
             self.owner[head] = self.owner[tail] = vehicle
             self.rank[head], self.rank[tail] = 0, self.last_rank
 
@@ -64,10 +67,6 @@ class Routes:
     def leg(self, origin: int, destination: int) -> int:
         return self.travel[self.site[origin], self.site[destination]]
 
-    def detour(self, before: int, node: int, after: int) -> int:
-        way = self.leg(before, node) + self.duration[node] + self.leg(node, after)
-        return way - self.leg(before, after)
-
     def touch(self, before: int) -> None:
         """Note that a route may differ after this node."""
         vehicle = self.owner[before]
@@ -81,31 +80,38 @@ class Routes:
 
     def insert(self, node: int, before: int) -> None:
         self.touch(before)
-        self.length[self.owner[before]] += self.detour(before, node, self.next[before])
+        self._log(node, -1, before)
+        coming, going = self.leg(before, node), self.leg(node, self.next[before])
+        detour = coming + self.duration[node] + going - self.onward[before]
+        self.length[self.owner[before]] += detour
+        self.onward[before], self.onward[node] = coming, going
         self._link(node, before)
-        self._log(node, -1)
 
     def remove(self, node: int) -> None:
         before = self.prev[node]
         self.touch(before)
-        self.length[self.owner[node]] -= self.detour(before, node, self.next[node])
+        self._log(node, before, before)
+        direct = self.leg(before, self.next[node])
+        detour = self.onward[before] + self.duration[node] + self.onward[node] - direct
+        self.length[self.owner[node]] -= detour
+        self.onward[before] = direct
         self._unlink(node)
-        self._log(node, before)
 
     def undo(self) -> None:
-        while self.edits:
-            self.edits -= 1
-            node, before = self.edit_node[self.edits], self.edit_prev[self.edits]
-            self.moved[node] = False
+        for k in range(self.edits - 1, -1, -1):
+            node, before = self.edit_node[k], self.edit_prev[k]
             if before < 0:
+                before = self.prev[node]
                 self._unlink(node)
             else:
                 self._link(node, before)
+            self.onward[before], self.onward[node] = self.edit_coming[k], self.edit_going[k]
+            self.moved[node] = False
         for k in range(self.dirty_count):
             vehicle = self.dirty[k]
             self.length[vehicle] = self.committed_length[vehicle]
             self.anchor[vehicle] = -1
-        self.dirty_count = 0
+        self.dirty_count = self.edits = 0
 
     def commit(self) -> None:
         for k in range(self.edits):
@@ -126,7 +132,7 @@ class Routes:
             self.clock_is_stale[vehicle], last = False, self.heads + vehicle
             while last < self.tails:
                 after = self.next[last]
-                self.clock[after] = self.clock[last] + self.duration[last] + self.leg(last, after)
+                self.clock[after] = self.clock[last] + self.duration[last] + self.onward[last]
                 last = after
         return self.length[vehicle] - self.clock[node]
 
@@ -157,7 +163,9 @@ class Routes:
         self.next[before], self.prev[after] = after, before
         self.owner[node] = -1
 
-    def _log(self, node: int, before: int) -> None:
-        self.moved[node] = True
-        self.edit_node[self.edits], self.edit_prev[self.edits] = node, before
-        self.edits += 1
+    def _log(self, node: int, old_prev: int, before: int) -> None:
+        """Note where the node was, if anywhere, and the two drives that the edit will change."""
+        k = self.edits
+        self.edit_node[k], self.edit_prev[k] = node, old_prev
+        self.edit_coming[k], self.edit_going[k] = self.onward[before], self.onward[node]
+        self.edits, self.moved[node] = k + 1, True

@@ -19,7 +19,7 @@ cdef class State:
     cdef readonly double profit, committed_profit
     cdef public double length_price, earliness_penalty, focus
     cdef readonly double[::1] overtime_penalty
-    cdef readonly double timing_cost, trial_timing_cost
+    cdef readonly double timing_cost
 
     cdef inline double cost(self, int vehicle, int64_t length) noexcept nogil
     cdef double extra(self, int vehicle, int64_t longer) noexcept nogil
@@ -31,7 +31,7 @@ cdef class State:
     cpdef double optimistic_gain(self) noexcept nogil
     @cython.locals(retimed=bint)
     cdef double _waiting_cost(self, bint trial) noexcept nogil
-    @cython.locals(kept=bint)
+    @cython.locals(kept=bint, timing_cost=double)
     cpdef bint try_commit(self, double threshold) noexcept nogil
     cpdef void undo(self) noexcept nogil
     cpdef void reprice(self) noexcept nogil

@@ -33,7 +33,7 @@ class State:
         self.order, self.place = np.tile(np.arange(self.clusters, dtype=np.int32), (2, 1))
         self.toggled = np.zeros(4 * self.clusters + 32, np.int32)
         self.served_count = self.toggles = 0
-        self.profit = self.committed_profit = self.timing_cost = self.trial_timing_cost = 0.0
+        self.profit = self.committed_profit = self.timing_cost = 0.0
         self.length_price, self.earliness_penalty, self.focus = 0.0, 1.0, 0.0
         self.overtime_penalty = np.ones(problem.vehicles)
 
@@ -113,20 +113,20 @@ class State:
     def try_commit(self, threshold: float) -> bool:
         """Keep the open change if it gains at least `threshold`, and take it back otherwise."""
         room = self.optimistic_gain() - threshold
-        kept = room >= 0
+        kept, timing_cost = room >= 0, 0.0
         if kept and self.waiting:
             kept = self.timing.wait(self.routes)
-            self.trial_timing_cost = self._waiting_cost(True) if kept else 0.0
-            kept = kept and self.trial_timing_cost <= room
+            timing_cost = self._waiting_cost(True) if kept else 0.0
+            kept = kept and timing_cost <= room
+            if kept:
+                self.timing.keep_trial(self.routes)
         elif kept and self.ordered:
             kept = self.timing.drive(self.routes, room / self.earliness_penalty)
-            self.trial_timing_cost = self.earliness_penalty * self.timing.trial_earliness
+            timing_cost = self.earliness_penalty * self.timing.earliness
         if not kept:
             self.undo()
             return False
-        if self.ordered:
-            self.timing.commit(self.routes)
-            self.timing_cost = self.trial_timing_cost
+        self.timing_cost = timing_cost
         self.routes.commit()
         for k in range(self.toggles):
             cluster = self.toggled[k]

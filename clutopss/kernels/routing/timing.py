@@ -14,79 +14,71 @@ LAGS = 0
 
 
 class Timing:
-    """`drive` or `wait` times the open change into `trial`; `commit` copies that to `start`.
+    """`earlier` and `later` lead along a cluster; at its ends, they give the node itself.
 
-    `early[node]` is the charge for starting before the end of the cluster's `earlier` node, and
+    `early[node]` is the charge for starting less than `gap[node]` after the earlier node, and
     `earliness` the sum of those. `last_early` is the node that was last found to be early.
     `earliness` also holds the `lag_charge`: each of the `lags` (a, b, t) asks that b start at least
     t after a.
 
     A node's `weight` multiplies its charge. It remembers where the order has been broken of late,
-    so that one stubborn pair does not raise the price for all the others.
+    so that one stubborn pair does not raise the price for all the others. The nodes that are early
+    or heavier than 1 are `watched`.
     """
 
     def __init__(self, problem: Problem, routes: Routes) -> None:
         slots = routes.tails + routes.vehicles
-        earlier, later = np.full((2, slots), -1, np.int32)
-        for cluster in problem.candidates if problem.ordered else ():
-            for first, second in pairwise(problem.clusters[cluster]):
-                later[first], earlier[second] = second, first
-        pieces = problem.fixed if problem.ordered else []
-        for first, second in zip(pieces[::2], pieces[1::2]):
-            later[first], earlier[second] = second, first
-        self.earlier, self.later = earlier, later
-        self.gap = np.r_[problem.gap, np.zeros(2 * routes.vehicles, np.int64)]
+        earlier, later = np.tile(np.arange(slots, dtype=np.int32), (2, 1))
+        gap = np.zeros(slots, np.int64)
+        if problem.ordered:
+            pairs = [pair for c in problem.candidates for pair in pairwise(problem.clusters[c])]
+            pairs += zip(problem.fixed[::2], problem.fixed[1::2])
+            firsts, seconds = np.array(pairs, np.int32).reshape(-1, 2).T
+            later[firsts], earlier[seconds], gap[seconds] = seconds, firsts, problem.gap[firsts]
+        self.earlier, self.later, self.gap = earlier, later, gap
         self.lags, self.lag_count = problem.lags, len(problem.lags)
-        self.lag_charge = self.trial_lag_charge = 0
         self.start, self.trial, self.early, self.seen = np.zeros((4, slots), np.int64)
         for vehicle in range(routes.vehicles):
             self.start[routes.tails + vehicle] = routes.length[vehicle]
-        self.weight = np.ones(slots)
+        self.walked, self.recharged, self.watched = np.zeros((3, slots), np.int32)
+        self.old_start, self.old_charge = np.zeros((2, slots), np.int64)
+        self.weight, self.is_watched = np.ones(slots), np.zeros(slots, np.uint8)
         self.cursor = np.zeros(routes.vehicles, np.int32)
-        self.earliness = self.trial_earliness = self.stamp = self.last_early = self.early_nodes = 0
+        self.earliness = self.lag_charge = self.stamp = self.last_early = self.early_nodes = 0
+        self.recharged_count = self.watched_count = 0
         self.base_charge, self.knee, self.tolerance = 1, problem.horizon, problem.tolerance
 
     def drive(self, routes: Routes, most: float) -> bool:
-        """Time the routes without waiting. Give up as soon as the earliness exceeds `most`."""
-        self.stamp += 1
-        found = replaced = 0
-        for k in range(routes.dirty_count):
-            last = routes.anchor[routes.dirty[k]]
-            clock = self.start[last] + routes.duration[last]
-            while last < routes.tails:
-                node = routes.next[last]
-                clock += routes.travel[routes.site[last], routes.site[node]]
-                self.trial[node], self.seen[node] = clock, self.stamp
-                # Each pair is counted when the second of its two times becomes known.
-                other = self.earlier[node]
-                if other >= 0:
-                    at = self._known(routes, other)
-                    if at >= 0:
-                        found += self._charge(at + self.gap[other] - clock, node)
-                        replaced += self.early[node]
-                other = self.later[node]
-                if other >= 0:
-                    at = self._known(routes, other)
-                    if at >= 0:
-                        found += self._charge(clock + self.gap[node] - at, other)
-                        replaced += self.early[other]
+        """Time the open change without waiting, unless that makes the earliness exceed `most`.
+
+        All times come first and the charges after them, so that few tests are hard to predict.
+        """
+        walked, earliness = self._walk(routes), self.earliness
+        self.recharged_count = 0
+        for k in range(routes.edits if earliness else 0):
+            node = routes.edit_node[k]
+            if self.early[node] and routes.owner[node] < 0:
+                self._recharge(node, 0)
+        found = 0
+        for k in range(walked):
+            node = self.walked[k]
+            if self._may_be_charged(node) | self._may_be_charged(self.later[node]):
+                found += self._settle(node) + self._settle(self.later[node])
                 if found > most:
+                    self._take_back(walked, earliness)
                     return False
-                clock += routes.duration[node]
-                last = node
-        if self.earliness:
-            for k in range(routes.edits):
-                node = routes.edit_node[k]
-                if routes.owner[node] < 0 and self.seen[node] != self.stamp:
-                    self.seen[node] = self.stamp
-                    replaced += self.early[node]
-        self.trial_earliness = self.earliness - self.lag_charge + found - replaced
-        self.trial_lag_charge = self._charge_lags()
-        self.trial_earliness += self.trial_lag_charge
-        return self.trial_earliness <= most
+        lag_charge = self._charge_lags()
+        self.earliness += lag_charge - self.lag_charge
+        if self.earliness > most:
+            self._take_back(walked, earliness)
+            return False
+        self.lag_charge = lag_charge
+        for k in range(self.recharged_count):
+            self._watch(self.recharged[k])
+        return True
 
     def wait(self, routes: Routes) -> bool:
-        """Time the routes with waiting. False means that vehicles wait for each other for ever."""
+        """Time the open change with waiting, into `trial`. False means a wait without end."""
         self._spread(routes)
         self.stamp += 1
         for k in range(routes.dirty_count):
@@ -99,10 +91,9 @@ class Timing:
                 last = self.cursor[k]
                 while last < routes.tails:
                     node = routes.next[last]
-                    clock = self.trial[last] + routes.duration[last]
-                    clock += routes.travel[routes.site[last], routes.site[node]]
+                    clock = self.trial[last] + routes.duration[last] + routes.onward[last]
                     other = self.earlier[node]
-                    if other >= 0:
+                    if other != node:
                         at = self._known(routes, other)
                         if at < 0:
                             blocked = True
@@ -113,64 +104,92 @@ class Timing:
                 self.cursor[k] = last
         return not blocked
 
-    def commit(self, routes: Routes) -> None:
+    def keep_trial(self, routes: Routes) -> None:
         for k in range(routes.dirty_count):
             node = routes.anchor[routes.dirty[k]]
             while node < routes.tails:
                 node = routes.next[node]
                 self.start[node] = self.trial[node]
-        if not self.earliness and not self.trial_earliness:
-            return
-        self.earliness, self.lag_charge = self.trial_earliness, self.trial_lag_charge
-        for k in range(routes.edits):
-            self.early[routes.edit_node[k]] = 0
-        for k in range(routes.dirty_count):
-            node = routes.next[routes.anchor[routes.dirty[k]]]
-            while node < routes.tails:
-                self._settle_pair(routes, node)
-                if self.later[node] >= 0:
-                    self._settle_pair(routes, self.later[node])
-                node = routes.next[node]
 
-    def reweigh(self, routes: Routes, rise: float, decay: float) -> bool:
+    def reweigh(self, rise: float, decay: float) -> bool:
         """Make early nodes heavier and the others lighter. False once one can get no heavier.
 
         It also counts the `early_nodes`.
         """
-        heaviest, self.early_nodes = 1.0, 0
-        for node in range(routes.size):
+        heaviest, kept, self.early_nodes, self.recharged_count = 1.0, 0, 0, 0
+        for k in range(self.watched_count):
+            node = self.watched[kept] = self.watched[k]
             if self.early[node]:
                 self.early_nodes += 1
                 self.weight[node] = min(self.weight[node] * rise, MOST_WEIGHT)
-                heaviest = max(heaviest, self.weight[node])
-                self.earliness -= self.early[node]
-                self._settle_pair(routes, node)
-                self.earliness += self.early[node]
+                heaviest, self.last_early = max(heaviest, self.weight[node]), node
+                self._settle(node)
             else:
                 self.weight[node] = max(self.weight[node] * decay, 1.0)
+                self.is_watched[node] = self.weight[node] > 1
+            kept += self.is_watched[node]
+        self.watched_count = kept
+        factor = rise if self.lag_charge else decay
+        self.weight[LAGS] = min(max(self.weight[LAGS] * factor, 1.0), MOST_WEIGHT)
         if self.lag_charge:
-            self.weight[LAGS] = min(self.weight[LAGS] * rise / decay, MOST_WEIGHT)
             heaviest = max(heaviest, self.weight[LAGS])
             self.earliness -= self.lag_charge
-            self.stamp += 1  # forget the times of the last trial
             self.lag_charge = self._charge_lags()
             self.earliness += self.lag_charge
         return heaviest < MOST_WEIGHT
 
+    def _walk(self, routes: Routes) -> int:
+        """Set the starts after each anchor; list those nodes in `walked`, and count them."""
+        count, tails = 0, routes.tails
+        for k in range(routes.dirty_count):
+            node = routes.anchor[routes.dirty[k]]
+            clock = self.start[node]
+            while node < tails:
+                clock += routes.duration[node] + routes.onward[node]
+                node = self.walked[count] = routes.next[node]
+                self.old_start[count], self.start[node] = self.start[node], clock
+                count += 1
+        return count
+
+    def _take_back(self, walked: int, earliness: int) -> None:
+        for k in range(walked):
+            self.start[self.walked[k]] = self.old_start[k]
+        for k in range(self.recharged_count):
+            self.early[self.recharged[k]] = self.old_charge[k]
+        self.earliness = earliness
+
+    def _ticks_early(self, node: int) -> int:
+        return self.start[self.earlier[node]] + self.gap[node] - self.start[node]
+
+    def _may_be_charged(self, node: int) -> bool:
+        return (self._ticks_early(node) > self.tolerance) | (self.early[node] != 0)
+
+    def _settle(self, node: int) -> int:
+        """Bring the node's charge up to date. Returns it if it has changed, and else 0."""
+        charge = self._charge(self._ticks_early(node), node)
+        if charge == self.early[node]:
+            return 0
+        self._recharge(node, charge)
+        return charge
+
+    def _recharge(self, node: int, charge: int) -> None:
+        k = self.recharged_count
+        self.recharged[k], self.old_charge[k] = node, self.early[node]
+        self.earliness += charge - self.early[node]
+        self.recharged_count, self.early[node] = k + 1, charge
+
+    def _watch(self, node: int) -> None:
+        if self.early[node]:
+            self.last_early = self.watched[self.watched_count] = node
+            self.watched_count += not self.is_watched[node]
+            self.is_watched[node] = True
+
     def _charge_lags(self) -> int:
         total = 0
         for k in range(self.lag_count):
-            ready = self._time(self.lags[k, 0]) + self.lags[k, 2]
-            total += self._charge(ready - self._time(self.lags[k, 1]), LAGS)
+            ready = self.start[self.lags[k, 0]] + self.lags[k, 2]
+            total += self._charge(ready - self.start[self.lags[k, 1]], LAGS)
         return total
-
-    def _settle_pair(self, routes: Routes, node: int) -> None:
-        other = self.earlier[node]
-        if other >= 0:
-            ticks = self.start[other] + self.gap[other] - self.start[node]
-            self.early[node] = self._charge(ticks, node)
-            if self.early[node]:
-                self.last_early = node
 
     def _charge(self, ticks: int, node: int) -> int:
         """Nearly flat past the knee, since one move mends a large earliness as well as a small."""
@@ -183,9 +202,6 @@ class Timing:
         """Whether the node lies before every change to its route."""
         anchor = routes.anchor[routes.owner[node]]
         return anchor < 0 or (not routes.moved[node] and routes.rank[node] <= routes.rank[anchor])
-
-    def _time(self, node: int) -> int:
-        return self.trial[node] if self.seen[node] == self.stamp else self.start[node]
 
     def _known(self, routes: Routes, node: int) -> int:
         if self.seen[node] == self.stamp:
@@ -204,7 +220,7 @@ class Timing:
                 while node < routes.tails and self.seen[node] != self.stamp:
                     self.seen[node] = self.stamp
                     other = self.later[node]
-                    if other >= 0 and self._stands(routes, other):
+                    if other != node and self._stands(routes, other):
                         routes.touch(routes.prev[other])
                         grown = True
                     node = routes.next[node]
