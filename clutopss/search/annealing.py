@@ -22,11 +22,10 @@ IN_ORDER = (0.72, 0.62)
 """The share of states in which no service starts early, when hot and when cold."""
 BASE_CHARGE = 0.08
 """In hops: the least that an early start is charged."""
-VARIED_NODES = 150
 # A fresh start is lenient up to these shares of its cooling.
 STRETCH_UNTIL, STRICT_FROM = 0.3, 0.65
-LOOSE_ON_TIME = 0.4
-EARLY_SHARE, EARLY_NODES = 0.04, 2
+LOOSE_ON_TIME = 0.25
+EARLY_SHARE, EARLY_NODES = 0.07, 2
 """Under the ceiling, this share of the served nodes may be early while hot, and this many more."""
 STRANDED_LEAD = 3
 """In typical profits."""
@@ -101,8 +100,6 @@ class RoutingEngine:
         parameters, annealer, state = self.parameters, self.annealer, self.state
         self.scale, self.stretch, self.fresh = scale, stretch, not any(stops)
         nodes = min(scale.nodes, self.problem.size)
-        variety = parameters.variety * min(VARIED_NODES / nodes, 1)
-        self.length_weight = 1 - variety * annealer.rng.unit()
         pace = parameters.adaptation / nodes * annealer.pricing_period / USUAL_PRICING_PERIOD
         annealer.adaptation = min(pace, FASTEST_ADAPTATION)
         annealer.price_unit = scale.earning
@@ -110,6 +107,10 @@ class RoutingEngine:
         np.asarray(annealer.cluster_moves.refusals)[:] = 0
         state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
         state.routes.horizon = self.problem.horizon
+        state.reserve = int(
+            min(parameters.reserve * scale.profit / scale.earning, self.problem.horizon)
+        )
+        np.asarray(state.reserve_price)[:] = 0
         np.asarray(state.timing.weight)[:] = 1
         state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
         state.timing.knee = int(parameters.knee * scale.hop)
@@ -124,10 +125,8 @@ class RoutingEngine:
     def run(self, steps: int, temperature: float) -> None:
         annealer, parameters, state = self.annealer, self.parameters, self.state
         cooled, horizon = parameters.cooled(temperature), self.problem.horizon
-        # Short routes pay less, or they would dissolve while hot and never get going again.
-        fullness = min(max(state.routes.length) / max(horizon, 1), 1.0)
-        weight = self.length_weight * fullness**parameters.fullness_power
-        state.length_price = _between(parameters.length_price, cooled) * weight * self.scale.earning
+        state.length_price = _between(parameters.length_price, cooled) * self.scale.earning
+        annealer.reserve_ceiling = _between(parameters.reserve_price, cooled) * self.scale.earning
         annealer.in_order_share = _between(IN_ORDER, cooled)
         annealer.on_time_share = _between(parameters.on_time, cooled) ** (1 / self.problem.vehicles)
         annealer.weight_decay = 1 - _between(parameters.weight_decay, cooled)

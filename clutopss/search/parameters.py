@@ -37,8 +37,8 @@ class Parameters:
         cold: Where every anneal ends.
         route_heat: The factor on the temperature for moves that keep the clusters.
         length_price: The share of a tick's earning that it costs, when hot and when cold.
-        fullness_power: How steeply that price falls while the longest route is short.
-        variety: By how much that price differs between the anneals of a small problem.
+        reserve: How much of a route's time costs more, in the time that a typical cluster takes.
+        reserve_price: What the reserve's last tick costs at most, in its earning; hot and cold.
         on_time: The share of states in which all vehicles are in time, when hot and when cold.
         adaptation: How fast the penalties follow that share.
         earliness_ceiling: The highest penalty for an early start of weight 1, when hot and cold.
@@ -73,27 +73,27 @@ class Parameters:
     """
 
     moves: Mapping[str, float] = field(default_factory=lambda: ORDERED_MOVES)
-    hot: float = 0.7
+    hot: float = 0.65
     warm: tuple[float, float] = (0.055, 0.26)
     part_warm: tuple[float, float] = (0.07, 0.22)
     cold: float = 0.022
-    route_heat: float = 0.7
-    length_price: tuple[float, float] = (0.35, 0.18)
-    fullness_power: float = 4
-    variety: float = 0.6
-    on_time: tuple[float, float] = (0.45, 0.12)
-    adaptation: float = 25
-    earliness_ceiling: tuple[float, float] = (1.5, 12)
+    route_heat: float = 0.9
+    length_price: tuple[float, float] = (0.08, 0.04)
+    reserve: float = 2.5
+    reserve_price: tuple[float, float] = (1.0, 0.8)
+    on_time: tuple[float, float] = (0.45, 0.2)
+    adaptation: float = 9
+    earliness_ceiling: tuple[float, float] = (2, 12)
     weight_rise: float = 0.03
     weight_decay: tuple[float, float] = (0.006, 0.001)
-    looseness: float = 0.7
+    looseness: float = 1.0
     focus: float = 0.35
-    knee: float = 1.2
-    stretch: float = 0.75
+    knee: float = 0.8
+    stretch: float = 0.5
     rivals: int = 3
     cluster_reach: int = 32
     route_reach: int = 13
-    insertion_reach: int = 11
+    insertion_reach: int = 13
     spot_blink_share: float = 0.18
     blink_share: float = 0.13
     polish: bool = False
@@ -105,7 +105,7 @@ class Parameters:
     size_exponent: float = 3.0
     large_from: float = 0.2
     large_share: float = 0.78
-    large_cold: float = 0.06
+    large_cold: float = 0.07
     reheat_length: float = 0.3
     crossover_share: float = 0.5
     shake_share: float = 0.0
@@ -126,15 +126,16 @@ ORDERED = Parameters()
 # A part would be nearly the whole solution here, so reheats get its time.
 FEW_ORDERED = Parameters(
     moves=FEW_ORDERED_MOVES,
+    hot=0.7,
     cold=0.018,
-    length_price=(0.4, 0.1),
-    variety=0.7,
+    length_price=(0.12, 0.04),
+    reserve_price=(1.0, 0.45),
+    adaptation=15,
     on_time=(0.35, 0.12),
-    earliness_ceiling=(5, 20),
+    earliness_ceiling=(3.5, 17),
     looseness=0.4,
     route_heat=0.6,
-    knee=0.8,
-    insertion_reach=22,
+    insertion_reach=20,
     spot_blink_share=0.1,
     blink_share=0.05,
     natural_steps=5000,
@@ -151,9 +152,10 @@ UNORDERED = Parameters(
     part_warm=(0.12, 0.4),
     cold=0.055,
     route_heat=1.0,
-    length_price=(0.12, 0.2),
-    variety=0.0,
-    on_time=(0.67, 0.24),
+    length_price=(0.07, 0.14),
+    reserve=4,
+    reserve_price=(1.0, 0.7),
+    on_time=(0.4, 0.24),
     adaptation=8,
     stretch=0.0,
     rivals=0,
@@ -177,7 +179,8 @@ BULKY = replace(
     large_share=0.6,
     large_cold=0.035,
     route_heat=0.01,
-    length_price=(0.3, 0.1),
+    length_price=(0.1, 0.05),
+    reserve=1,
     on_time=(0.8, 0.3),
     cluster_reach=22,
     route_reach=20,

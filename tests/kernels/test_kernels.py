@@ -48,8 +48,18 @@ def naive_charge(problem, timing, ticks, node):
     return int(charge * timing.weight[node])
 
 
+def naive_cost(problem, state, vehicle, end):
+    cost = state.length_price * end
+    if end > problem.horizon:
+        cost += state.overtime_penalty[vehicle] * (end - problem.horizon)
+    if end > problem.horizon - state.reserve:
+        used = min(end, problem.horizon) - (problem.horizon - state.reserve)
+        cost += state.reserve_price[vehicle] * used**2
+    return cost
+
+
 def naive_value(problem, state):
-    """Profit less the prices of length, overtime and earliness, from the routes alone."""
+    """Profit less the prices of the routes' time and of earliness, from the routes alone."""
     stops, start, ends = state.routes.stops(), {}, []
     for _ in range(problem.size if state.waiting else 1):
         ready = {
@@ -73,10 +83,8 @@ def naive_value(problem, state):
     )
     assert list(state.routes.length) == [length(problem, route) for route in stops]
     assert state.timing.earliness == early
-    late = sum(
-        price * max(end - problem.horizon, 0) for price, end in zip(state.overtime_penalty, ends)
-    )
-    return state.profit - state.length_price * sum(ends) - late - state.earliness_penalty * early
+    driving = sum(naive_cost(problem, state, vehicle, end) for vehicle, end in enumerate(ends))
+    return state.profit - driving - state.earliness_penalty * early
 
 
 @pytest.mark.parametrize("rule", ("sequence", "waiting", "all", "any"))
@@ -88,6 +96,8 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
     state.length_price, state.earliness_penalty, state.focus = 0.1 * unit, unit, 0.5
     state.timing.base_charge, state.timing.knee = 1 + seed % 2 * 10**10, rng.randrange(10**13)
     np.asarray(state.overtime_penalty)[:] = [unit * rng.uniform(0.2, 2) for _ in range(vehicles)]
+    state.reserve = rng.randrange(problem.horizon + 1)
+    np.asarray(state.reserve_price)[:] = rng.random() * unit / max(state.reserve, 1)
     state.reprice()
     annealer.cluster_moves.polish = not problem.ordered and seed % 3 == 0
     kinds = len(MOVES) - problem.ordered  # kicks are for routes without precedence

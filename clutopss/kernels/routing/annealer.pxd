@@ -21,10 +21,11 @@ cdef class Annealer:
     cdef readonly Snapshot best
     cdef const uint8_t[::1] roulette
     cdef readonly int64_t[::1] tried, accepted
-    cdef double far_overtime
+    cdef double far_overtime, reserve_share
     cdef public int most_early_nodes
     cdef public double route_heat, adaptation, on_time_share, in_order_share, price_unit
-    cdef public double highest_penalty, earliness_ceiling, weight_rise, weight_decay
+    cdef public double highest_penalty, earliness_ceiling, reserve_ceiling
+    cdef public double weight_rise, weight_decay
     cdef public int pricing_period
 
     cpdef void run(self, int steps, double temperature)

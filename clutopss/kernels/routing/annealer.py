@@ -22,13 +22,19 @@ if not cython.compiled:  # the .pxd has them as an enum
 USUAL_PRICING_PERIOD = 64
 FAR_OVERTIME = 0.3
 """A share of tmax. Overtime beyond it costs at least the `price_unit`."""
+RESERVE_SHARE = 0.6
+"""The last tick of a vehicle's reserve costs this share of a tick of its overtime.
+
+So the price falls where the reserve would keep a vehicle from ever being full.
+"""
 
 
 class Annealer:
     """`best` is the best feasible state met.
 
     The penalty for earliness stays below `earliness_ceiling` while the nodes' weights can rise,
-    unless that leaves more than `most_early_nodes`.
+    unless that leaves more than `most_early_nodes`. No tick of a reserve costs more than the
+    `reserve_ceiling`.
     A rule whose penalty reaches `highest_penalty` times `price_unit` costs a cluster its place.
     """
 
@@ -47,6 +53,7 @@ class Annealer:
         self.on_time_share = self.in_order_share = 0.5
         self.price_unit, self.far_overtime = 1.0, FAR_OVERTIME * problem.horizon
         self.earliness_ceiling, self.weight_rise, self.weight_decay = 1e300, 1.0, 1.0
+        self.reserve_share, self.reserve_ceiling = RESERVE_SHARE, 0.0
         self.highest_penalty, self.most_early_nodes = 1e4, problem.size
 
     def run(self, steps: int, temperature: float) -> None:
@@ -107,6 +114,8 @@ class Annealer:
         if overtime > self.far_overtime:  # an idle vehicle's price has sunk, and rises too slowly
             price = max(price, self.price_unit)
         self.state.overtime_penalty[vehicle] = price
+        last_tick = min(self.reserve_share * price, self.reserve_ceiling)
+        self.state.reserve_price[vehicle] = last_tick / max(2 * self.state.reserve, 1)
         if price >= self.highest_penalty * self.price_unit:
             self.cluster_moves.force_out(vehicle)
 

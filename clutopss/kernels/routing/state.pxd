@@ -18,7 +18,8 @@ cdef class State:
     cdef int toggles
     cdef readonly double profit, committed_profit
     cdef public double length_price, earliness_penalty, focus
-    cdef readonly double[::1] overtime_penalty
+    cdef public int64_t reserve
+    cdef readonly double[::1] overtime_penalty, reserve_price
     cdef readonly double timing_cost
 
     cdef inline double cost(self, int vehicle, int64_t length) noexcept nogil

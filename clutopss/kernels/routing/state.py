@@ -14,8 +14,11 @@ from clutopss.model.solution import Stops
 class State:
     """A move edits the state, then calls `try_commit` or `undo`.
 
-    Its value is the profit less the prices of route length, overtime and earliness. Clusters are
-    numbered as in `problem.candidates`; `order` lists the served ones first.
+    Its value is the profit less the prices of route length, overtime and earliness. The last
+    `reserve` ticks before tmax cost more, by the square of what a route uses of them. That moves
+    work from full vehicles to the others, before any is late.
+
+    Clusters are numbered as in `problem.candidates`; `order` lists the served ones first.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -35,6 +38,7 @@ class State:
         self.served_count = self.toggles = 0
         self.profit = self.committed_profit = self.timing_cost = 0.0
         self.length_price, self.earliness_penalty, self.focus = 0.0, 1.0, 0.0
+        self.reserve, self.reserve_price = 0, np.zeros(problem.vehicles)
         self.overtime_penalty = np.ones(problem.vehicles)
 
     def load(self, stops: Stops) -> None:
@@ -94,7 +98,9 @@ class State:
 
     def cost(self, vehicle: int, length: int) -> float:
         overtime = max(length - self.routes.horizon, 0)
-        return self.length_price * length + self.overtime_penalty[vehicle] * overtime
+        used = max(length - overtime - self.routes.horizon + self.reserve, 0)
+        cost = self.length_price * length + self.reserve_price[vehicle] * used * used
+        return cost + self.overtime_penalty[vehicle] * overtime
 
     def extra(self, vehicle: int, longer: int) -> float:
         """What it costs to make a route longer."""
