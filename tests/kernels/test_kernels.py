@@ -173,6 +173,39 @@ def test_a_sequence_at_one_point_goes_to_the_cheapest_place(seed):
     assert state.length() == min(length(problem, option) for option in options)
 
 
+@given(seed=seeds)
+def test_a_sequence_goes_to_the_vehicle_whose_time_is_cheapest(seed):
+    rng = Random(seed)
+    points = [(rng.random(), rng.random()) for _ in range(7)]
+    instance = Instance(
+        coordinates=[*points[:6], points[5], points[6]],
+        durations=[0, *[0.3] * 6, 0],
+        clusters=[*(Cluster(9, (node,)) for node in range(1, 5)), Cluster(9, (5, 6))],
+        vehicles=2,
+        tmax=3.5,
+    )
+    problem, order = Problem(instance), rng.sample(range(1, 5), 4)
+    state, stops = State(problem), [order[: 1 + seed % 3], order[1 + seed % 3 :]]
+    unit, state.reserve = 1 / problem.scale, problem.horizon // 2
+    state.length_price, state.earliness_penalty = 0.1 * unit, 1e6 * unit
+    np.asarray(state.overtime_penalty)[:] = [unit * rng.uniform(2, 4) for _ in stops]
+    np.asarray(state.reserve_price)[:] = [unit * rng.random() / state.reserve for _ in stops]
+    state.load(stops)
+    inserter = SequenceInserter(problem, state, RandomNumberGenerator(seed))
+    inserter.blink_share = inserter.ban_share = 0
+    assert inserter.add(4, -1e9)
+
+    def cost(routes):
+        return sum(naive_cost(problem, state, v, length(problem, r)) for v, r in enumerate(routes))
+
+    on_one_vehicle = (
+        [[*r[:at], 5, 6, *r[at:]] if r is route else r for r in stops]
+        for route in stops
+        for at in range(len(route) + 1)
+    )
+    assert cost(state.routes.stops()) <= min(map(cost, on_one_vehicle)) + 1e-9
+
+
 def test_random_numbers_follow_their_recurrence():
     rng, state = RandomNumberGenerator(5), 5
     for count in range(1, 200):

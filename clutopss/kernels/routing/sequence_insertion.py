@@ -21,6 +21,8 @@ class SequenceInserter:
     Spots lie beside the `reach` nearest routed nodes, and `extra_reach` more for each further node
     at the site. A `blink_share` of them is overlooked, and in a `ban_share` of the calls a vehicle.
     Times are estimates: they miss what the open change did earlier in the routes.
+
+    The loops count instead of branching where they can: their tests cannot be predicted.
     """
 
     def __init__(self, problem: Problem, state: State, rng: RandomNumberGenerator) -> None:
@@ -32,19 +34,22 @@ class SequenceInserter:
         starts = np.flatnonzero(
             np.diff(problem.site[members], prepend=-1) | np.diff(cluster_of[members], prepend=-1)
         )
-        can_help = np.zeros_like(problem.can)
-        can_help[members[starts]] = np.logical_or.reduceat(problem.can[members], starts)
+        can_help = np.zeros((problem.size, 1 + problem.vehicles), np.uint8)  # 0 is for no vehicle
+        can_help[members[starts], 1:] = np.logical_or.reduceat(problem.can[members], starts)
         sharing = np.zeros(problem.size, np.int32)
         sharing[members[starts]] = np.diff(starts, append=len(members))
-        self.can_help, self.sharing = can_help.view(np.uint8), sharing
+        self.can_help, self.sharing = can_help, sharing
         self.guess, self.listed = np.zeros((2, state.routes.tails), np.int64)
-        self.beside, self.spot_before, self.spot_vehicle = np.zeros((3, MOST_SPOTS), np.int32)
+        self.chosen, self.chosen_parent = np.zeros((2, MOST_SPOTS), np.int32)
+        self.spot_before, self.spot_vehicle = np.zeros((2, MOST_SPOTS), np.int32)
         self.spot_detour, self.spot_arrival = np.zeros((2, MOST_SPOTS), np.int64)
+        self.spot_cost = np.zeros(MOST_SPOTS)
         labels = MOST_LABELS * int(np.diff(first).max(initial=0)) + 2
         self.before, self.vehicle, self.parent, self.path = np.zeros((4, labels), np.int32)
-        self.finish, self.added = np.zeros((2, labels), np.int64)
+        self.finish, self.added, self.spare = np.zeros((3, labels), np.int64)
         self.cost = np.zeros(labels)
         self.front = np.zeros(MOST_LABELS, np.int32)
+        self.front_cost, self.front_finish = np.zeros(MOST_LABELS), np.zeros(MOST_LABELS, np.int64)
 
     def add(self, cluster: int, threshold: float) -> bool:
         """Route a cluster. False, with the state half edited, if `threshold` is out of reach."""
@@ -62,145 +67,184 @@ class SequenceInserter:
         self.vehicle[0] = self.before[0] = -1
         for k in range(first, end):
             node, high = self.state.members[k], self.count
-            self.weight = self.timing.weight[node]
+            self.is_last = k == end - 1
             if self.sharing[node]:
                 self._gather(node)
             if k > first:
                 self._stay(self.state.members[k - 1], node, low, high)
-            self._find_front(low, high)
-            self._move_on(node, high + MOST_LABELS)
+            self._move_on(node, low, high)
             if self.count == high:
                 return False
             low = high
-        self._apply(first, end, low)
+        self._apply(first, end)
         return True
 
     def _gather(self, node: int) -> None:
-        """List the spots beside the nearest routed nodes.
-
-        Counting instead of branching matters here: these tests cannot be predicted.
-        """
+        """List the spots beside the nearest routed nodes, if the budget allows their detours."""
         site, found = self.routes.site[node], 0
         wanted = self.reach + self.extra_reach * (self.sharing[node] - 1)
         for k in range(self.routes.width):
-            other = self.beside[found] = self.routes.near[site, k]
-            vehicle = self.routes.owner[other]
-            found += self.can_help[node, max(vehicle, 0)] & (vehicle >= 0)
+            other = self.chosen[found] = self.routes.near[site, k]
+            found += self.can_help[node, self.routes.owner[other] + 1]
             if found == wanted:
                 break
         self.stamp += 1
         if self.barred >= 0:
             self.listed[self.barred] = self.stamp
-        self.spots = 0
+        listed, stamp = 0, self.stamp
         for k in range(found):
-            self._list(self.beside[k])
-            self._list(self.routes.prev[self.beside[k]])
-        for _ in range(cython.cast(cython.int, self.blink_share * self.spots + self.rng.unit())):
-            self.spots = max(self.spots - 1, 0)
-            self.spot_before[self.rng.below(self.spots + 1)] = self.spot_before[self.spots]
-        for k in range(self.spots):
-            self._measure(k, node)
+            listed = self._list(self.chosen[k], listed, stamp)
+            listed = self._list(self.routes.prev[self.chosen[k]], listed, stamp)
+        for _ in range(cython.cast(cython.int, self.blink_share * listed + self.rng.unit())):
+            listed = max(listed - 1, 0)
+            self.spot_before[self.rng.below(listed + 1)] = self.spot_before[listed]
+        spots = 0
+        for k in range(listed):
+            spots += self._measure(spots, self.spot_before[k], site)
+        self.spots = spots
 
-    def _list(self, before: int) -> None:
-        """Unless it is listed, or lies between two services at one site."""
-        driven = self.routes.site[before] != self.routes.site[self.routes.next[before]]
-        self.spot_before[self.spots] = before
-        self.spots += (self.listed[before] != self.stamp) & driven
-        self.listed[before] = self.stamp
+    def _list(self, before: int, listed: int, stamp: int) -> int:
+        """Unless it is listed, or lies between two services at one site or within a fixed piece."""
+        self.spot_before[listed] = before
+        listed += (self.listed[before] != stamp) & (self.routes.onward[before] > 0)
+        self.listed[before] = stamp
+        return listed
 
     def _list_ends(self, node: int) -> None:
         """Add the first and the last edge of one vehicle that has the skill."""
-        vehicle = self.rng.below(self.routes.vehicles)
+        vehicle, site = self.rng.below(self.routes.vehicles), self.routes.site[node]
         while not self.routes.can[node, vehicle]:
             vehicle = vehicle + 1 if vehicle + 1 < self.routes.vehicles else 0
-        for side in range(2 if self.spots < MOST_SPOTS - 2 else 0):
-            tail = self.routes.tails + vehicle
-            self.spot_before[self.spots] = (
-                self.routes.prev[tail] if side else self.routes.heads + vehicle
-            )
-            self._measure(self.spots, node)
-            self.spots += 1
+        if self.spots < MOST_SPOTS - 2:
+            last = self.routes.prev[self.routes.tails + vehicle]
+            self.spots += self._measure(self.spots, self.routes.heads + vehicle, site)
+            self.spots += self._measure(self.spots, last, site)
 
-    def _measure(self, spot: int, node: int) -> None:
-        before, here = self.spot_before[spot], self.routes.site[node]
+    def _measure(self, spot: int, before: int, site: int) -> bool:
+        """Whether the budget allows the detour."""
         left, right = self.routes.site[before], self.routes.site[self.routes.next[before]]
         if self.routes.symmetric:  # then one row of the table serves for both legs
-            coming = self.routes.travel[here, left]
+            coming = self.routes.travel[site, left]
         else:
-            coming = self.routes.travel[left, here]
-        going = self.routes.travel[here, right]
+            coming = self.routes.travel[left, site]
+        detour = coming + self.routes.travel[site, right] - self.routes.onward[before]
         start = self.guess[before] if self.routes.moved[before] else self.timing.start[before]
-        self.spot_vehicle[spot] = self.routes.owner[before]
-        self.spot_detour[spot] = coming + going - self.routes.travel[left, right]
+        vehicle = self.routes.owner[before]
+        cost = self.state.length_price * detour
+        cost += self._strain(vehicle, self.routes.horizon - self.routes.length[vehicle], detour)
+        self.spot_before[spot], self.spot_vehicle[spot] = before, vehicle
+        self.spot_detour[spot], self.spot_cost[spot] = detour, cost
         self.spot_arrival[spot] = start + self.routes.duration[before] + coming
+        return cost <= self.budget
 
     def _stay(self, last: int, node: int, low: int, high: int) -> None:
         """Extend each label by serving the node right after the last one."""
-        here, there = self.routes.site[node], self.routes.site[last]
+        here, there, able = self.routes.site[node], self.routes.site[last], 0
         for label in range(low, high):
+            self.chosen[able] = label
+            able += self.routes.can[node, self.vehicle[label]]
+        for k in range(able):
+            label = self.chosen[k]
             vehicle, before = self.vehicle[label], self.before[label]
-            if not self.routes.can[node, vehicle]:
-                continue
             leg = detour = 0
             if here != there:
                 right = self.routes.site[self.routes.next[before]]
                 leg = self.routes.travel[there, here]
                 detour = leg + self.routes.travel[here, right] - self.routes.travel[there, right]
-            self._push(label, vehicle, before, node, detour, self.finish[label] + leg, False)
+            start = self.finish[label] + leg
+            self._push(label, vehicle, before, node, detour, start, self.spare[label], 0)
 
-    def _find_front(self, low: int, high: int) -> None:
-        """The labels that no other beats in both cost and time, the cheapest first."""
-        self.front_size, latest = 0, self.routes.last_rank
-        while True:
-            best = -1
-            for label in range(low, high):
-                if self.finish[label] < latest and (best < 0 or self.cost[label] < self.cost[best]):
-                    best = label
-            if best < 0:
-                return
-            self.front[self.front_size], latest = best, self.finish[best]
-            self.front_size += 1
-
-    def _move_on(self, node: int, most: int) -> None:
+    def _move_on(self, node: int, low: int, high: int) -> None:
         """Make a label for each spot whose vehicle has the skill, from the best label to follow."""
-        able = 0
-        for spot in range(self.spots):
-            self.beside[able] = spot
-            vehicle = self.spot_vehicle[spot]
-            able += self.routes.can[node, vehicle] & (vehicle != self.banned)
+        cheapest = self.cost[low]
+        for label in range(low + 1, high):
+            cheapest = min(cheapest, self.cost[label])
+        able = self._usable(node, 0, 0, self.budget - cheapest)
         if able < 2 or not self.rng.below(4):
             listed = self.spots
             self._list_ends(node)
-            for spot in range(listed, self.spots):
-                self.beside[able] = spot
-                able += 1
-        room = self.budget - self.cost[self.front[0]]
-        for k in range(able):
-            spot = self.beside[k]
-            if self.state.length_price * self.spot_detour[spot] > room or self.count == most:
-                continue
-            arrival, parent, least = self.spot_arrival[spot], 0, 1e300
+            able = self._usable(node, listed, able, self.budget - cheapest)
+        if not able:
+            return
+        self._find_front(low, high)
+        self.early_price = self.state.earliness_penalty * self.timing.weight[node]
+        for k in range(self._choose_parents(able)):
+            if self.count < high + MOST_LABELS:
+                self._arrive(self.chosen[k], self.chosen_parent[k], node)
+
+    def _usable(self, node: int, first: int, count: int, room: float) -> int:
+        """Add to the `count` spots in `chosen` those from `first` on that may take the node."""
+        banned = self.banned
+        for spot in range(first, self.spots):
+            vehicle, self.chosen[count] = self.spot_vehicle[spot], spot
+            able = self.routes.can[node, vehicle] & (vehicle != banned)
+            count += able & (self.spot_cost[spot] <= room)
+        return count
+
+    def _find_front(self, low: int, high: int) -> None:
+        """The labels that no other beats in both cost and time, the cheapest first."""
+        left, size = high - low, 0
+        for k in range(left):
+            self.front[k] = low + k
+        while size < left:
+            best, least = 0, 1e300
+            for k in range(size, left):
+                label = self.front[k]
+                best = label if self.cost[label] < least else best
+                least = min(self.cost[label], least)
+            finish, sooner = self.finish[best], size
+            for k in range(size, left):
+                label = self.front[sooner] = self.front[k]
+                sooner += self.finish[label] < finish
+            self.front[sooner] = self.front[size]
+            self.front[size], self.front_cost[size], self.front_finish[size] = best, least, finish
+            left, size = sooner + 1, size + 1
+        self.front_size = size
+
+    def _choose_parents(self, count: int) -> int:
+        """Find the best label to follow at each `chosen` spot, and keep those within the budget."""
+        kept = 0
+        for k in range(count):
+            spot = self.chosen[kept] = self.chosen[k]
+            best, least = 0, 1e300
             for rank in range(self.front_size):
-                label = self.front[rank]
-                cost = self.cost[label] + self._earliness_cost(self.finish[label] - arrival)
-                parent = label if cost < least else parent
+                early = self.front_finish[rank] - self.spot_arrival[spot]
+                cost = self.front_cost[rank] + self._earliness_cost(early)
+                best = rank if cost < least else best
                 least = min(cost, least)
-            self._push(
-                parent,
-                self.spot_vehicle[spot],
-                self.spot_before[spot],
-                node,
-                self.spot_detour[spot],
-                arrival,
-                True,
-            )
+            self.chosen_parent[kept] = self.front[best]
+            kept += least + self.spot_cost[spot] < self.budget
+        return kept
+
+    def _arrive(self, spot: int, parent: int, node: int) -> None:
+        vehicle, label = self.spot_vehicle[spot], parent
+        delay = 0  # by the cluster's earlier nodes on the same vehicle
+        while label:
+            delay += self.added[label] * (self.vehicle[label] == vehicle)
+            label = self.parent[label]
+        start = self.spot_arrival[spot] + delay
+        charge = self._earliness_cost(self.finish[parent] - start)
+        if self.state.waiting:
+            start = max(start, self.finish[parent])
+        spare = self.routes.horizon - self.routes.length[vehicle] - delay
+        before, detour = self.spot_before[spot], self.spot_detour[spot]
+        self._push(parent, vehicle, before, node, detour, start, spare, charge)
 
     def _earliness_cost(self, ticks: int) -> float:
         if self.state.waiting:
-            return self.state.earliness_penalty * max(ticks, 0)
+            return self.early_price * max(ticks, 0)
         charged = min(ticks, self.timing.knee + ((ticks - self.timing.knee) >> 5))
         charge = (self.timing.base_charge + charged) * (ticks > self.timing.tolerance)
-        return self.state.earliness_penalty * charge * self.weight
+        return self.early_price * charge
+
+    def _strain(self, vehicle: int, spare: int, added: int) -> float:
+        """The reserve's and the overtime's part of `State.extra`, which is too slow to call."""
+        before, after = max(spare, 0), max(spare - added, 0)
+        had, has = min(before, self.state.reserve), min(after, self.state.reserve)
+        cost = (
+            self.state.reserve_price[vehicle] * (had - has) * (2 * self.state.reserve - had - has)
+        )
+        return cost + self.state.overtime_penalty[vehicle] * (added - before + after)
 
     def _push(
         self,
@@ -210,32 +254,23 @@ class SequenceInserter:
         node: int,
         detour: int,
         start: int,
-        fresh: bool,
+        spare: int,
+        charge: float,
     ) -> None:
-        """A `fresh` label has left its parent's spot, so the labels before it may delay it."""
-        longer, label = 0, parent
-        while label:
-            longer += self.added[label] if self.vehicle[label] == vehicle else 0
-            label = self.parent[label]
+        """For the last node, only a label that is cheaper than all before it is kept."""
         added = detour + self.routes.duration[node]
-        spare = max(self.routes.horizon - self.routes.length[vehicle] - longer, 0)
-        cost = self.cost[parent] + self.state.length_price * detour
-        cost += self.state.overtime_penalty[vehicle] * max(added - spare, 0)
-        if fresh:
-            start += longer
-            cost += self._earliness_cost(self.finish[parent] - start)
-            if self.state.waiting:
-                start = max(start, self.finish[parent])
+        cost = self.cost[parent] + charge + self.state.length_price * detour
+        cost += self._strain(vehicle, spare, added)
         label = self.count
         self.parent[label], self.vehicle[label], self.before[label] = parent, vehicle, before
-        self.cost[label], self.added[label] = cost, added
+        self.cost[label], self.added[label], self.spare[label] = cost, added, spare - added
         self.finish[label] = start + self.routes.duration[node]
-        self.count += cost <= self.budget
+        self.count = label + (cost < self.budget)
+        if self.is_last:
+            self.budget = min(self.budget, cost)
 
-    def _apply(self, first: int, end: int, low: int) -> None:
-        label = low
-        for other in range(low, self.count):
-            label = other if self.cost[other] < self.cost[label] else label
+    def _apply(self, first: int, end: int) -> None:
+        label = self.count - 1
         for k in range(end - first - 1, -1, -1):
             self.path[k], label = label, self.parent[label]
         for k in range(end - first):
