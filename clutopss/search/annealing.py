@@ -125,7 +125,10 @@ class RoutingEngine:
     def run(self, steps: int, temperature: float) -> None:
         annealer, parameters, state = self.annealer, self.parameters, self.state
         cooled, horizon = parameters.cooled(temperature), self.problem.horizon
-        state.length_price = _between(parameters.length_price, cooled) * self.scale.earning
+        # Short routes pay less, or they would never reach customers far from the depot.
+        fullness = min(max(state.routes.length) / max(horizon, 1), 1.0)
+        weight = fullness**parameters.fullness_power
+        state.length_price = _between(parameters.length_price, cooled) * weight * self.scale.earning
         annealer.reserve_ceiling = _between(parameters.reserve_price, cooled) * self.scale.earning
         annealer.in_order_share = _between(IN_ORDER, cooled)
         annealer.on_time_share = _between(parameters.on_time, cooled) ** (1 / self.problem.vehicles)

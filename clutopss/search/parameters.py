@@ -37,6 +37,7 @@ class Parameters:
         cold: Where every anneal ends.
         route_heat: The factor on the temperature for moves that keep the clusters.
         length_price: The share of a tick's earning that it costs, when hot and when cold.
+        fullness_power: How steeply that price falls while the longest route is short.
         reserve: How much of a route's time costs more, in the time that a typical cluster takes.
         reserve_price: What the reserve's last tick costs at most, in its earning; hot and cold.
         on_time: The share of states in which all vehicles are in time, when hot and when cold.
@@ -79,6 +80,7 @@ class Parameters:
     cold: float = 0.022
     route_heat: float = 0.9
     length_price: tuple[float, float] = (0.08, 0.04)
+    fullness_power: float = 4
     reserve: float = 2.5
     reserve_price: tuple[float, float] = (1.0, 0.8)
     on_time: tuple[float, float] = (0.45, 0.2)
@@ -152,7 +154,7 @@ UNORDERED = Parameters(
     part_warm=(0.12, 0.4),
     cold=0.055,
     route_heat=1.0,
-    length_price=(0.07, 0.14),
+    length_price=(0.04, 0.1),
     reserve=4,
     reserve_price=(1.0, 0.7),
     on_time=(0.4, 0.24),
@@ -164,7 +166,7 @@ UNORDERED = Parameters(
     natural_steps=60_000,
     size_exponent=2.0,
     large_from=0.3,
-    large_share=0.45,
+    large_share=0.55,
     large_cold=0.055,
     reheat_length=0.2,
     shake_share=0.5,

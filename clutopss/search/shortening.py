@@ -9,7 +9,7 @@ from clutopss.search.worker import Worker
 
 HOT, COLD = 0.3, 0.01
 """Temperatures, in the mean driving time for each visit."""
-CHANGES = dict(hot=HOT, cold=COLD, route_heat=1, length_price=(1, 1), reserve=0)
+CHANGES = dict(hot=HOT, cold=COLD, route_heat=1, length_price=(1, 1), fullness_power=0, reserve=0)
 MOST_ITERATIONS_A_VISIT = 300
 LONGEST_SHARE = 0.9
 NEGLIGIBLE = 1e-4
