@@ -2,10 +2,11 @@
 
 import math
 
-from clutopss.search.annealing import RoutingEngine
+from clutopss.search.annealing import Engine, RoutingEngine
 from clutopss.search.crossover import cross
 from clutopss.search.elite import Lineage
 from clutopss.search.shake import remote_group
+from clutopss.search.sketch import can_sketch, sketch
 from clutopss.search.worker import Worker
 
 # The most of the budget that each step may take.
@@ -14,6 +15,8 @@ LATEST_LONG_START = 0.25
 """The share of the budget after which a large problem does without its long anneal."""
 STRETCH_NODES = 220
 """From this many served nodes on a fresh start stretches tmax, and fully from twice as many."""
+SKETCH_NODES, SKETCH_SHARE = 220, 0.2
+"""From this many served nodes on, a start may give that share of its steps to a sketch."""
 PRIZE_FACTOR, PRIZE_STARTS, PRIZE_STEPS = 5, 0.3, 0.3
 """Where an unserved cluster pays this many typical ones, that share of the starts begins hotter."""
 ENDLESS = 1e15
@@ -32,7 +35,7 @@ def first_solution(worker: Worker) -> None:
 
 
 def start_afresh(worker: Worker) -> None:
-    """Anneal from the empty solution, which begins a new lineage."""
+    """Anneal from the empty solution or from a sketch, which begins a new lineage."""
     problem, parameters, scale = worker.problem, worker.parameters, worker.scale
     worker.starts += 1
     worker.judge_size()
@@ -40,22 +43,34 @@ def start_afresh(worker: Worker) -> None:
     # Anneals without waiting are faster, and their solutions hold under either rule.
     waits = problem.waiting and (worker.starts % 2 == 1 or worker.elite.waiting_pays)
     engine = worker.engine(waits)
-    largeness = min(max(math.log2(scale.nodes / STRETCH_NODES), 0), 1)
-    engine.restart([[]] * problem.vehicles, scale, stretch=parameters.stretch * largeness)
-    prize = scale.richest_left / scale.profit
-    if prize > PRIZE_FACTOR and began > steps and worker.rng.random() < PRIZE_STARTS:
-        worker.cool(engine, PRIZE_STEPS * steps, parameters.hot * prize, end=parameters.hot)
+    if is_long:
+        steps = parameters.large_share * worker.budget.total_steps
+    if scale.nodes >= SKETCH_NODES and (is_long or worker.starts % 2) and can_sketch(problem):
+        engine.restart(sketch(worker, SKETCH_SHARE * steps), scale)
+        heat = parameters.warm[1]  # any more, and the far towns would be lost again
+    else:
+        _begin_empty(worker, engine, steps)
+        heat = parameters.hot
     if is_long:  # one anneal, whose cold end is left to the parts
         share = parameters.large_share * (1 - worker.budget.used)
-        worker.cool(engine, ENDLESS, parameters.hot, end=parameters.large_cold, share=share)
+        worker.cool(engine, ENDLESS, heat, end=parameters.large_cold, share=share)
     else:
-        worker.cool(engine, steps, parameters.hot, share=FRESH_SHARE)
+        worker.cool(engine, steps, heat, share=FRESH_SHARE)
     worker.fresh_steps += worker.budget.steps - began
     stranded = worker.keep_best(waits)
     worker.calibrate(stranded)
     worker.judge_size()
     if worker.is_large and not is_long and worker.budget.used < LATEST_LONG_START:
         start_afresh(worker)  # the first solution was too small to show the problem's size
+
+
+def _begin_empty(worker: Worker, engine: Engine, steps: float) -> None:
+    parameters, scale = worker.parameters, worker.scale
+    largeness = min(max(math.log2(scale.nodes / STRETCH_NODES), 0), 1)
+    engine.restart([[]] * worker.problem.vehicles, scale, stretch=parameters.stretch * largeness)
+    prize, is_late = scale.richest_left / scale.profit, worker.budget.steps > steps
+    if prize > PRIZE_FACTOR and is_late and worker.rng.random() < PRIZE_STARTS:
+        worker.cool(engine, PRIZE_STEPS * steps, parameters.hot * prize, end=parameters.hot)
 
 
 def reheat(worker: Worker, lineage: Lineage) -> None:

@@ -1,0 +1,122 @@
+"""The routes' overall course, found on a coarse map where each region is one customer.
+
+An anneal of the full problem keeps to the towns that it meets first, since the first customer of
+another town would have to pay for the whole way there. On the coarse map a town is a few customers.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.kernels.routing.routes import Routes
+from clutopss.kernels.routing.tour import TourOptimiser
+from clutopss.model.instance import Cluster, Instance
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+from clutopss.search.annealing import RoutingEngine
+from clutopss.search.parameters import UNORDERED
+from clutopss.search.scale import Scale, calibrate
+from clutopss.search.shake import remote_group
+from clutopss.search.worker import Worker
+
+SERVED_REGIONS, MOST_REGIONS = 55, 250
+MARGINAL_EARNING = 0.4
+"""A customer counts if it pays this share of what its time earns on average."""
+HOP_FACTOR = 1.13
+"""A tour's edge, against the mean way to a point's two nearest, among uniform random points."""
+STEPS_A_REGION, FRESH_EVERY = 250, 3
+
+
+class CoarseMap:
+    """Node k + 1 of `problem` stands for the customers `regions[k]`, and takes their time."""
+
+    def __init__(self, whole: Problem, scale: Scale, seed: int) -> None:
+        self.whole, self.seed = whole, seed
+        nodes, profits = whole.membership[1], whole.profit[whole.candidates]
+        count = min(SERVED_REGIONS * len(nodes) // scale.nodes, MOST_REGIONS)
+        centres, region = _regions(whole, max(count, 1), seed)
+        sites = whole.site[nodes]
+        nearest = whole.site[whole.neighbours[sites, 1:3]]
+        hops = HOP_FACTOR * whole.travel[sites[:, None], nearest].mean(axis=1)
+        counts = profits >= MARGINAL_EARNING * scale.earning * (hops + whole.duration[nodes])
+        self.regions = [nodes[counts & (region == k)].tolist() for k in range(len(centres))]
+        profit, driving, work = (
+            np.bincount(region, values * counts, len(centres))
+            for values in (profits, hops, whole.duration[nodes])
+        )
+        places = [0, *centres, whole.end]
+        travel = whole.legs(places, places)
+        # The drive from one region to the next is part of the way through them.
+        passing = HOP_FACTOR * np.sort(travel[1:-1])[:, 1:3].mean(axis=1)
+        # As shares, since the sums may exceed the limits on an instance's numbers.
+        shares, tmax = profit / (profit.max() or 1), max(whole.horizon, 1)
+        self.problem = Problem(
+            Instance(
+                clusters=[Cluster(share, (k + 1,)) for k, share in enumerate(shares.tolist())],
+                tmax=1,
+                vehicles=whole.vehicles,
+                travel=travel / tmax,
+                durations=np.r_[0, work + np.maximum(driving - passing, 0), 0] / tmax,
+                rule="all",
+            )
+        )
+
+    def expand(self, stops: Stops) -> Stops:
+        """Short routes through all customers of these regions. They may be somewhat late."""
+        routes = Routes(self.whole)
+        optimiser = TourOptimiser(routes, RandomNumberGenerator(self.seed))
+        for vehicle, coarse_route in enumerate(stops):
+            last = routes.heads + vehicle
+            for place in coarse_route:
+                for node in self.regions[place - 1]:
+                    routes.insert(node, last)
+                    last = node
+            routes.commit()
+            optimiser.improve(vehicle, 0, True)
+            routes.commit()
+        return routes.stops()
+
+
+def can_sketch(problem: Problem) -> bool:
+    """Where any vehicle may serve any customer, and each pays on its own."""
+    single = len(problem.membership[1]) == len(problem.nodes) == len(problem.candidates)
+    return single and problem.rule in ("sequence", "all") and problem.identical_fleet
+
+
+def sketch(worker: Worker, steps: float) -> Stops:
+    """Anneal the coarse map for that many steps, afresh and after shakes in turn."""
+    coarse = CoarseMap(worker.problem, worker.scale, worker.rng.getrandbits(32))
+    problem, each = coarse.problem, STEPS_A_REGION * len(coarse.regions)
+    empty: Stops = [[]] * problem.vehicles
+    if not problem.candidates:
+        return empty
+    engine = RoutingEngine(problem, UNORDERED, worker.rng.getrandbits(32))
+    best, profit, turn, last_step = empty, 0.0, 0, worker.budget.steps + steps
+    while (turn < FRESH_EVERY or worker.budget.steps < last_step) and not worker.budget.spent:
+        scale = calibrate(problem, best)
+        if turn % FRESH_EVERY:
+            engine.restart(best, scale)
+            engine.force_in(remote_group(problem, best, worker.rng))
+            worker.cool(engine, each / 2, worker.temperature_in(UNORDERED.warm), whole=False)
+        else:
+            engine.restart(empty, scale)
+            worker.cool(engine, each, UNORDERED.hot, whole=False)
+        if engine.profit > profit:
+            best, profit = engine.best().stops, engine.profit
+        turn += 1
+    return coarse.expand(best)
+
+
+def _regions(problem: Problem, count: int, seed: int) -> tuple[list[int], NDArray[np.intp]]:
+    """Centres drawn as in k-means++, and for each candidate the nearest of them."""
+    nodes, numbers = problem.membership[1], np.random.default_rng(seed)
+    sites, centres = problem.site[nodes], list[int]()
+    nearest, region = np.full(len(nodes), 3.0 * problem.limit), np.zeros(len(nodes), np.intp)
+    while len(centres) < count and nearest.any():
+        weights = np.cumsum(nearest**2)
+        centre = np.searchsorted(weights, numbers.random() * weights[-1], side="right")
+        ways = problem.travel[sites[centre]][sites]
+        region[ways < nearest] = len(centres)
+        nearest = np.minimum(nearest, ways)
+        centres.append(int(nodes[centre]))
+    return centres, region
