@@ -128,13 +128,15 @@ ORDERED = Parameters()
 # A part would be nearly the whole solution here, so reheats get its time.
 FEW_ORDERED = Parameters(
     moves=FEW_ORDERED_MOVES,
-    hot=0.7,
+    hot=0.58,
     cold=0.018,
     length_price=(0.12, 0.04),
     reserve_price=(1.0, 0.45),
     adaptation=15,
     on_time=(0.35, 0.12),
-    earliness_ceiling=(3.5, 17),
+    earliness_ceiling=(1.8, 9),
+    weight_rise=0.05,
+    knee=0.6,
     looseness=0.4,
     route_heat=0.6,
     insertion_reach=20,
