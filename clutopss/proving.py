@@ -22,6 +22,8 @@ ONE_CORE_PROOF_SHARE = 0.65
 """On one core, `exact` goes back to the search after this share of the time that is left."""
 BOUND_SHARE, SHORTEST_BOUND_SECONDS = 0.25, 1.5
 """The default gives a solver this share of the limit, and more while a proof is within reach."""
+LONG_STALL_SECONDS, LONG_STALL_SHARE = 15, 0.7
+"""While other cores search, and have found nothing for that long, it may take up to this share."""
 ARCS_A_SECOND = 3000
 """A model with more arcs than this for each of its seconds gives no useful bound."""
 DAY_ARC_WEIGHT = 8
@@ -64,9 +66,10 @@ def prove(run: Run, load: Loader, *, heuristic: bool = True, share: float = math
             if heuristic:
                 seconds = HEURISTIC_SECONDS_A_NODE * run.problem.size
                 _search_without_solver(run.part(min(seconds, HEURISTIC_SHARE * run.seconds_left)))
-            _wait(run, process)
+            _wait(run, process, lambda spent: True)
             process.submit(_prove, load, True)
-            _wait(run, process, share * run.seconds_left)
+            seconds = share * run.seconds_left
+            _wait(run, process, lambda spent: spent < seconds)
         except SolverError as error:
             run.notify(f"the exact method failed ({error}); the best solution is kept")
     if heuristic and not run.finished:
@@ -78,7 +81,8 @@ class ProofTurns:
 
     def __init__(self, run: Run) -> None:
         self.run, self.seconds = run, run.seconds_left
-        self.cores = max(min(run.options.threads, usable_cores()) // 2, 1)
+        threads = min(run.options.threads, usable_cores())
+        self.cores, self.others_search = max(threads // 2, 1), threads > 1
         self.insertions: InsertionProof | None = None
         self.insertion_seconds = 0.0
         self.solver_is_left = True
@@ -99,6 +103,11 @@ class ProofTurns:
                 with self._solving:
                     recombiner.close()  # a run holds one licence seat at most
                     self._solve(seconds)
+
+    def may_go_on(self, spent: float, seconds: float) -> bool:
+        """Whether a solver that was given `seconds` keeps its cores after it has `spent` so many."""
+        in_vain = self.others_search and self.run.stalled_seconds >= LONG_STALL_SECONDS
+        return spent < seconds or (in_vain and spent < LONG_STALL_SHARE * self.seconds)
 
     def _has_stalled(self, least: float) -> bool:
         """For as long as it took to find the best solution. Having none counts as a stall."""
@@ -122,18 +131,18 @@ class ProofTurns:
         with SolverProcess(self.run.part(threads=self.cores)) as process:
             try:
                 process.submit(_prove, _load_solver_proof, False)
-                _wait(self.run, process, seconds)
+                _wait(self.run, process, lambda spent: self.may_go_on(spent, seconds))
             except SolverError as error:
                 self.run.notify(f"the solver failed ({error}); the search goes on without a bound")
 
 
-def _wait(run: Run, process: SolverProcess, seconds: float = math.inf) -> None:
-    """For the child's task; beyond that many seconds only while a proof is within reach."""
-    deadline = time.monotonic() + seconds
+def _wait(run: Run, process: SolverProcess, has_time: Callable[[float], bool]) -> None:
+    """For the child's task, while it `has_time` after so many seconds or a proof is within reach."""
+    began = time.monotonic()
     while not run.finished and not process.poll(0.01)[0]:
         gap = run.incumbent.bound - run.incumbent.profit
         reach = max(REACH_STEPS * run.problem.profit_step, REACH_GAP * run.incumbent.bound)
-        if time.monotonic() > deadline and not (run.incumbent.bounds and gap <= reach):
+        if not has_time(time.monotonic() - began) and not (run.incumbent.bounds and gap <= reach):
             return
 
 

@@ -3,13 +3,15 @@
 import json
 import math
 import time
+from types import SimpleNamespace
 
 import pytest
 
-from clutopss import InputError, read, solve
+from clutopss import InputError, proving, read, solve
 from clutopss.bench import records
 from clutopss.formats.instances import write
 from clutopss.generators import course
+from clutopss.runtime.run import Options
 from clutopss.runtime.solver_process import SolverProcess
 
 from support import QUICK, ROOT, clutop, run_of, tiny
@@ -73,3 +75,21 @@ def test_the_solver_hears_of_a_better_solution_in_mid_task():
         while not (answer := process.poll(0.1))[0]:
             pass
     assert answer[1] == run.profit > 0
+
+
+@pytest.mark.parametrize(
+    ("cores", "stalled", "spent", "goes_on"),
+    [
+        (2, 0, 14, True),
+        (2, 5, 16, False),
+        (2, 20, 16, True),
+        (2, 50, 45, False),
+        (1, 20, 16, False),
+    ],
+)
+def test_a_solver_outstays_its_share_only_while_other_cores_search_in_vain(
+    monkeypatch, cores, stalled, spent, goes_on
+):
+    monkeypatch.setattr(proving, "usable_cores", lambda: cores)
+    run = SimpleNamespace(seconds_left=60, stalled_seconds=stalled, options=Options(threads=2))
+    assert proving.ProofTurns(run).may_go_on(spent, seconds=15) == goes_on
