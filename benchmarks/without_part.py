@@ -22,6 +22,7 @@ CHANGES = {
     },
     "tabu": {"tabu": False, "rivals": 0},
     "weights": {"weight_rise": 0, "earliness_ceiling": (1e6, 1e6)},
+    "reserve": {"reserve": 0, "length_price": (0.35, 0.18), "adaptation": 25},
     "solver": {"recombine": False},
 }
 
