@@ -105,7 +105,7 @@ class ProofTurns:
                     self._solve(seconds)
 
     def may_go_on(self, spent: float, seconds: float) -> bool:
-        """Whether a solver that was given `seconds` keeps its cores after it has `spent` so many."""
+        """Whether a solver that was given `seconds` keeps its cores after `spent` of them."""
         in_vain = self.others_search and self.run.stalled_seconds >= LONG_STALL_SECONDS
         return spent < seconds or (in_vain and spent < LONG_STALL_SHARE * self.seconds)
 
@@ -137,7 +137,7 @@ class ProofTurns:
 
 
 def _wait(run: Run, process: SolverProcess, has_time: Callable[[float], bool]) -> None:
-    """For the child's task, while it `has_time` after so many seconds or a proof is within reach."""
+    """For the child's task, while it `has_time` after the seconds spent or a proof is in reach."""
     began = time.monotonic()
     while not run.finished and not process.poll(0.01)[0]:
         gap = run.incumbent.bound - run.incumbent.profit
