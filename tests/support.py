@@ -131,6 +131,13 @@ def optimum(instance):
     return max(profit for profit, _ in all_solutions(instance))
 
 
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
 def run_of(instance, start=None, seconds=60, backend="auto"):
     """A run in this process, for calling a method directly."""
     now = time.monotonic()

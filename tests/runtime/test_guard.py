@@ -15,7 +15,7 @@ from clutopss import check, read, read_solution
 from clutopss.formats.instances import write
 from clutopss.generators import course
 
-from support import COMMAND, QUICK, clutop, patched
+from support import COMMAND, QUICK, clutop, patched, wait_until
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and /proc"),
@@ -27,13 +27,6 @@ PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 def profit_on_disk(file, path="hard.sol"):
     instance = read(file)
     return check(instance, read_solution(instance, path), tolerance=1e-5).profit
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def searching(file, *options, command=COMMAND, output="hard.sol", seconds=60):

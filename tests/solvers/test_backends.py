@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,7 @@ from clutopss.generators import course
 from clutopss.solvers import backends, scip
 from clutopss.solvers.linear import Callbacks, Limits, Model, at_most
 
-from support import COMMAND
+from support import COMMAND, wait_until
 
 # Every Python process of the run loads this, and logs each environment that it opens and closes.
 SEAT_LOG = """
@@ -52,10 +51,8 @@ def unordered(tmp_path):
 
 
 def seat_log(*, events):
-    deadline = time.monotonic() + 60
-    while len(log := Path("seats.log").read_text()) < events and time.monotonic() < deadline:
-        time.sleep(0.01)
-    return log
+    wait_until(lambda: len(Path("seats.log").read_text()) >= events)
+    return Path("seats.log").read_text()
 
 
 @pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")
