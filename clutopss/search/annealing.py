@@ -27,6 +27,8 @@ STRETCH_UNTIL, STRICT_FROM = 0.3, 0.65
 LOOSE_ON_TIME = 0.25
 EARLY_SHARE, EARLY_NODES = 0.07, 2
 """Under the ceiling, this share of the served nodes may be early while hot, and this many more."""
+RESERVE_LIMITS = (0.2, 1.0)
+"""Shares of tmax; each anneal draws one. A wide reserve suits most short routes, but not all."""
 STRANDED_LEAD = 3
 """In typical profits."""
 MOST_REMOVED = 8
@@ -107,9 +109,8 @@ class RoutingEngine:
         np.asarray(annealer.cluster_moves.refusals)[:] = 0
         state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
         state.routes.horizon = self.problem.horizon
-        state.reserve = int(
-            min(parameters.reserve * scale.profit / scale.earning, self.problem.horizon)
-        )
+        widest = RESERVE_LIMITS[annealer.rng.below(len(RESERVE_LIMITS))] * self.problem.horizon
+        state.reserve = int(min(parameters.reserve * scale.profit / scale.earning, widest))
         np.asarray(state.reserve_price)[:] = 0
         np.asarray(state.timing.weight)[:] = 1
         state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
