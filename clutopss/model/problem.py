@@ -219,9 +219,11 @@ class Problem:
     def _sites(self) -> tuple[Indices, Ticks]:
         instance = self.instance
         if instance.travel is None and instance.coordinates is not None:
-            _, heads, site = np.unique(
+            points, heads, site = np.unique(
                 instance.coordinates, axis=0, return_index=True, return_inverse=True
             )
+            order = _z_order(points)
+            heads, site = heads[order], np.argsort(order)[site]
         else:
             heads = site = np.arange(self.size)
         travel = np.empty((len(heads), len(heads)), np.int64)
@@ -260,6 +262,14 @@ class Problem:
                 if start + self.duration[node] + self.to_end[node] > self.limit:
                     return False
         return True
+
+
+def _z_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Near points come close together, so that their travel times share cache lines."""
+    ranks = points.argsort(axis=0, stable=True).argsort(axis=0, stable=True)
+    axes, bits = np.arange(points.shape[1]), range(len(points).bit_length())
+    keys = sum((ranks >> bit & 1) << (bit * len(axes) + axes) for bit in bits)
+    return np.argsort(np.sum(keys, axis=1))
 
 
 def _upper_tiles(size: int) -> Iterable[tuple[slice, slice]]:
