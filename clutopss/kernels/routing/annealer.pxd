@@ -5,6 +5,7 @@ from clutopss.kernels.routing.cluster_moves cimport ClusterMoves
 from clutopss.kernels.rng cimport RandomNumberGenerator
 from clutopss.kernels.routing.state cimport State
 from clutopss.kernels.routing.snapshot cimport Snapshot
+from clutopss.kernels.routing.replica cimport Replica
 from clutopss.kernels.routing.route_moves cimport RouteMoves
 from clutopss.kernels.routing.tour cimport TourOptimiser
 
@@ -19,6 +20,7 @@ cdef class Annealer:
     cdef readonly ClusterMoves cluster_moves
     cdef readonly RouteMoves route_moves
     cdef readonly Snapshot best
+    cdef readonly Replica replica
     cdef const uint8_t[::1] roulette
     cdef readonly int64_t[::1] tried, accepted
     cdef double far_overtime, reserve_share
@@ -31,6 +33,8 @@ cdef class Annealer:
     cpdef void run(self, int steps, double temperature)
     cdef void _run(self, int steps, double temperature) noexcept nogil
     cpdef bint move(self, int kind, double threshold) noexcept nogil
+    cdef inline bint _propose(self, int kind, double threshold) noexcept nogil
+    cdef void _force_out(self, int vehicle) noexcept nogil
     cdef void _adapt_prices(self) noexcept nogil
     cdef void _adapt_overtime_penalty(self, int vehicle) noexcept nogil
     @cython.locals(early=bint, too_many=bint)

@@ -7,6 +7,7 @@ import numpy as np
 
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.cluster_moves import ClusterMoves
+from clutopss.kernels.routing.replica import Replica
 from clutopss.kernels.routing.route_moves import RouteMoves
 from clutopss.kernels.routing.snapshot import Snapshot
 from clutopss.kernels.routing.state import State
@@ -43,7 +44,7 @@ class Annealer:
         self.tour = TourOptimiser(self.state.routes, self.rng)
         self.cluster_moves = ClusterMoves(problem, self.state, self.rng, self.tour)
         self.route_moves = RouteMoves(self.state, self.rng)
-        self.best = Snapshot(self.state)
+        self.best, self.replica = Snapshot(self.state), Replica(self.state)
         shares = np.cumsum([weights.get(name, 0.0) for name in MOVES])
         cards = (np.arange(1024) + 0.5) / 1024 * shares.max()
         self.roulette = np.searchsorted(shares, cards).astype(np.uint8)
@@ -63,6 +64,8 @@ class Annealer:
     def _run(self, steps: int, temperature: float) -> None:
         until_pricing = self.pricing_period
         for _ in range(steps):
+            if self.replica.follows:
+                self.replica.catch_up()
             kind = self.roulette[self.rng.below(1024)]
             # Drawn before the move, so that the move can give up as soon as it cannot win.
             threshold = -temperature * self.rng.exponential()
@@ -78,6 +81,9 @@ class Annealer:
 
     def move(self, kind: int, threshold: float) -> bool:
         """Try one move of the kind `MOVES[kind]`, and say whether it was kept."""
+        return self._propose(kind, threshold) and self.replica.commit(threshold)
+
+    def _propose(self, kind: int, threshold: float) -> bool:
         if kind == ADD:
             return self.cluster_moves.add(threshold)
         if kind == DROP:
@@ -97,7 +103,7 @@ class Annealer:
         if kind == REVERSE:
             return self.route_moves.reverse(threshold)
         self.tour.improve(self.rng.below(self.state.routes.vehicles), 4, False)
-        return self.state.try_commit(threshold)
+        return self.state.accepts(threshold)
 
     def _adapt_prices(self) -> None:
         for vehicle in range(self.state.routes.vehicles):
@@ -117,7 +123,7 @@ class Annealer:
         last_tick = min(self.reserve_share * price, self.reserve_ceiling)
         self.state.reserve_price[vehicle] = last_tick / max(2 * self.state.reserve, 1)
         if price >= self.highest_penalty * self.price_unit:
-            self.cluster_moves.force_out(vehicle)
+            self._force_out(vehicle)
 
     def _adapt_earliness_penalty(self) -> None:
         before, early = self.state.earliness_penalty, self.state.timing.earliness > 0
@@ -127,9 +133,13 @@ class Annealer:
             too_many = self.state.timing.early_nodes > self.most_early_nodes
             price = max(self._adapted(before, too_many, 0.5), self.earliness_ceiling)
         if price >= self.highest_penalty * self.price_unit:
-            self.cluster_moves.force_out(-1)
+            self._force_out(-1)
             price /= 2  # that makes others early, which need time to be mended
         self.state.earliness_penalty = price
+
+    def _force_out(self, vehicle: int) -> None:
+        if self.cluster_moves.force_out(vehicle):
+            self.replica.commit(-1e300)
 
     def _adapted(self, price: float, broken: bool, share: float) -> float:
         """The price settles where its rule holds in `share` of the states."""

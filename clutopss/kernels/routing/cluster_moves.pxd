@@ -23,9 +23,9 @@ cdef class ClusterMoves:
     cdef public int rivals
 
     cdef bint add(self, double threshold) noexcept nogil
-    cpdef bint force_in(self, int cluster)
+    cpdef void force_in(self, int cluster)
     cdef bint drop(self, double threshold) noexcept nogil
-    cdef void force_out(self, int vehicle) noexcept nogil
+    cdef bint force_out(self, int vehicle) noexcept nogil
     cdef bint exchange(self, double threshold) noexcept nogil
     cdef bint reinsert(self, double threshold) noexcept nogil
     cdef bint rebuild(self, double threshold) noexcept nogil

@@ -1,6 +1,7 @@
 """Moves that change which clusters are served, or route whole clusters anew.
 
-Each takes the least gain that would be accepted, and says whether it changed the state.
+Each takes the least gain that would be accepted, and says whether the state accepts its change.
+The caller commits it.
 """
 
 import numpy as np
@@ -43,12 +44,13 @@ class ClusterMoves:
         self.state.drop(cluster)
         return self._finish(0, threshold)
 
-    def force_in(self, cluster: int) -> bool:
-        """Serve a cluster, whatever it costs."""
+    def force_in(self, cluster: int) -> None:
+        """Serve a cluster, whatever it costs, and commit that."""
         self.picked[0] = cluster
-        return self._is(cluster, False) and self._finish(1, -1e200)
+        if self._is(cluster, False) and self._finish(1, -1e200):
+            self.state.commit()
 
-    def force_out(self, vehicle: int) -> None:
+    def force_out(self, vehicle: int) -> bool:
         """Drop a cluster of this vehicle, or with -1 one that is out of order, whatever it costs.
 
         A broken rule can be a dead end, where every single move breaks more than it mends.
@@ -62,8 +64,8 @@ class ClusterMoves:
                     vehicle >= 0 and self.routes.owner[node] == vehicle
                 ):
                     self.state.drop(cluster)
-                    self.state.try_commit(-1e300)
-                    return
+                    return self.state.accepts(-1e300)
+        return False
 
     def exchange(self, threshold: float) -> bool:
         """One or two clusters for one or two others."""
@@ -91,10 +93,12 @@ class ClusterMoves:
         if cluster < 0:
             return False
         self.state.drop(cluster)
-        if self.state.ordered:  # or else four in five clusters go back to where they were
-            self.sequence_inserter.barred = self.routes.edit_prev[self.rng.below(self.routes.edits)]
+        # Most clusters would go back to where they were. A set may do so with another node.
+        if self.routes.edits and not self.state.one_of:
+            old_place = self.routes.edit_prev[self.rng.below(self.routes.edits)]
+            self.inserter.barred = self.sequence_inserter.barred = old_place
         kept = self._finish(1, threshold)
-        self.sequence_inserter.barred = -1
+        self.inserter.barred = self.sequence_inserter.barred = -1
         return kept
 
     def rebuild(self, threshold: float) -> bool:
@@ -124,7 +128,7 @@ class ClusterMoves:
                 return False
         if self.polish:
             self.tour.polish_change()
-        return self.state.try_commit(threshold)
+        return self.state.accepts(threshold)
 
     def _insert(self, cluster: int, threshold: float) -> bool:
         if self.state.ordered:

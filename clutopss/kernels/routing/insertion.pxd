@@ -12,6 +12,7 @@ cdef class Inserter:
     cdef RandomNumberGenerator rng
     cdef public int reach
     cdef public double blink_share
+    cdef int barred
     cdef int64_t[::1] listed
     cdef int32_t[::1] beside, spots
     cdef int64_t stamp

@@ -7,12 +7,14 @@ from clutopss.kernels.routing.state import State
 
 
 class Inserter:
+    """Nothing is placed right after the node `barred`, unless that is -1."""
+
     def __init__(self, state: State, rng: RandomNumberGenerator) -> None:
         self.state, self.routes, self.rng = state, state.routes, rng
         self.reach, self.blink_share = 9, 0.2
         self.listed = np.zeros(state.routes.tails, np.int64)
         self.beside, self.spots = np.zeros((2, 2 * state.routes.width + 16), np.int32)
-        self.stamp = 0
+        self.barred, self.stamp = -1, 0
 
     def add(self, cluster: int, threshold: float) -> bool:
         """Route a cluster. False, with the state half edited, if `threshold` is out of reach."""
@@ -83,6 +85,8 @@ class Inserter:
             if found == self.reach:
                 break
         self.stamp += 1
+        if self.barred >= 0:
+            self.listed[self.barred] = self.stamp
         count = 0
         for k in range(found):
             count = self._list(self.beside[k], count)

@@ -50,7 +50,7 @@ class RouteMoves:
         if source != target and not self._able(first, last, target):
             return False
         self._lay(0, self._lift(first, last, 0), before, backwards)
-        return self.state.try_commit(threshold)
+        return self.state.accepts(threshold)
 
     def swap(self, threshold: float) -> bool:
         """Swap two nodes or two runs."""
@@ -79,7 +79,7 @@ class RouteMoves:
         end = self._lift(b, b_last, middle)
         self._lay(0, middle, b_left, False)
         self._lay(middle, end, a_left, False)
-        return self.state.try_commit(threshold)
+        return self.state.accepts(threshold)
 
     def exchange_tails(self, threshold: float) -> bool:
         """Two vehicles take over the rest of each other's routes."""
@@ -105,7 +105,7 @@ class RouteMoves:
         end = self._lift(b_next, b_last, middle)
         self._lay(0, middle, b, False)
         self._lay(middle, end, a, False)
-        return self.state.try_commit(threshold)
+        return self.state.accepts(threshold)
 
     def reverse(self, threshold: float) -> bool:
         """Drive a stretch backwards; at times also the stretches that share its clusters."""
@@ -138,7 +138,7 @@ class RouteMoves:
                     )
                 self.low[partner] = -1
         self._turn(first, last)
-        return self.state.try_commit(threshold)
+        return self.state.accepts(threshold)
 
     def _pick(self) -> bool:
         """Choose a routed `node`, and as `other` a near routed node or the end of a route."""

@@ -80,7 +80,7 @@ class Routes:
 
     def insert(self, node: int, before: int) -> None:
         self.touch(before)
-        self._log(node, -1, before)
+        self._log(node, ~before, before)
         coming, going = self.leg(before, node), self.leg(node, self.next[before])
         detour = coming + self.duration[node] + going - self.onward[before]
         self.length[self.owner[before]] += detour
@@ -101,7 +101,7 @@ class Routes:
         for k in range(self.edits - 1, -1, -1):
             node, before = self.edit_node[k], self.edit_prev[k]
             if before < 0:
-                before = self.prev[node]
+                before = ~before
                 self._unlink(node)
             else:
                 self._link(node, before)
@@ -164,7 +164,7 @@ class Routes:
         self.owner[node] = -1
 
     def _log(self, node: int, old_prev: int, before: int) -> None:
-        """Note where the node was, if anywhere, and the two drives that the edit will change."""
+        """Note the two drives that an edit will change. An insertion's `old_prev` is `~before`."""
         k = self.edits
         self.edit_node[k], self.edit_prev[k] = node, old_prev
         self.edit_coming[k], self.edit_going[k] = self.onward[before], self.onward[node]

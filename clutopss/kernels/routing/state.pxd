@@ -21,6 +21,7 @@ cdef class State:
     cdef public int64_t reserve
     cdef readonly double[::1] overtime_penalty, reserve_price
     cdef readonly double timing_cost
+    cdef double accepted_timing_cost
 
     cdef inline double cost(self, int vehicle, int64_t length) noexcept nogil
     cdef double extra(self, int vehicle, int64_t longer) noexcept nogil
@@ -32,8 +33,11 @@ cdef class State:
     cpdef double optimistic_gain(self) noexcept nogil
     @cython.locals(retimed=bint)
     cdef double _waiting_cost(self, bint trial) noexcept nogil
-    @cython.locals(kept=bint, timing_cost=double)
     cpdef bint try_commit(self, double threshold) noexcept nogil
+    @cython.locals(kept=bint, timing_cost=double)
+    cdef bint accepts(self, double threshold) noexcept nogil
+    cdef void retract(self) noexcept nogil
+    cdef void commit(self) noexcept nogil
     cpdef void undo(self) noexcept nogil
     cpdef void reprice(self) noexcept nogil
     cpdef int64_t overtime(self, int vehicle) noexcept nogil

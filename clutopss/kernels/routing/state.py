@@ -12,7 +12,7 @@ from clutopss.model.solution import Stops
 
 
 class State:
-    """A move edits the state, then calls `try_commit` or `undo`.
+    """A move edits the state, then calls `undo` or `accepts`; `commit` keeps what is accepted.
 
     Its value is the profit less the prices of route length, overtime and earliness. The last
     `reserve` ticks before tmax cost more, by the square of what a route uses of them. That moves
@@ -118,21 +118,38 @@ class State:
 
     def try_commit(self, threshold: float) -> bool:
         """Keep the open change if it gains at least `threshold`, and take it back otherwise."""
+        if not self.accepts(threshold):
+            return False
+        self.commit()
+        return True
+
+    def accepts(self, threshold: float) -> bool:
+        """Whether the open change gains at least `threshold`. If not, it is taken back."""
         room = self.optimistic_gain() - threshold
         kept, timing_cost = room >= 0, 0.0
         if kept and self.waiting:
             kept = self.timing.wait(self.routes)
             timing_cost = self._waiting_cost(True) if kept else 0.0
             kept = kept and timing_cost <= room
-            if kept:
-                self.timing.keep_trial(self.routes)
         elif kept and self.ordered:
             kept = self.timing.drive(self.routes, room / self.earliness_penalty)
             timing_cost = self.earliness_penalty * self.timing.earliness
+        self.accepted_timing_cost = timing_cost
         if not kept:
             self.undo()
-            return False
-        self.timing_cost = timing_cost
+        return kept
+
+    def retract(self) -> None:
+        """Take an accepted change back after all."""
+        if self.ordered and not self.waiting:
+            self.timing.take_back()
+        self.undo()
+
+    def commit(self) -> None:
+        """Keep an accepted change."""
+        if self.waiting:
+            self.timing.keep_trial(self.routes)
+        self.timing_cost = self.accepted_timing_cost
         self.routes.commit()
         for k in range(self.toggles):
             cluster = self.toggled[k]
@@ -144,7 +161,6 @@ class State:
                 self.order[border], self.order[place] = cluster, other
                 self.place[cluster], self.place[other] = border, place
         self.toggles, self.committed_profit = 0, self.profit
-        return True
 
     def undo(self) -> None:
         self.routes.undo()

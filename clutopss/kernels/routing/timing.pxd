@@ -27,7 +27,8 @@ cdef class Timing:
     # How to take a drive back.
     cdef int32_t[::1] walked, recharged
     cdef int64_t[::1] old_start, old_charge
-    cdef int recharged_count
+    cdef int walked_count, recharged_count
+    cdef int64_t old_earliness, old_lag_charge
     # With waiting.
     cdef int64_t[::1] trial, seen
     cdef int32_t[::1] cursor
@@ -35,6 +36,7 @@ cdef class Timing:
 
     @cython.locals(found=int64_t)
     cdef bint drive(self, Routes routes, double most) noexcept nogil
+    cdef void take_back(self) noexcept nogil
     @cython.locals(clock=int64_t)
     cdef bint wait(self, Routes routes) noexcept nogil
     cdef void keep_trial(self, Routes routes) noexcept nogil
@@ -42,7 +44,6 @@ cdef class Timing:
     cpdef bint reweigh(self, double rise, double decay) noexcept nogil
     @cython.locals(count=Py_ssize_t, clock=int64_t)
     cdef inline int _walk(self, Routes routes) noexcept nogil
-    cdef void _take_back(self, int walked, int64_t earliness) noexcept nogil
     cdef inline int64_t _ticks_early(self, int node) noexcept nogil
     cdef inline bint _may_be_charged(self, int node) noexcept nogil
     cdef inline int64_t _settle(self, int node) noexcept nogil

@@ -53,9 +53,10 @@ class Timing:
 
         All times come first and the charges after them, so that few tests are hard to predict.
         """
-        walked, earliness = self._walk(routes), self.earliness
+        walked = self.walked_count = self._walk(routes)
+        self.old_earliness, self.old_lag_charge = self.earliness, self.lag_charge
         self.recharged_count = 0
-        for k in range(routes.edits if earliness else 0):
+        for k in range(routes.edits if self.earliness else 0):
             node = routes.edit_node[k]
             if self.early[node] and routes.owner[node] < 0:
                 self._recharge(node, 0)
@@ -65,17 +66,25 @@ class Timing:
             if self._may_be_charged(node) | self._may_be_charged(self.later[node]):
                 found += self._settle(node) + self._settle(self.later[node])
                 if found > most:
-                    self._take_back(walked, earliness)
+                    self.take_back()
                     return False
         lag_charge = self._charge_lags()
         self.earliness += lag_charge - self.lag_charge
-        if self.earliness > most:
-            self._take_back(walked, earliness)
-            return False
         self.lag_charge = lag_charge
+        if self.earliness > most:
+            self.take_back()
+            return False
         for k in range(self.recharged_count):
             self._watch(self.recharged[k])
         return True
+
+    def take_back(self) -> None:
+        """The last drive."""
+        for k in range(self.walked_count):
+            self.start[self.walked[k]] = self.old_start[k]
+        for k in range(self.recharged_count):
+            self.early[self.recharged[k]] = self.old_charge[k]
+        self.earliness, self.lag_charge = self.old_earliness, self.old_lag_charge
 
     def wait(self, routes: Routes) -> bool:
         """Time the open change with waiting, into `trial`. False means a wait without end."""
@@ -150,13 +159,6 @@ class Timing:
                 self.old_start[count], self.start[node] = self.start[node], clock
                 count += 1
         return count
-
-    def _take_back(self, walked: int, earliness: int) -> None:
-        for k in range(walked):
-            self.start[self.walked[k]] = self.old_start[k]
-        for k in range(self.recharged_count):
-            self.early[self.recharged[k]] = self.old_charge[k]
-        self.earliness = earliness
 
     def _ticks_early(self, node: int) -> int:
         return self.start[self.earlier[node]] + self.gap[node] - self.start[node]
