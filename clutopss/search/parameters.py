@@ -64,6 +64,8 @@ class Parameters:
         large_from: A problem is large if an anneal takes this share of the budget.
         large_share: The share of the budget left that a large problem's one fresh start gets.
         large_cold: Where that anneal ends, and the parts take over.
+        joint_from: From this many served nodes on, two threads share that anneal. With fewer,
+            the better of two anneals is worth more than one of twice the steps.
         reheat_length: A reheat's steps, as a share of a fresh start's.
         crossover_share: How many reheats start from a crossover.
         shake_share: How many start with a remote group of clusters forced in.
@@ -108,6 +110,7 @@ class Parameters:
     large_from: float = 0.2
     large_share: float = 0.78
     large_cold: float = 0.07
+    joint_from: float = 500
     reheat_length: float = 0.3
     crossover_share: float = 0.5
     shake_share: float = 0.0

@@ -8,6 +8,7 @@ from clutopss.runtime.run import Run
 from clutopss.search import parts, whole
 from clutopss.search.annealing import Individual
 from clutopss.search.elite import Elite, Lineage
+from clutopss.search.joint import Pair
 from clutopss.search.recombiner import Recombiner
 from clutopss.search.worker import Worker
 
@@ -32,9 +33,10 @@ def search(run: Run, interlude: Interlude | None = None, **changes: Any) -> None
     recombiner = Recombiner(run)
     # More threads than cores would only make every anneal shorter.
     threads = min(run.options.threads, usable_cores())
+    pairs = {number: Pair() for number in range(threads // 2)}
 
     def work(index: int) -> None:
-        _work(Worker(run, changes, elite, index), recombiner, interlude)
+        _work(Worker(run, changes, elite, index, pairs.get(index // 2)), recombiner, interlude)
 
     try:
         run.in_threads(work, threads)

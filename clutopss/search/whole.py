@@ -1,10 +1,12 @@
 """The steps of the default search that anneal the whole problem."""
 
 import math
+from collections.abc import Callable
 
 from clutopss.search.annealing import Engine, RoutingEngine
 from clutopss.search.crossover import cross
 from clutopss.search.elite import Lineage
+from clutopss.search.joint import Pair
 from clutopss.search.shake import remote_group
 from clutopss.search.sketch import can_sketch, sketch
 from clutopss.search.worker import Worker
@@ -40,8 +42,10 @@ def start_afresh(worker: Worker) -> None:
     worker.starts += 1
     worker.judge_size()
     began, steps, is_long = worker.budget.steps, worker.anneal_steps, worker.is_large
+    joins = is_long and problem.ordered and scale.nodes >= parameters.joint_from
+    pair = worker.pair if joins else None
     # Anneals without waiting are faster, and their solutions hold under either rule.
-    waits = problem.waiting and (worker.starts % 2 == 1 or worker.elite.waiting_pays)
+    waits = problem.waiting and bool(pair or worker.starts % 2 or worker.elite.waiting_pays)
     engine = worker.engine(waits)
     if is_long:
         steps = parameters.large_share * worker.budget.total_steps
@@ -51,9 +55,10 @@ def start_afresh(worker: Worker) -> None:
     else:
         _begin_empty(worker, engine, steps)
         heat = parameters.hot
-    if is_long:  # one anneal, whose cold end is left to the parts
-        share = parameters.large_share * (1 - worker.budget.used)
-        worker.cool(engine, ENDLESS, heat, end=parameters.large_cold, share=share)
+    if pair:
+        _anneal_jointly(worker, pair, engine, heat)
+    elif is_long:
+        _anneal_long(worker, engine, heat)
     else:
         worker.cool(engine, steps, heat, share=FRESH_SHARE)
     worker.fresh_steps += worker.budget.steps - began
@@ -62,6 +67,28 @@ def start_afresh(worker: Worker) -> None:
     worker.judge_size()
     if worker.is_large and not is_long and worker.budget.used < LATEST_LONG_START:
         start_afresh(worker)  # the first solution was too small to show the problem's size
+
+
+def _anneal_long(
+    worker: Worker, engine: Engine, heat: float, announce: Callable[[float], None] = lambda _: None
+) -> None:
+    """A large problem's one anneal, whose cold end is left to the parts."""
+    end, share = worker.parameters.large_cold, worker.parameters.large_share
+    share *= 1 - worker.budget.used
+    worker.cool(engine, ENDLESS, heat, end=end, share=share, announce=announce)
+
+
+def _anneal_jointly(worker: Worker, pair: Pair, engine: Engine, heat: float) -> None:
+    assert isinstance(engine, RoutingEngine)
+    with pair.anneal(engine, heat) as joint:
+        if joint.leader is engine:
+            _anneal_long(worker, engine, heat, joint.lead)
+            return
+        joint.enter(engine)
+        steps = worker.parameters.slice_steps
+        while not joint.is_over and not worker.budget.spent:
+            with worker.budget.taking(steps):
+                joint.help(engine, steps)
 
 
 def _begin_empty(worker: Worker, engine: Engine, steps: float) -> None:

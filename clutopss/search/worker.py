@@ -1,7 +1,7 @@
 """One thread of the default search: its budget, its engines, and how it cools them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from random import Random
 from typing import Any
@@ -11,6 +11,7 @@ from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 from clutopss.search.annealing import Engine, Individual, RoutingEngine, make_engine
 from clutopss.search.elite import Elite, Lineage
+from clutopss.search.joint import Pair
 from clutopss.search.parameters import parameters_for
 from clutopss.search.scale import calibrate
 
@@ -30,11 +31,19 @@ PATIENCE_SHARE = 0.7
 class Worker:
     """`strict` is the problem without waiting. `fresh_steps` and `part_steps` have been spent.
 
-    `changes` replace some of the usual parameters.
+    `changes` replace some of the usual parameters. The `pair` is shared with one other worker.
     """
 
-    def __init__(self, run: Run, changes: Mapping[str, Any], elite: Elite, index: int) -> None:
+    def __init__(
+        self,
+        run: Run,
+        changes: Mapping[str, Any],
+        elite: Elite,
+        index: int,
+        pair: Pair | None = None,
+    ) -> None:
         self.run, self.problem, self.changes, self.elite = run, run.problem, changes, elite
+        self.pair = pair
         self.scale = calibrate(self.problem, run.stops)
         self.most_served = self.scale.nodes
         self.parameters = replace(parameters_for(self.problem, self.most_served), **changes)
@@ -87,6 +96,7 @@ class Worker:
         end: float | None = None,
         share: float = 1.0,
         whole: bool = True,
+        announce: Callable[[float], None] = lambda temperature: None,
     ) -> None:
         """From the temperature `start`, within that many steps and that `share` of the budget."""
         parameters, budget = self.parameters, self.budget
@@ -102,8 +112,10 @@ class Worker:
             done += 1
             # If time runs short, cool faster rather than stop while hot.
             progress = min(max(done / slices, (budget.used - began) / room), 1.0)
+            temperature = start * (end / start) ** progress
+            announce(temperature)
             with budget.taking(width):
-                engine.run(width, start * (end / start) ** progress)
+                engine.run(width, temperature)
             if whole:
                 self._offer_if_due(engine)
             elif done == BURN_IN_SLICES:

@@ -1,0 +1,72 @@
+"""One anneal that two threads work on together, so that it gets the steps of both."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from clutopss.search.annealing import RoutingEngine
+
+LOG_WORDS = 2**18
+"""Enough for a thread that pauses for about a tenth of a second."""
+
+
+class JointAnneal:
+    """The `leader`'s engine sets the `temperature` and the prices, and a helper's copies them.
+
+    A thread that comes late, or has fallen behind, goes on from the last `checkpoint`: routes, and
+    their position in the log.
+    """
+
+    def __init__(self, leader: RoutingEngine, temperature: float) -> None:
+        self.leader, self.temperature, self.is_over = leader, temperature, False
+        self.log = leader.annealer.replica.new_log(LOG_WORDS)
+        self.checkpoint = leader.state.routes.stops(), 0
+
+    def lead(self, temperature: float) -> None:
+        """Before each of the leader's slices."""
+        self.temperature = temperature
+        self._synchronise(self.leader)
+
+    def enter(self, helper: RoutingEngine) -> None:
+        leader = self.leader
+        helper.restart(self.checkpoint[0], leader.scale, stretch=leader.stretch)
+        helper.fresh, helper.state.reserve = leader.fresh, leader.state.reserve
+
+    def help(self, helper: RoutingEngine, steps: int) -> None:
+        self._synchronise(helper)
+        # Two copies of an adaptive price would drift apart.
+        np.asarray(helper.state.overtime_penalty)[:] = self.leader.state.overtime_penalty
+        helper.state.earliness_penalty = self.leader.state.earliness_penalty
+        helper.run(steps, self.temperature)
+
+    def _synchronise(self, engine: RoutingEngine) -> None:
+        replica = engine.annealer.replica
+        stops, position = self.checkpoint
+        if not replica.follows:
+            engine.state.load(stops)
+            replica.follow(self.log, position)
+        elif replica.position > position:
+            self.checkpoint = engine.state.routes.stops(), replica.position
+
+
+class Pair:
+    """Two threads. The first to begin its long anneal leads it, and the other helps."""
+
+    def __init__(self) -> None:
+        self._anneal: JointAnneal | None = None
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def anneal(self, engine: RoutingEngine, temperature: float) -> Iterator[JointAnneal]:
+        with self._lock:
+            if not self._anneal or self._anneal.is_over:
+                self._anneal = JointAnneal(engine, temperature)
+            joint = self._anneal
+        try:
+            yield joint
+        finally:
+            engine.annealer.replica.leave()
+            if joint.leader is engine:
+                joint.is_over = True
