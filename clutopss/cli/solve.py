@@ -75,13 +75,12 @@ def execute(
         watchdog.solution_is_safe()
 
     reserve = EXIT_RESERVE + min(RESERVE_SHARE * seconds, LARGEST_EXTRA_RESERVE)
-    planned_end = started + seconds - reserve - 2 * saver.cost
 
     def last_moment() -> float:
-        """A slower write eats into the reserve first, since an anneal cut short is worth little."""
-        return min(planned_end, started + seconds - LEAST_RESERVE - 2 * saver.cost)
+        """The last write is paid from the reserve first, since a short limit has little to spare."""
+        return started + seconds - max(reserve, LEAST_RESERVE + 2 * saver.cost)
 
-    worker = solving.start(run, method, deadline=planned_end - LAST_OFFER_SECONDS)
+    worker = solving.start(run, method, deadline=last_moment() - LAST_OFFER_SECONDS)
     display = progress.open_display(run, started + seconds, quiet)
     while not signals.received and (left := last_moment() - time.monotonic()) > 0:
         worker.join(min(left, solving.POLL_SECONDS))
