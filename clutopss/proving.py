@@ -119,11 +119,11 @@ class ProofTurns:
 
     def _insert_while_stalled(self) -> bool:
         """Whether the insertion proof has had all its time."""
-        while self.insertion_seconds < promising_seconds(self.run, self.seconds):
+        while (left := promising_seconds(self.run, self.seconds) - self.insertion_seconds) > 0:
             if not self._has_stalled(STALL_SECONDS[0]):
                 return False
             self.insertions = self.insertions or InsertionProof(self.run)
-            self.insertions.advance(SLICE_SECONDS)
+            self.insertions.advance(min(SLICE_SECONDS, left))
             self.insertion_seconds += SLICE_SECONDS
         return True
 
