@@ -29,6 +29,8 @@ EARLY_SHARE, EARLY_NODES = 0.07, 2
 """Under the ceiling, this share of the served nodes may be early while hot, and this many more."""
 RESERVE_LIMITS = (0.2, 1.0)
 """Shares of tmax; each anneal draws one. A wide reserve suits most short routes, but not all."""
+LONG_ROUTE, KICKS_FROM = 120, 0.3
+"""Routes of this many nodes get Lin-Kernighan kicks, from this share of the cooling on."""
 STRANDED_LEAD = 3
 """In typical profits."""
 MOST_REMOVED = 8
@@ -102,6 +104,8 @@ class RoutingEngine:
         parameters, annealer, state = self.parameters, self.annealer, self.state
         self.scale, self.stretch, self.fresh = scale, stretch, not any(stops)
         nodes = min(scale.nodes, self.problem.size)
+        is_part = bool(self.problem.fixed)
+        self.has_long_routes = not is_part and nodes >= LONG_ROUTE * self.problem.vehicles
         pace = parameters.adaptation / nodes * annealer.pricing_period / USUAL_PRICING_PERIOD
         annealer.adaptation = min(pace, FASTEST_ADAPTATION)
         annealer.price_unit = scale.earning
@@ -141,6 +145,8 @@ class RoutingEngine:
         if self.fresh:
             self._relax(cooled, lenience)
         state.reprice()
+        if self.has_long_routes and parameters.kick_share and cooled > KICKS_FROM:
+            annealer.shorten(math.ceil(parameters.kick_share * steps))
         annealer.run(steps, temperature * self.scale.profit)
         if state.routes.horizon > horizon:
             self.forget_best()

@@ -56,6 +56,7 @@ class Parameters:
         spot_blink_share: The share of those spots that is overlooked.
         blink_share: How often an insertion overlooks a vehicle or a choice.
         polish: Whether the tour optimiser follows each change of clusters.
+        kick_share: The tour optimiser's kicks for each step, where routes are long.
         slice_steps: Steps between two looks at the clock.
         steps_per_iteration: What `--iterations` counts.
         first_steps: The first anneal's steps for each node.
@@ -101,6 +102,7 @@ class Parameters:
     spot_blink_share: float = 0.18
     blink_share: float = 0.13
     polish: bool = False
+    kick_share: float = 0.0
 
     slice_steps: int = 4000
     steps_per_iteration: int = 100
@@ -168,6 +170,7 @@ UNORDERED = Parameters(
     rivals=0,
     route_reach=17,
     blink_share=0.08,
+    kick_share=0.005,
     natural_steps=60_000,
     size_exponent=2.0,
     large_from=0.3,
@@ -192,6 +195,7 @@ BULKY = replace(
     cluster_reach=22,
     route_reach=20,
     polish=True,
+    kick_share=0.0,
     slice_steps=200,
     first_steps=25,
     natural_steps=15_000,

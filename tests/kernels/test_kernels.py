@@ -245,3 +245,16 @@ def test_team_insertion_succeeds_exactly_where_some_place_is_feasible(seed):
             for at in range(len(route) + 1)
         }
         assert teams.insert(k, False) == bool(options & feasible)
+
+
+@pytest.mark.parametrize("rule", ("all", "any"))
+@given(seed=seeds)
+def test_kicks_keep_the_nodes_and_lengthen_no_route(rule, seed):
+    problem = problem_of(rule, seed, 20, 2, roomy=4)
+    annealer = Annealer(problem, seed, {"add": 1, "swap": 1})
+    annealer.run(300, 1e300)
+    before = annealer.state.routes.stops()
+    annealer.shorten(10)
+    naive_value(problem, annealer.state)
+    for old, new in zip(before, annealer.state.routes.stops()):
+        assert sorted(new) == sorted(old) and length(problem, new) <= length(problem, old)

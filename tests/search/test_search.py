@@ -16,6 +16,8 @@ from clutopss.search import annealing, whole
 from clutopss.search.crossover import cross
 from clutopss.search.elite import Elite
 from clutopss.search.greedy import greedy_routes
+from clutopss.search.parameters import UNORDERED
+from clutopss.search.scale import calibrate
 from clutopss.search.worker import Worker
 
 from support import RULES, clutop, optimum, profit_of, run_of, tiny
@@ -183,3 +185,17 @@ def test_a_pause_in_the_first_anneal_does_not_make_a_small_problem_large(monkeyp
     whole.first_solution(worker)
     worker.judge_size()
     assert not worker.is_large
+
+
+def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
+    points = np.random.default_rng(0).random((annealing.LONG_ROUTE + 2, 2))
+    route = list(range(1, len(points) - 1))
+    clusters = [Cluster(1, (node,)) for node in route]
+    problem = Problem(Instance(clusters=clusters, tmax=200, vehicles=1, coordinates=points))
+    engine = annealing.RoutingEngine(problem, replace(UNORDERED, moves={"add": 1}), 0)
+    engine.restart([route], calibrate(problem, [route]))
+    tangled = engine.state.length()
+    engine.run(4000, UNORDERED.hot)
+    assert engine.state.length() == tangled
+    engine.run(4000, UNORDERED.cold)
+    assert engine.state.length() < tangled / 2

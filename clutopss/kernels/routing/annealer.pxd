@@ -9,6 +9,8 @@ from clutopss.kernels.routing.replica cimport Replica
 from clutopss.kernels.routing.route_moves cimport RouteMoves
 from clutopss.kernels.routing.tour cimport TourOptimiser
 
+cdef int KICKS_A_MOVE
+
 cdef enum:
     ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, KICK
 
@@ -31,9 +33,11 @@ cdef class Annealer:
     cdef public int pricing_period
 
     cpdef void run(self, int steps, double temperature)
+    cpdef void shorten(self, int kicks)
     cdef void _run(self, int steps, double temperature) noexcept nogil
     cpdef bint move(self, int kind, double threshold) noexcept nogil
     cdef inline bint _propose(self, int kind, double threshold) noexcept nogil
+    cdef void _kick(self, int kicks) noexcept nogil
     cdef void _force_out(self, int vehicle) noexcept nogil
     cdef void _adapt_prices(self) noexcept nogil
     cdef void _adapt_overtime_penalty(self, int vehicle) noexcept nogil

@@ -21,6 +21,7 @@ MOVES = (
 if not cython.compiled:  # the .pxd has them as an enum
     ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, KICK = range(10)
 USUAL_PRICING_PERIOD = 64
+KICKS_A_MOVE = 4
 FAR_OVERTIME = 0.3
 """A share of tmax. Overtime beyond it costs at least the `price_unit`."""
 RESERVE_SHARE = 0.6
@@ -60,6 +61,12 @@ class Annealer:
     def run(self, steps: int, temperature: float) -> None:
         with cython.nogil:
             self._run(steps, temperature)
+
+    def shorten(self, kicks: int) -> None:
+        """Iterated Lin-Kernighan on one route, which must have no precedence."""
+        with cython.nogil:
+            self._kick(kicks)
+            self.state.try_commit(-1e300)
 
     def _run(self, steps: int, temperature: float) -> None:
         until_pricing = self.pricing_period
@@ -102,8 +109,11 @@ class Annealer:
             return self.route_moves.exchange_tails(threshold)
         if kind == REVERSE:
             return self.route_moves.reverse(threshold)
-        self.tour.improve(self.rng.below(self.state.routes.vehicles), 4, False)
+        self._kick(KICKS_A_MOVE)
         return self.state.accepts(threshold)
+
+    def _kick(self, kicks: int) -> None:
+        self.tour.improve(self.rng.below(self.state.routes.vehicles), kicks, False)
 
     def _adapt_prices(self) -> None:
         for vehicle in range(self.state.routes.vehicles):
