@@ -51,9 +51,7 @@ def prove_with_solver(run: Run) -> None:
     problem = run.problem
     if problem.rule in ("together", "day"):
         return direct(run)
-    single = problem.rule == "all" and len(problem.membership[1]) == len(problem.nodes) == len(
-        problem.candidates
-    )
+    single = problem.rule == "all" and problem.nodes_pay_alone
     short = max(map(len, run.stops)) <= LONGEST_PRICED_ROUTE
     if single and short and problem.vehicles > 1 and _alike(run):
         with suppress(TooLarge):

@@ -185,6 +185,11 @@ class Problem:
         cluster_of[members] = np.repeat(np.arange(len(sizes)), sizes)
         return np.cumsum([0, *sizes], dtype=np.int32), members, cluster_of
 
+    @property
+    def nodes_pay_alone(self) -> bool:
+        """Whether each cluster is one node of its own, as in TOP."""
+        return len(self.membership[1]) == len(self.nodes) == len(self.candidates)
+
     @cached_property
     def identical_fleet(self) -> bool:
         return bool(self.can[self.nodes].all())

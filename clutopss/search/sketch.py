@@ -79,8 +79,9 @@ class CoarseMap:
 
 def can_sketch(problem: Problem) -> bool:
     """Where any vehicle may serve any customer, and each pays on its own."""
-    single = len(problem.membership[1]) == len(problem.nodes) == len(problem.candidates)
-    return single and problem.rule in ("sequence", "all") and problem.identical_fleet
+    return (
+        problem.rule in ("sequence", "all") and problem.nodes_pay_alone and problem.identical_fleet
+    )
 
 
 def sketch(worker: Worker, steps: float) -> Stops:
@@ -92,8 +93,8 @@ def sketch(worker: Worker, steps: float) -> Stops:
         return empty
     engine = RoutingEngine(problem, UNORDERED, worker.rng.getrandbits(32))
     best, profit, turn, last_step = empty, 0.0, 0, worker.budget.steps + steps
+    scale = calibrate(problem, best)
     while (turn < FRESH_EVERY or worker.budget.steps < last_step) and not worker.budget.spent:
-        scale = calibrate(problem, best)
         if turn % FRESH_EVERY:
             engine.restart(best, scale)
             engine.force_in(remote_group(problem, best, worker.rng))
@@ -103,6 +104,7 @@ def sketch(worker: Worker, steps: float) -> Stops:
             worker.cool(engine, each, UNORDERED.hot, whole=False)
         if engine.profit > profit:
             best, profit = engine.best().stops, engine.profit
+            scale = calibrate(problem, best)
         turn += 1
     return coarse.expand(best)
 
