@@ -77,7 +77,7 @@ def execute(
     reserve = EXIT_RESERVE + min(RESERVE_SHARE * seconds, LARGEST_EXTRA_RESERVE)
 
     def last_moment() -> float:
-        """The last write is paid from the reserve first, since a short limit has little to spare."""
+        """The last write is paid from the reserve first: a short limit has little to spare."""
         return started + seconds - max(reserve, LEAST_RESERVE + 2 * saver.cost)
 
     worker = solving.start(run, method, deadline=last_moment() - LAST_OFFER_SECONDS)
