@@ -65,7 +65,7 @@ def official_proofs() -> None:
 
 
 def _shapes_at_10() -> list[Record]:
-    return batch("shapes-10", _shapes(), 10, "--seed", 1, "--runs", 2, *TWO_THREADS)
+    return batch("shapes-10", _shapes(), 10, "--seed", 1, *THREE_SEEDS)
 
 
 def shapes() -> None:
@@ -73,7 +73,7 @@ def shapes() -> None:
     minute = batch(
         "shapes-minute", _shapes(), 10, *TWO_THREADS, "--grace=50", *methods("auto"), *release(60)
     )
-    print_leads("seeds 1 and 2 against seed 0", _shapes_at_10(), minute)
+    print_leads("seeds 1 to 3 against seed 0", _shapes_at_10(), minute)
     if release():
         batch("shapes-release", _shapes(), 10, *TWO_THREADS, *release())
 
