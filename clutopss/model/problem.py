@@ -23,6 +23,7 @@ MOST_TICKS = 1e14
 # Tables are worked on in blocks that stay in the processor's cache.
 ROWS_AT_ONCE, TILE_SIDE = 16, 192
 NEIGHBOURS = 96
+CROWDING_SAMPLE, CROWDING_RANK = 40, 4
 # Up to this many steps of profit, a double tells each sum from the next with room to spare.
 MOST_PROFIT_STEPS = 10**14
 
@@ -189,6 +190,19 @@ class Problem:
     def nodes_pay_alone(self) -> bool:
         """Whether each cluster is one node of its own, as in TOP."""
         return len(self.membership[1]) == len(self.nodes) == len(self.candidates)
+
+    @cached_property
+    def crowding(self) -> float:
+        """How much nearer neighbours are than on an evenly filled map: 2 or more in towns."""
+        first, members, _ = self.membership
+        heads = members[first[:-1]]
+        if len(heads) < CROWDING_SAMPLE:
+            return 1.0
+        sample, middle = heads[:: len(heads) // CROWDING_SAMPLE], len(heads) // 2
+        ways = np.sort(self.legs(sample, heads))[:, [CROWDING_RANK, middle]]
+        near, far = np.sort(ways, axis=0)[len(sample) // 2]  # np.median is slow to import
+        # On an even map, the way to the k-th nearest cluster grows with the square root of k.
+        return float(far * math.sqrt(CROWDING_RANK / middle) / max(near, 1))
 
     @cached_property
     def identical_fleet(self) -> bool:

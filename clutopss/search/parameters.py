@@ -14,6 +14,7 @@ BULKY_SIZE = 6
 """From this mean size on, unordered clusters are routed by the tour optimiser."""
 MANY_NODES = 180
 """From this many served nodes on, the course problem has its second setting."""
+TOWN_CROWDING = 1.8
 # fmt: off
 FEW_ORDERED_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
                          relocate=19, swap=9, tails=9, reverse=25)
@@ -243,6 +244,12 @@ def parameters_for(problem: Problem, served_nodes: int) -> Parameters:
     if problem.rule == "together":
         return TOGETHER
     if problem.ordered:
-        return ORDERED if served_nodes >= MANY_NODES else FEW_ORDERED
+        usual = ORDERED if served_nodes >= MANY_NODES else FEW_ORDERED
+        return _for_towns(usual) if problem.crowding > TOWN_CROWDING else usual
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED
+
+
+def _for_towns(usual: Parameters) -> Parameters:
+    """Which crew takes which towns is settled early and by luck, so many short starts pay."""
+    return replace(usual, natural_steps=900, reheat_length=1.2, shake_share=0.5)

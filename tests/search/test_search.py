@@ -16,7 +16,7 @@ from clutopss.search import annealing, whole
 from clutopss.search.crossover import cross
 from clutopss.search.elite import Elite
 from clutopss.search.greedy import greedy_routes
-from clutopss.search.parameters import UNORDERED
+from clutopss.search.parameters import ORDERED, UNORDERED, parameters_for
 from clutopss.search.scale import calibrate
 from clutopss.search.worker import Worker
 
@@ -199,3 +199,13 @@ def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
     assert engine.state.length() == tangled
     engine.run(4000, UNORDERED.cold)
     assert engine.state.length() < tangled / 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_towns_get_shorter_anneals_than_an_even_map(seed):
+    even, towns = (
+        Problem(course.generate(seed=seed, clusters=150, tmax=300, **shape))
+        for shape in ({}, {"towns": 8})
+    )
+    assert parameters_for(even, 200) == ORDERED
+    assert parameters_for(towns, 200).natural_steps < ORDERED.natural_steps
