@@ -14,7 +14,8 @@ BULKY_SIZE = 6
 """From this mean size on, unordered clusters are routed by the tour optimiser."""
 MANY_NODES = 180
 """From this many served nodes on, the course problem has its second setting."""
-TOWN_CROWDING = 1.8
+TOWN_CROWDING, MANY_CUSTOMERS = 1.8, 400
+"""In TOP and OP with that many served, short starts gain nothing over the sketch."""
 # fmt: off
 FEW_ORDERED_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
                          relocate=19, swap=9, tails=9, reverse=25)
@@ -243,13 +244,14 @@ def parameters_for(problem: Problem, served_nodes: int) -> Parameters:
         return DAY
     if problem.rule == "together":
         return TOGETHER
+    # Who takes which towns is settled early and by luck, so many short starts pay there.
+    in_towns = problem.crowding > TOWN_CROWDING
     if problem.ordered:
         usual = ORDERED if served_nodes >= MANY_NODES else FEW_ORDERED
-        return _for_towns(usual) if problem.crowding > TOWN_CROWDING else usual
+        if in_towns:
+            return replace(usual, natural_steps=900, reheat_length=1.2, shake_share=0.5)
+        return usual
+    if in_towns and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
+        return replace(UNORDERED, natural_steps=3000, reheat_length=0.8)
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED
-
-
-def _for_towns(usual: Parameters) -> Parameters:
-    """Which crew takes which towns is settled early and by luck, so many short starts pay."""
-    return replace(usual, natural_steps=900, reheat_length=1.2, shake_share=0.5)
