@@ -258,3 +258,13 @@ def test_kicks_keep_the_nodes_and_lengthen_no_route(rule, seed):
     naive_value(problem, annealer.state)
     for old, new in zip(before, annealer.state.routes.stops()):
         assert sorted(new) == sorted(old) and length(problem, new) <= length(problem, old)
+
+
+def test_an_anneal_is_the_same_however_its_steps_are_sliced():
+    problem = Problem(tiny("sequence", 2, 14, 2))
+    whole, sliced = (Annealer(problem, 0, {"add": 1, "drop": 1}) for _ in range(2))
+    whole.run(1000, 1.0)
+    for _ in range(100):
+        sliced.run(10, 1.0)
+    assert list(sliced.state.overtime_penalty) == list(whole.state.overtime_penalty) != [1, 1]
+    assert sliced.state.routes.stops() == whole.state.routes.stops()

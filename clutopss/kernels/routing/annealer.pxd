@@ -31,6 +31,7 @@ cdef class Annealer:
     cdef public double highest_penalty, earliness_ceiling, reserve_ceiling
     cdef public double weight_rise, weight_decay
     cdef public int pricing_period
+    cdef int steps_at_these_prices
 
     cpdef void run(self, int steps, double temperature)
     cpdef void shorten(self, int kicks)

@@ -52,6 +52,7 @@ class Annealer:
         self.tried, self.accepted = np.zeros((2, len(MOVES)), np.int64)
         self.route_heat, self.adaptation = 1.0, 0.01
         self.pricing_period = max(USUAL_PRICING_PERIOD, 2 * problem.vehicles)
+        self.steps_at_these_prices = 0
         self.on_time_share = self.in_order_share = 0.5
         self.price_unit, self.far_overtime = 1.0, FAR_OVERTIME * problem.horizon
         self.earliness_ceiling, self.weight_rise, self.weight_decay = 1e300, 1.0, 1.0
@@ -69,7 +70,6 @@ class Annealer:
             self.state.try_commit(-1e300)
 
     def _run(self, steps: int, temperature: float) -> None:
-        until_pricing = self.pricing_period
         for _ in range(steps):
             if self.replica.follows:
                 self.replica.catch_up()
@@ -81,9 +81,9 @@ class Annealer:
                 self.accepted[kind] += 1
                 if self.best.beaten_by(self.state) and self.state.feasible():
                     self.best.keep(self.state)
-            until_pricing -= 1
-            if not until_pricing:
-                until_pricing = self.pricing_period
+            self.steps_at_these_prices += 1  # across calls, which may be shorter than the period
+            if self.steps_at_these_prices >= self.pricing_period:
+                self.steps_at_these_prices = 0
                 self._adapt_prices()
 
     def move(self, kind: int, threshold: float) -> bool:
