@@ -21,7 +21,7 @@ _ENTRY = re.compile(
     r'[\s;:=,"]+([^\s;"#]+)[\s;"]*(?:#.*)?',
     re.IGNORECASE,
 )
-# Nearly all of a dense file, so it is dropped in one pass.
+CHARACTERS_AT_ONCE = 100_000
 _PLAIN_ZEROS = re.compile(r"\n[xz]_[v(][\w(,]+\) 0(?=\n)")
 _VARIABLE = re.compile(r"\W*[xyz]_", re.IGNORECASE)
 
@@ -105,7 +105,7 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Variables
         1: (variables.y, (len(instance.clusters),)),
         2: (variables.z, (size, size)),
     }
-    for number, line in Text(_PLAIN_ZEROS.sub("\n", text.content), text.source).lines():
+    for number, line in Text(_without_zeros(text.content), text.source).lines():
         entry = _ENTRY.fullmatch(line)
         if not entry:
             title = number < header and not _VARIABLE.match(line)
@@ -128,3 +128,11 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Variables
             raise text.error(f"{line.split()[0]} is given twice", number)
         values[key] = value
     return variables
+
+
+def _without_zeros(content: str) -> str:
+    """They are nearly all of a dense file. One long pass would hold the interpreter, and so delay
+    the clock of a batch's other runs. A zero that is cut in two stays, which does no harm.
+    """
+    starts = range(0, len(content), CHARACTERS_AT_ONCE)
+    return "".join(_PLAIN_ZEROS.sub("\n", content[k : k + CHARACTERS_AT_ONCE]) for k in starts)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from clutopss import InputError, read, read_solution
+from clutopss import InputError, read, read_solution, solve, write_solution
 from clutopss.model.solution import schedule
 
 from support import CASES, clutop
@@ -72,3 +72,16 @@ def test_the_commands_take_them(example):
     assert (
         "Profit 35" in clutop("-f", example, "--initial", "a.sol", *flags, "--iterations", 0).stdout
     )
+
+
+@pytest.mark.parametrize("characters", (1, 7, 19, 40, 10**6))
+def test_a_dense_file_reads_the_same_in_pieces_of_any_size(example, monkeypatch, characters):
+    instance = read(example)
+    solution = solve(instance, iterations=10, threads=1, backend="none").solution
+    write_solution(instance, solution, "dense.sol")
+    monkeypatch.setattr("clutopss.formats.sol.CHARACTERS_AT_ONCE", characters)
+    assert read_solution(instance, "dense.sol").routes == solution.routes
+    lines = Path("dense.sol").read_text().splitlines()
+    Path("dense.sol").write_text("\n".join([*lines[:50], "nonsense", *lines[50:]]))
+    with pytest.raises(InputError, match="line 51"):
+        read_solution(instance, "dense.sol")
