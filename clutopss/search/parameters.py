@@ -18,9 +18,9 @@ TOWN_CROWDING, MANY_CUSTOMERS = 1.8, 400
 """In TOP and OP with that many served, short starts gain nothing over the sketch."""
 # fmt: off
 FEW_ORDERED_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
-                         relocate=19, swap=9, tails=9, reverse=25)
+                         relocate=19, swap=9, tails=9, reverse=25, three_opt=15)
 ORDERED_MOVES = dict(add=28, drop=75, exchange=5, reinsert=11, rebuild=4,
-                     relocate=30, swap=7, tails=25, reverse=35)
+                     relocate=30, swap=7, tails=20, reverse=30, three_opt=25)
 UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
                        relocate=13, swap=10, tails=50, reverse=10)
 BULKY_MOVES = dict(add=8, drop=4, exchange=12, reinsert=2, kick=8, relocate=300, swap=80, tails=80)

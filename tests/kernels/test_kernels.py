@@ -61,6 +61,19 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
             value = naive_value(problem, state)
 
 
+def test_three_opt_moves_a_long_stretch_without_turning_it():
+    """Two rows of pairs, the far one first. Each pair must be served from left to right."""
+    points = [(x, 0) for x in range(26)]
+    pairs = [Cluster(1, (node, node + 1)) for node in range(1, 25, 2)]
+    problem = Problem(Instance(clusters=pairs, tmax=99, vehicles=1, coordinates=points))
+    annealer = Annealer(problem, 0, {"three_opt": 1})
+    annealer.route_moves.reach, annealer.state.length_price = 24, 1 / problem.scale
+    annealer.state.load([[*range(13, 25), *range(1, 13)]])
+    for _ in range(2000):
+        annealer.move(MOVES.index("three_opt"), 30)  # no shorter stretch gains so much
+    assert annealer.state.routes.stops() == [list(range(1, 25))]
+
+
 def test_only_an_early_node_gains_weight_and_it_fades_again():
     instance = Instance(
         clusters=[Cluster(1, (1, 2)), Cluster(1, (3, 4))],

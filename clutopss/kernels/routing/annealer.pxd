@@ -12,7 +12,7 @@ from clutopss.kernels.routing.tour cimport TourOptimiser
 cdef int KICKS_A_MOVE
 
 cdef enum:
-    ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, KICK
+    ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, THREE_OPT, KICK
 
 @cython.final
 cdef class Annealer:

@@ -16,10 +16,11 @@ from clutopss.model.problem import Problem
 
 MOVES = (
     *("add", "drop", "exchange", "reinsert", "rebuild"),
-    *("relocate", "swap", "tails", "reverse", "kick"),
+    *("relocate", "swap", "tails", "reverse", "three_opt", "kick"),
 )
 if not cython.compiled:  # the .pxd has them as an enum
-    ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, KICK = range(10)
+    ADD, DROP, EXCHANGE, REINSERT, REBUILD = range(5)
+    RELOCATE, SWAP, TAILS, REVERSE, THREE_OPT, KICK = range(5, 11)
 USUAL_PRICING_PERIOD = 64
 KICKS_A_MOVE = 4
 FAR_OVERTIME = 0.3
@@ -109,6 +110,8 @@ class Annealer:
             return self.route_moves.exchange_tails(threshold)
         if kind == REVERSE:
             return self.route_moves.reverse(threshold)
+        if kind == THREE_OPT:
+            return self.route_moves.three_opt(threshold)
         self._kick(KICKS_A_MOVE)
         return self.state.accepts(threshold)
 

@@ -13,13 +13,17 @@ cdef class RouteMoves:
     cdef public int reach
     cdef int32_t[::1] lifted, low, high, partners
     cdef int node, other
+    cdef bint backwards
 
-    @cython.locals(backwards=bint)
     cdef bint relocate(self, double threshold) noexcept nogil
+    cdef bint three_opt(self, double threshold) noexcept nogil
     cdef bint swap(self, double threshold) noexcept nogil
     cdef bint exchange_tails(self, double threshold) noexcept nogil
     cdef bint reverse(self, double threshold) noexcept nogil
     cdef bint _pick(self) noexcept nogil
+    @cython.locals(best=int, least=int64_t, found=int, inside=bint)
+    cdef int _best_place(self, int first, int last) noexcept nogil
+    cdef inline int64_t _detour(self, int first, int last, int before) noexcept nogil
     cdef inline int64_t _leg(self, int origin, int destination) noexcept nogil
     cdef inline int64_t _onward(self, int node) noexcept nogil
     cdef inline int64_t _span(self, int first, int last) noexcept nogil

@@ -38,18 +38,38 @@ class RouteMoves:
         left, right = self.routes.prev[first], self.routes.next[last]
         if source == target and self.routes.rank[left] <= rank <= self.routes.rank[last]:
             return False
-        after = self.routes.next[before]
         span = self._span(first, last)
         shorter = self._onward(left) + span + self._onward(last) - self._leg(left, right)
-        way = self._leg(before, first) + self._leg(last, after)
-        turned = self._leg(before, last) + self._leg(first, after)
-        backwards = self.routes.symmetric and turned < way
-        longer = (turned if backwards else way) + span - self._onward(before)
+        longer = self._detour(first, last, before) + span
         if self._below_threshold(source, -shorter, target, longer, threshold):
             return False
         if source != target and not self._able(first, last, target):
             return False
-        self._lay(0, self._lift(first, last, 0), before, backwards)
+        self._lay(0, self._lift(first, last, 0), before, self.backwards)
+        return self.state.accepts(threshold)
+
+    def three_opt(self, threshold: float) -> bool:
+        """Join two near nodes of a route, and put all that lay between them where it fits best.
+
+        A long stretch can thus move without turning round, which would break its clusters' order.
+        """
+        if not self._pick() or self.routes.owner[self.node] != self.routes.owner[self.other]:
+            return False
+        left, right, vehicle = self.node, self.other, self.routes.owner[self.node]
+        if self.routes.rank[left] > self.routes.rank[right]:
+            left, right = right, left
+        left, right = self._run_end(left), self._run_start(right)
+        first, last = self.routes.next[left], self.routes.prev[right]
+        if self.routes.rank[first] >= self.routes.rank[last]:
+            return False
+        before = self._best_place(first, last)
+        if before < 0:
+            return False
+        longer = self._detour(first, last, before) + self._leg(left, right)
+        longer -= self._onward(left) + self._onward(last)
+        if self._below_threshold(vehicle, longer, vehicle, 0, threshold):
+            return False
+        self._lay(0, self._lift(first, last, 0), before, self.backwards)
         return self.state.accepts(threshold)
 
     def swap(self, threshold: float) -> bool:
@@ -160,6 +180,36 @@ class RouteMoves:
                 return True
         self.other = self.routes.heads + self.rng.below(2 * self.routes.vehicles)
         return self.routes.can[node, self.routes.owner[self.other]]
+
+    def _best_place(self, first: int, last: int) -> int:
+        """The node after which a stretch fits best in its route, near one of its ends; or -1."""
+        vehicle = self.routes.owner[first]
+        site = self.routes.site[first if self.rng.below(2) else last]
+        low, high = self.routes.rank[self.routes.prev[first]], self.routes.rank[last]
+        best, least, found = -1, 0, 0
+        for k in range(self.routes.width):
+            other = self.routes.near[site, k]
+            if self.routes.owner[other] != vehicle:
+                continue
+            for side in range(2):
+                before = self.routes.prev[other] if side else other
+                inside = low <= self.routes.rank[before] <= high
+                if not inside and not self._joined(before, self.routes.next[before]):
+                    detour = self._detour(first, last, before)
+                    if best < 0 or detour < least:
+                        best, least = before, detour
+            found += 1
+            if found == self.reach:
+                break
+        return best
+
+    def _detour(self, first: int, last: int, before: int) -> int:
+        """The drives to and from a stretch that is put after a node, `backwards` if shorter."""
+        after = self.routes.next[before]
+        way = self._leg(before, first) + self._leg(last, after)
+        turned = self._leg(before, last) + self._leg(first, after)
+        self.backwards = self.routes.symmetric and turned < way
+        return (turned if self.backwards else way) - self._onward(before)
 
     def _leg(self, origin: int, destination: int) -> int:
         return self.routes.travel[self.routes.site[origin], self.routes.site[destination]]
