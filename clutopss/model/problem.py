@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import combinations_with_replacement, pairwise
@@ -119,10 +119,15 @@ class Problem:
         """When each node of the routes starts if no vehicle waits; 0 for the other nodes."""
         start = np.zeros(self.size, np.int64)
         for route in filter(len, stops):
-            nodes = np.array([0, *route])
-            legs = self.travel[self.site[nodes[:-1]], self.site[nodes[1:]]]
-            start[nodes[1:]] = np.cumsum(legs + self.duration[nodes[:-1]])
+            start[list(route)] = self.starts_along((0, *route))[1:]
         return start
+
+    def starts_along(self, stretch: Sequence[int]) -> Ticks:
+        """Without waiting, and counted from the start of its first node."""
+        nodes, starts = np.array(stretch), np.zeros(len(stretch), np.int64)
+        sites = self.site[nodes]
+        np.cumsum(self.travel[sites[:-1], sites[1:]] + self.duration[nodes[:-1]], out=starts[1:])
+        return starts
 
     def profit_of(self, stops: Stops) -> float:
         """For routes that serve whole clusters, where those do not overlap."""

@@ -1,39 +1,38 @@
 """How one solution differs from another, taken apart into changes that can be made singly.
 
-An anneal that ends worse than it began has still improved some places. Its changes go to a pool,
-from which a solver picks the best combination.
+An anneal that ends worse than it began, or breaks a rule, has still improved some places. Its
+changes go to a pool, from which a solver picks the best combination.
 """
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
 
 
-@dataclass(frozen=True)
-class Segment:
-    """A stretch of a route and its replacement. Both have the same first and last node."""
+class Segment(NamedTuple):
+    """A stretch of a route and its replacement. Both have the same first and last node.
+
+    `starts` are those of the new nodes, counted from the start of the first.
+    """
 
     vehicle: int
     old: tuple[int, ...]
     new: tuple[int, ...]
+    starts: tuple[int, ...]
     longer: int
 
 
-@dataclass(frozen=True)
-class Change:
+class Change(NamedTuple):
     """Segments that stand or fall together, since they share `clusters`."""
 
     segments: tuple[Segment, ...]
     clusters: frozenset[int]
     profit: float
-
-    @property
-    def longer(self) -> int:
-        return sum(segment.longer for segment in self.segments)
+    longer: int
 
 
 class Pool:
@@ -49,51 +48,64 @@ class Pool:
         self.fresh += len(self.changes) - known
 
 
-def changes_between(problem: Problem, parent: Stops, child: Stops) -> list[Change]:
-    cluster_of = problem.membership[2]
-    groups: list[tuple[list[Segment], set[int]]] = []
-    for vehicle, (old, new) in enumerate(zip(parent, child)):
-        for segment in _segments(problem, vehicle, old, new) if old != new else ():
-            segments = [segment]
-            clusters = set(cluster_of[[*segment.old[1:-1], *segment.new[1:-1]]].tolist())
-            for group in [group for group in groups if group[1] & clusters]:
-                groups.remove(group)
-                segments += group[0]
-                clusters |= group[1]
-            groups.append((segments, clusters))
+class Parent:
+    """A solution with its times, which is compared with many children.
 
-    def profit(stretches: Iterable[tuple[int, ...]]) -> float:
-        clusters = {cluster_of[node] for stretch in stretches for node in stretch[1:-1]}
-        return sum(problem.profit[problem.candidates[cluster]] for cluster in sorted(clusters))
+    `routes` include the depots, and `positions` and `starts` go with them.
+    """
 
-    return [
-        Change(
-            segments=tuple(segments),
-            clusters=frozenset(clusters),
-            profit=profit(s.new for s in segments) - profit(s.old for s in segments),
-        )
-        for segments, clusters in groups
-    ]
+    def __init__(self, problem: Problem, stops: Stops) -> None:
+        self.problem = problem
+        self.routes = [(0, *route, problem.end) for route in stops]
+        self.positions = [{node: k for k, node in enumerate(route)} for route in self.routes]
+        self.starts = [problem.starts_along(route).tolist() for route in self.routes]
+        self.cluster_of = problem.membership[2].tolist()
+        self.profits = problem.profit[problem.candidates].tolist()
 
-
-def _segments(
-    problem: Problem, vehicle: int, old: Sequence[int], new: Sequence[int]
-) -> Iterator[Segment]:
-    before, after = (0, *old, problem.end), (0, *new, problem.end)
-    for (i, k), (j, m) in pairwise(_common_positions(before, after)):
-        if j - i > 1 or m - k > 1:
-            was, becomes = before[i : j + 1], after[k : m + 1]
-            yield Segment(
-                vehicle, was, becomes, duration(problem, becomes) - duration(problem, was)
+    def changes_to(self, child: Stops) -> list[Change]:
+        groups: list[tuple[list[Segment], set[int]]] = []
+        for vehicle, route in enumerate(child):
+            for segment in self._segments(vehicle, (0, *route, self.problem.end)):
+                segments, clusters = [segment], self._clusters([segment.old, segment.new])
+                for group in [group for group in groups if not clusters.isdisjoint(group[1])]:
+                    groups.remove(group)
+                    segments += group[0]
+                    clusters |= group[1]
+                groups.append((segments, clusters))
+        return [
+            Change(
+                segments=tuple(segments),
+                clusters=frozenset(clusters),
+                profit=self._profit(s.new for s in segments)
+                - self._profit(s.old for s in segments),
+                longer=sum(segment.longer for segment in segments),
             )
+            for segments, clusters in groups
+        ]
+
+    def _segments(self, vehicle: int, new: tuple[int, ...]) -> Iterator[Segment]:
+        old, old_starts = self.routes[vehicle], self.starts[vehicle]
+        if new == old:
+            return
+        new_starts = self.problem.starts_along(new).tolist()
+        for (i, k), (j, m) in pairwise(_common_positions(self.positions[vehicle], new)):
+            if j - i > 1 or m - k > 1:
+                starts = tuple(start - new_starts[k] for start in new_starts[k : m + 1])
+                longer = starts[-1] - (old_starts[j] - old_starts[i])
+                yield Segment(vehicle, old[i : j + 1], new[k : m + 1], starts, longer)
+
+    def _clusters(self, stretches: Iterable[Sequence[int]]) -> set[int]:
+        return {self.cluster_of[node] for stretch in stretches for node in stretch[1:-1]}
+
+    def _profit(self, stretches: Iterable[Sequence[int]]) -> float:
+        return sum(self.profits[cluster] for cluster in sorted(self._clusters(stretches)))
 
 
-def _common_positions(before: Sequence[int], after: Sequence[int]) -> list[tuple[int, int]]:
+def _common_positions(position: dict[int, int], route: Sequence[int]) -> list[tuple[int, int]]:
     """Of a longest common subsequence, which is a longest rising one since no node repeats."""
-    position = {node: i for i, node in enumerate(before)}
     ends: list[int] = []
     link: dict[int, tuple[int, int]] = {}
-    for k, node in enumerate(after):
+    for k, node in enumerate(route):
         if (i := position.get(node)) is not None:
             length = bisect_left(ends, i)
             link[i] = k, ends[length - 1] if length else -1
@@ -103,10 +115,3 @@ def _common_positions(before: Sequence[int], after: Sequence[int]) -> list[tuple
         pairs.append((i, link[i][0]))
         i = link[i][1]
     return pairs[::-1]
-
-
-def duration(problem: Problem, stretch: Sequence[int]) -> int:
-    """From the arrival at its first node to the arrival at its last."""
-    sites = problem.site[list(stretch)]
-    legs = problem.travel[sites[:-1], sites[1:]].sum()
-    return int(legs + problem.duration[list(stretch[:-1])].sum())

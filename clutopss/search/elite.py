@@ -1,6 +1,7 @@
 """The good solutions that the threads share."""
 
 import threading
+from collections import Counter
 from random import Random
 
 from clutopss.search.annealing import Individual
@@ -12,12 +13,16 @@ WAITING_LEAD = 0.985
 
 
 class Lineage:
-    """The best descendant of one fresh start, and the memory of where it has been worked on."""
+    """The best descendant of one fresh start, and the memory of where it has been worked on.
+
+    `broods` counts how often siblings have been bred from it at each profit.
+    """
 
     def __init__(self, best: Individual) -> None:
         self.best = best
         self.neighbourhoods: Neighbourhoods | None = None
         self.pool = Pool()
+        self.broods: Counter[float] = Counter()
 
 
 class Elite:

@@ -12,8 +12,8 @@ from clutopss.search.parameters import Parameters
 
 Clusters = NDArray[np.intp]
 """Numbered as the problem's candidates."""
-PART_NODES, GROWTH, JITTER = 120, 1.15, (0.7, 1.3)
-"""The size of a part, its factor for each failure, and the range of a random factor."""
+GROWTH, JITTER = 1.15, (0.7, 1.3)
+"""The factor on the size of a part for each failure, and the range of a random factor."""
 FORGIVENESS = 0.5
 """The share of its failures that a part keeps after a success."""
 CREW = 3
@@ -48,7 +48,8 @@ class Neighbourhoods:
         served = np.flatnonzero(driver >= 0)
         with self._lock:
             centre = self._centre(served, numbers)
-            nodes = PART_NODES * GROWTH ** float(self.failures[centre]) * rng.uniform(*JITTER)
+            growth = GROWTH ** float(self.failures[centre]) * rng.uniform(*JITTER)
+            nodes = growth * self.parameters.part_nodes
             distance = from_centre = self._distance([centre])
             if kind == "two regions":
                 # Tabu already, so that the second centre lies elsewhere.

@@ -73,9 +73,11 @@ class Parameters:
         crossover_share: How many reheats start from a crossover.
         shake_share: How many start with a remote group of clusters forced in.
         part_share: The share of the steps after the fresh starts that goes to parts.
+        part_nodes: The size of a part before it has grown.
         part_kinds: How often each kind of part is chosen.
+        sibling_share: The most of the steps after the fresh starts that goes to siblings.
         tabu: Whether the tabu memory chooses where the next part lies.
-        recombine: Whether a solver recombines the changes that parts find.
+        recombine: Whether a solver recombines the changes that parts and siblings find.
     """
 
     moves: Mapping[str, float] = field(default_factory=lambda: ORDERED_MOVES)
@@ -112,17 +114,19 @@ class Parameters:
     natural_steps: float = 30_000
     size_exponent: float = 3.0
     large_from: float = 0.2
-    large_share: float = 0.78
-    large_cold: float = 0.07
+    large_share: float = 0.85
+    large_cold: float = 0.035
     joint_from: float = 500
     reheat_length: float = 0.3
     crossover_share: float = 0.5
     shake_share: float = 0.0
 
     part_share: float = 0.3
+    part_nodes: int = 60
     part_kinds: Mapping[str, float] = field(
         default_factory=lambda: {"region": 3, "two regions": 1, "vehicles": 1}
     )
+    sibling_share: float = 0.4
     tabu: bool = True
     recombine: bool = True
 
@@ -154,7 +158,6 @@ FEW_ORDERED = Parameters(
     large_share=0.6,
     large_cold=0.018,
     part_share=0.0,
-    recombine=False,
 )
 UNORDERED = Parameters(
     moves=UNORDERED_MOVES,
@@ -180,7 +183,9 @@ UNORDERED = Parameters(
     large_cold=0.055,
     reheat_length=0.2,
     shake_share=0.5,
+    part_nodes=120,
     part_kinds={"region": 3, "two regions": 1},
+    sibling_share=0.0,
 )
 BULKY = replace(
     UNORDERED,

@@ -3,7 +3,7 @@
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
 from clutopss.search.annealing import Individual, make_engine
-from clutopss.search.changes import changes_between, duration
+from clutopss.search.changes import Parent
 from clutopss.search.elite import Lineage
 from clutopss.search.neighbourhoods import Clusters, Neighbourhoods
 from clutopss.search.recombiner import Recombiner
@@ -29,12 +29,12 @@ def improve_part(worker: Worker, lineage: Lineage) -> None:
         lineage.neighbourhoods = Neighbourhoods(worker.strict, parameters)
     neighbourhoods = lineage.neighbourhoods
     free = neighbourhoods.choose(parent.stops, worker.rng)
-    heat = worker.temperature_in(parameters.part_warm)
+    heat = worker.draw_from(parameters.part_warm)
     child = _anneal(worker, parent.stops, free, heat, STEPS_A_NODE)
     improved = child is not None and _value(worker, child) > _value(worker, parent)
     neighbourhoods.report(free, improved)
     if child and parameters.recombine:
-        lineage.pool.add(changes_between(worker.strict, parent.stops, child.stops))
+        lineage.pool.add(Parent(worker.strict, parent.stops).changes_to(child.stops))
     if child and improved:
         _merge(worker, lineage, parent, child, free)
 
@@ -42,14 +42,14 @@ def improve_part(worker: Worker, lineage: Lineage) -> None:
 def recombine(worker: Worker, lineage: Lineage, recombiner: Recombiner) -> None:
     """Let a solver choose among the changes that the parts have found, good or bad."""
     parent = lineage.best
-    stops = recombiner.recombine(parent.stops, lineage.pool, _price(worker), worker.scale.profit)
+    stops = recombiner.recombine(parent.stops, lineage.pool, _price(worker), worker.scale)
     if stops is not None and (child := evaluate(worker.strict, stops)):
         _merge(worker, lineage, parent, child, None)
 
 
 def evaluate(problem: Problem, stops: Stops) -> Individual | None:
     """None if the routes are infeasible without waiting."""
-    lengths = [duration(problem, (0, *route, problem.end)) for route in stops]
+    lengths = [int(problem.starts_along((0, *route, problem.end))[-1]) for route in stops]
     if any(length > problem.horizon for length, route in zip(lengths, stops) if route):
         return None
     if problem.ordered:

@@ -4,34 +4,41 @@ Variables: one for each change, 1 if it is made.
 
 Rows: an edge of the routes, and a cluster, take part in one change at most; each vehicle's changes
 fit into its spare time; and services stay in order. A service's start is linear in the variables,
-since each change before it in its route shifts it by a known time. The rows on order are many and
-seldom bind, so they are added when an answer breaks them.
+since each change before it in its route shifts it by a known time. A row on order holds while its
+cluster is routed in one way: as in the solution, or as in one change. Those with much slack seldom
+bind, so they are added when an answer breaks them.
 
 Annealing cannot find such a combination: its changes lie far apart, and each alone may be a loss
 or infeasible.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
 
 from clutopss.model.distances import Floats
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
-from clutopss.search.changes import Change, Segment, duration
-from clutopss.solvers.linear import Model, Row, at_least, at_most, ones
+from clutopss.search.changes import Change, Parent, Segment
+from clutopss.search.precedences import Precedence, Precedences
+from clutopss.solvers.linear import Model, Row, at_most, ones
 
 SPAN = 1000.0
 """tmax, in the model's units."""
 SAFETY = 1e-4
 """Rows on time keep this much spare, for the solver's tolerance."""
-Placed = tuple[int, int, Segment]
-"""A segment with the position of its first node in its route, and its change's variable."""
+TIGHT, MENDABLE = 0.7, 0.05
+"""In drifts: the slack up to which a row is there from the start; how early a change may be."""
 
 
 class Recombination:
     """Over those of the `changes` that still apply to `stops`, the first `most` of them.
 
     The objective is the profit less `length_price` for each tick, in `unit`s of profit.
+    A row that does not hold still keeps its two vehicles within `drift` ticks of their old lag.
+    That rules a few combinations out, and makes the model far easier than a safe constant would.
     """
 
     def __init__(
@@ -43,95 +50,111 @@ class Recombination:
         most: int,
         length_price: float,
         unit: float,
+        drift: float,
     ) -> None:
-        self.problem, self.model, self.unit = problem, Model(), SPAN / max(problem.horizon, 1)
-        self.routes = [(0, *route, problem.end) for route in stops]
-        self.positions = [{node: k for k, node in enumerate(route)} for route in self.routes]
-        self.visited = {node for route in stops for node in route}
-        self.changes = [change for change in changes if self._applies(change)][:most]
-        self.placed: list[list[Placed]] = [[] for _ in stops]
+        self.problem, self.parent, self.drift = problem, Parent(problem, stops), drift
+        self.model, self.tick = Model(cuts=False), SPAN / max(problem.horizon, 1)
+        self.precedences = Precedences(self.parent)
+        self.changes: list[Change] = []
+        self.placed: list[tuple[int, int, Segment]] = []
         self.rivals: dict[object, list[int]] = defaultdict(list)
-        for change in self.changes:
-            column = self.model.column()
+        conditional = []
+        for change, precedences in islice(self._usable(changes), most):
+            column = self._add(change)
             self.model.objective[column] = (change.profit - length_price * change.longer) / unit
-            for cluster in change.clusters:
-                self.rivals[cluster].append(column)
-            for segment in change.segments:
-                first = self.positions[segment.vehicle][segment.old[0]]
-                self.placed[segment.vehicle].append((first, column, segment))
-                for edge in range(first, first + len(segment.old) - 1):
-                    self.rivals[segment.vehicle, edge].append(column)
+            conditional += [(precedence, column) for precedence in precedences]
         cliques = dict.fromkeys(tuple(columns) for columns in self.rivals.values() if columns[1:])
         self.model.add(*(at_most(ones(clique), 1) for clique in cliques))
-        for route, placed in zip(self.routes, self.placed):
-            if placed:
-                placed.sort(key=lambda item: item[0])
-                spare = (problem.horizon - duration(problem, route)) * self.unit
-                self.model.add(at_most(self._shifts(placed), max(spare - SAFETY, 0)))
+        self.shifts = self._shifts()
+        for shifts, starts in zip(self.shifts, self.parent.starts):
+            spare = (problem.horizon - starts[-1]) * self.tick
+            self.model.add(_row(-shifts[-1], min(SAFETY - spare, 0)))
+        self._add_order(conditional)
 
     def stops(self, values: Floats) -> list[list[int]]:
-        routes = [list(route) for route in self.routes]
-        for route, placed in zip(routes, self.placed):
-            for first, column, segment in reversed(placed):
-                if values[column] > 0.5:
-                    route[first : first + len(segment.old)] = segment.new
+        routes = [list(route) for route in self.parent.routes]
+        for first, column, segment in sorted(self.placed, reverse=True):
+            if values[column] > 0.5:
+                routes[segment.vehicle][first : first + len(segment.old)] = segment.new
         return [route[1:-1] for route in routes]
 
     def broken_rows(self, values: Floats) -> list[Row]:
-        """One for each service that the answer starts too early."""
-        problem, stops = self.problem, self.stops(values)
-        if not problem.ordered:
-            return []
-        start = problem.start_times(stops)
-        a, b = problem.successions(stops)
-        early = start[a] + problem.duration[a] - start[b]
-        broken = early > problem.tolerance
-        rows = zip(a[broken].tolist(), b[broken].tolist(), early[broken].tolist())
-        return [self._order_row(values, *row) for row in rows]
+        """Of those on order that the model lacks."""
+        return [
+            _row(weights, least)
+            for weights, least in self.loose_rows
+            if weights @ values < least - SAFETY / 2
+        ]
+
+    def _usable(self, changes: Iterable[Change]) -> Iterator[tuple[Change, list[Precedence]]]:
+        for change in filter(self._applies, changes):
+            precedences = self.precedences.after(change)
+            if all(precedence.slack >= -MENDABLE * self.drift for precedence in precedences):
+                yield change, precedences
 
     def _applies(self, change: Change) -> bool:
         """Whether its old stretches are still there, and its clusters otherwise as they were."""
+        parent, visited = self.parent, self.precedences.places
         removed: set[int] = set()
         for segment in change.segments:
-            first = self.positions[segment.vehicle].get(segment.old[0], -1)
-            if self.routes[segment.vehicle][first : first + len(segment.old)] != segment.old:
+            first = parent.positions[segment.vehicle].get(segment.old[0], -1)
+            if parent.routes[segment.vehicle][first : first + len(segment.old)] != segment.old:
                 return False
             removed.update(segment.old[1:-1])
         added = {node for segment in change.segments for node in segment.new[1:-1]}
-        if (added - removed) & self.visited:
+        if any(node in visited for node in added - removed):
             return False
         if self.problem.rule != "any":
             return True
         sets = (self.problem.clusters[self.problem.candidates[k]] for k in change.clusters)
-        return all(node in removed for nodes in sets for node in nodes if node in self.visited)
+        return all(node in removed for nodes in sets for node in nodes if node in visited)
 
-    def _shifts(self, placed: Iterable[Placed], sign: int = 1) -> list[tuple[int, float]]:
-        return [(column, sign * segment.longer * self.unit) for _, column, segment in placed]
+    def _add(self, change: Change) -> int:
+        column = self.model.column()
+        self.changes.append(change)
+        for cluster in change.clusters:
+            self.rivals[cluster].append(column)
+        for segment in change.segments:
+            first = self.parent.positions[segment.vehicle][segment.old[0]]
+            self.placed.append((first, column, segment))
+            for edge in range(first, first + len(segment.old) - 1):
+                self.rivals[segment.vehicle, edge].append(column)
+        return column
 
-    def _order_row(self, values: Floats, a: int, b: int, early: int) -> Row:
-        """It holds only while the cluster is routed as in this answer."""
-        terms = self._shifts(self._ahead_of(b, values)) + self._shifts(
-            self._ahead_of(a, values), -1
+    def _shifts(self) -> list[Floats]:
+        """For each vehicle: how much later each change makes each position of its route."""
+        steps = [np.zeros((len(route), len(self.changes))) for route in self.parent.routes]
+        for first, column, segment in self.placed:
+            steps[segment.vehicle][first + len(segment.old) - 1, column] = segment.longer
+        return [table.cumsum(axis=0) * self.tick for table in steps]
+
+    def _add_order(self, conditional: list[tuple[Precedence, int]]) -> None:
+        rows = []
+        for precedence in self.precedences.of_parent():
+            weights, slack, relief = self._lag(precedence)
+            weights[self.rivals.get(precedence.cluster, [])] = relief
+            rows.append((precedence.slack, weights, min(SAFETY - slack, 0)))
+        for precedence, column in conditional:
+            weights, slack, relief = self._lag(precedence)
+            weights[column] = -relief
+            rows.append((precedence.slack, weights, SAFETY - slack - relief))
+        self.loose_rows: list[tuple[Floats, float]] = []
+        for ticks, weights, least in rows:
+            if ticks < TIGHT * self.drift:
+                self.model.add(_row(weights, least))
+            else:
+                self.loose_rows.append((weights, least))
+
+    def _lag(self, precedence: Precedence) -> tuple[Floats, float, float]:
+        """What each change adds to its slack; that slack; and the relief that lifts its row."""
+        _, earlier, later, slack = precedence
+        weights = (
+            self.shifts[later.vehicle][later.position]
+            - self.shifts[earlier.vehicle][earlier.position]
         )
-        least = sum(w for column, w in terms if values[column] > 0.5) + early * self.unit + SAFETY
-        big = max(least - sum(min(weight, 0) for _, weight in terms), 0)
-        touching = self.rivals.get(int(self.problem.membership[2][a]), [])
-        if made := [column for column in touching if values[column] > 0.5]:
-            return at_least(terms + ones(made, -big), least - big)
-        return at_least(terms + ones(touching, big), min(least, 0))
+        return weights, slack * self.tick, max(self.drift - slack, 0) * self.tick
 
-    def _ahead_of(self, node: int, values: Floats) -> list[Placed]:
-        """The segments that would shift the node, where it is in this answer."""
-        places = (
-            (vehicle, first)
-            for vehicle, placed in enumerate(self.placed)
-            for first, column, segment in placed
-            if values[column] > 0.5 and node in segment.new[1:-1]
-        )
-        kept = ((v, own[node]) for v, own in enumerate(self.positions) if node in own)
-        vehicle, position = next(places, None) or next(kept)
-        return [
-            (first, column, segment)
-            for first, column, segment in self.placed[vehicle]
-            if first + len(segment.old) - 1 <= position
-        ]
+
+def _row(weights: Floats, least: float) -> Row:
+    columns = np.flatnonzero(weights)
+    return Row(least, dict(zip(columns.tolist(), weights[columns].tolist())), np.inf)

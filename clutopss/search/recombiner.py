@@ -7,14 +7,17 @@ from clutopss.runtime.run import Run
 from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.search.changes import Pool
 from clutopss.search.recombination import Recombination
+from clutopss.search.scale import Scale
 from clutopss.solvers.backends import solver_for
 from clutopss.solvers.linear import Answer, Limits, Model
 
 MOST_CHANGES, MOST_CHANGES_WITH_FULL_LICENCE = 250, 1000
-MOST_ROUNDS = 6
+MOST_ROUNDS = 3
+TIME_WORTH = 0.55
+"""Changes are ranked by their profit less this share of what their time would earn."""
 LEAST_GAIN = 1e-3
 """In typical profits."""
-SECONDS_A_SOLVE = 0.05
+SECONDS_A_SOLVE = 0.15
 PATIENCE_SECONDS = 5.0
 """A solver that takes this long to answer is given up."""
 
@@ -27,6 +30,10 @@ class Recombiner:
         self.process: SolverProcess | None = None
         self.capacity: float | None = None
         self._lock = threading.RLock()
+
+    @property
+    def is_open(self) -> bool:
+        return self.process is not None
 
     def start(self, *, counted: bool) -> None:
         """Unless it has been started or closed. With `counted`, nothing depends on the clock."""
@@ -49,13 +56,15 @@ class Recombiner:
                     self._report(error)
                 process.close()
 
-    def recombine(self, stops: Stops, pool: Pool, length_price: float, unit: float) -> Stops | None:
+    def recombine(
+        self, stops: Stops, pool: Pool, length_price: float, scale: Scale
+    ) -> Stops | None:
         """Better routes, if the solver is free and finds any."""
         if not self._lock.acquire(blocking=False):
             return None
         try:
             if self.process and self._is_ready(self.process):
-                return self._recombine(self.process, stops, pool, length_price, unit)
+                return self._recombine(self.process, stops, pool, length_price, scale)
         except SolverError as error:
             self._report(error)
             self.close()
@@ -74,13 +83,20 @@ class Recombiner:
         return self.capacity is not None
 
     def _recombine(
-        self, process: SolverProcess, stops: Stops, pool: Pool, length_price: float, unit: float
+        self, process: SolverProcess, stops: Stops, pool: Pool, length_price: float, scale: Scale
     ) -> Stops | None:
         most = MOST_CHANGES_WITH_FULL_LICENCE if self.capacity == float("inf") else MOST_CHANGES
-        ranked = sorted(pool.changes.copy(), key=lambda c: length_price * c.longer - c.profit)
+        worth = TIME_WORTH * scale.earning
+        ranked = sorted(pool.changes.copy(), key=lambda c: worth * c.longer - c.profit)
         while True:
             milp = Recombination(
-                self.run.problem, stops, ranked, most=most, length_price=length_price, unit=unit
+                self.run.problem,
+                stops,
+                ranked,
+                most=most,
+                length_price=length_price,
+                unit=scale.profit,
+                drift=scale.profit / scale.earning,
             )
             if not self.capacity or milp.model.size <= self.capacity / 2:  # room for more rows
                 break

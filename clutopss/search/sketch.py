@@ -98,7 +98,7 @@ def sketch(worker: Worker, steps: float) -> Stops:
         if turn % FRESH_EVERY:
             engine.restart(best, scale)
             engine.force_in(remote_group(problem, best, worker.rng))
-            worker.cool(engine, each / 2, worker.temperature_in(UNORDERED.warm), whole=False)
+            worker.cool(engine, each / 2, worker.draw_from(UNORDERED.warm), whole=False)
         else:
             engine.restart(empty, scale)
             worker.cool(engine, each, UNORDERED.hot, whole=False)

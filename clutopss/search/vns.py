@@ -10,14 +10,19 @@ from clutopss.search.annealing import Individual
 from clutopss.search.elite import Elite, Lineage
 from clutopss.search.joint import Pair
 from clutopss.search.recombiner import Recombiner
+from clutopss.search.siblings import pool_siblings
 from clutopss.search.worker import Worker
 
 SHORTEST_RUN_FOR_SOLVER = 2.5
 """In fewer seconds than this, starting a solver costs more than it can win."""
-CHANGES_A_RECOMBINATION = 25
+CHANGES_A_RECOMBINATION = 30
 FRESH_UNTIL, LEAST_FRESH_SHARE = 0.7, 0.1
 """The chance of a fresh start falls until this share of the budget, but not below that."""
 FOLLOW_UP_ANNEALS = 3
+MOST_BROODS = 4
+"""Of siblings from one lineage, until its profit changes."""
+SOLVER_FROM = 0.6
+"""Where there are no parts, the solver is started at this share of the budget."""
 WAITING_FINISH = 0.85
 """Parts do not wait, so where waiting is allowed the rest of the budget goes to reheats."""
 UNKNOWN_LENGTH = 1 << 62
@@ -46,21 +51,27 @@ def search(run: Run, interlude: Interlude | None = None, **changes: Any) -> None
 
 def _work(worker: Worker, recombiner: Recombiner, interlude: Interlude | None) -> None:
     whole.first_solution(worker)
-    _start_solver(worker, recombiner)
+    _start_solver_if_due(worker, recombiner)
     whole.start_afresh(worker)
     while not worker.budget.spent:
-        lineage = worker.elite.pick(worker.rng, breadth=1 - worker.budget.used)
-        if lineage and _part_is_due(worker, lineage):
-            _start_solver(worker, recombiner)
-            parts.improve_part(worker, lineage)
-            if lineage.pool.fresh >= CHANGES_A_RECOMBINATION:
-                parts.recombine(worker, lineage, recombiner)
-        elif lineage and not _fresh_start_is_due(worker):
-            whole.reheat(worker, lineage)
-        else:
-            whole.start_afresh(worker)
+        _start_solver_if_due(worker, recombiner)
+        _step(worker, recombiner)
         if interlude:
             interlude(worker, recombiner)
+
+
+def _step(worker: Worker, recombiner: Recombiner) -> None:
+    lineage = worker.elite.pick(worker.rng, breadth=1 - worker.budget.used)
+    if lineage and recombiner.is_open and _siblings_are_due(worker, lineage):
+        pool_siblings(worker, lineage)
+    elif lineage and _part_is_due(worker, lineage):
+        parts.improve_part(worker, lineage)
+    elif lineage and not _fresh_start_is_due(worker):
+        whole.reheat(worker, lineage)
+    else:
+        whole.start_afresh(worker)
+    if lineage and lineage.pool.fresh >= CHANGES_A_RECOMBINATION:
+        parts.recombine(worker, lineage, recombiner)
 
 
 def _fresh_start_is_due(worker: Worker) -> bool:
@@ -82,10 +93,20 @@ def _part_is_due(worker: Worker, lineage: Lineage) -> bool:
     return worker.is_large or worker.part_steps < share * (budget.steps - worker.fresh_steps)
 
 
-def _start_solver(worker: Worker, recombiner: Recombiner) -> None:
-    """As soon as it is known that there will be parts, so that it has loaded by then."""
-    run, counted = worker.run, worker.budget.counted
-    wanted = worker.parameters.recombine and run.options.backend != "none"
-    if wanted and parts.has_parts(run.problem):
-        if counted or run.seconds_left > SHORTEST_RUN_FOR_SOLVER:
-            recombiner.start(counted=counted)
+def _siblings_are_due(worker: Worker, lineage: Lineage) -> bool:
+    """They polish, which pays once it is known which lineages will last, and not for long."""
+    budget, share = worker.budget, worker.parameters.sibling_share
+    if not share or lineage.best.waits or lineage.broods[lineage.best.profit] >= MOST_BROODS:
+        return False
+    has_share = worker.sibling_steps <= share * (budget.steps - worker.fresh_steps)
+    return has_share and (worker.is_large or budget.used > FRESH_UNTIL)
+
+
+def _start_solver_if_due(worker: Worker, recombiner: Recombiner) -> None:
+    """As soon as it is known that there will be changes, so that it has loaded by then."""
+    run, parameters, budget = worker.run, worker.parameters, worker.budget
+    wanted = parameters.recombine and run.options.backend != "none"
+    if wanted and (parameters.part_share or budget.used > SOLVER_FROM):
+        if budget.counted or run.seconds_left > SHORTEST_RUN_FOR_SOLVER:
+            if parts.has_parts(run.problem):
+                recombiner.start(counted=budget.counted)

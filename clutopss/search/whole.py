@@ -114,5 +114,5 @@ def reheat(worker: Worker, lineage: Lineage) -> None:
         assert isinstance(engine, RoutingEngine)
         engine.force_in(remote_group(problem, stops, rng))
     steps = parameters.reheat_length * worker.anneal_steps
-    worker.cool(engine, steps, worker.temperature_in(parameters.warm), share=REHEAT_SHARE)
+    worker.cool(engine, steps, worker.draw_from(parameters.warm), share=REHEAT_SHARE)
     worker.keep_best(waits, lineage)

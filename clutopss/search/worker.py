@@ -29,7 +29,7 @@ PATIENCE_SHARE = 0.7
 
 
 class Worker:
-    """`strict` is the problem without waiting. `fresh_steps` and `part_steps` have been spent.
+    """`strict` is the problem without waiting. The `..._steps` count what each step has spent.
 
     `changes` replace some of the usual parameters. The `pair` is shared with one other worker.
     """
@@ -51,7 +51,7 @@ class Worker:
         self.index, self.rng = index, Random(run.seed_for(index))
         self.budget = Budget(run, self.parameters.steps_per_iteration)
         self.starts, self.is_large = index, False
-        self.part_steps = self.fresh_steps = 0
+        self.part_steps = self.sibling_steps = self.fresh_steps = 0
         self._engines: dict[bool, Engine] = {}
         self._next_offer = 0.0
 
@@ -84,7 +84,8 @@ class Worker:
             self._engines[waits] = make_engine(problem, self.parameters, self.rng.getrandbits(32))
         return self._engines[waits]
 
-    def temperature_in(self, ends: tuple[float, float]) -> float:
+    def draw_from(self, ends: tuple[float, float]) -> float:
+        """Evenly on a logarithmic scale."""
         return ends[0] * (ends[1] / ends[0]) ** self.rng.random()
 
     def cool(

@@ -113,6 +113,8 @@ def _solve(mip: gp.Model, model: Model, limits: Limits, callbacks: Callbacks) ->
     mip.Params.Cutoff = max(model.cutoff, -GRB.INFINITY)
     if not model.heuristics:
         mip.Params.Heuristics = 0
+    if not model.cuts:
+        mip.Params.Cuts = 0
     mip.Params.LazyConstraints = int(bool(callbacks.lazy_rows or callbacks.cuts))
     mip.optimize(callback if callbacks != Callbacks() else None)
     if errors:

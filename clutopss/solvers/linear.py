@@ -56,7 +56,8 @@ class Model:
     """Maximise the sum of `objective` times the columns. Columns of higher `priority` branch first.
 
     Solutions below `cutoff` are of no interest: without a better one the model is infeasible.
-    With `heuristics` off, the solver spends all its time on the bound.
+    With `heuristics` off, the solver spends all its time on the bound. With its own `cuts` off,
+    it comes to good solutions sooner.
     """
 
     lower: list[float] = field(default_factory=list)
@@ -67,6 +68,7 @@ class Model:
     rows: list[Row] = field(default_factory=list)
     cutoff: float = -math.inf
     heuristics: bool = True
+    cuts: bool = True
 
     def column(self, upper: float = 1.0, *, lower: float = 0.0, integer: bool = True) -> int:
         self.lower.append(lower)

@@ -28,6 +28,7 @@ class Reduced:
             rows=[row for row in rows if row.terms or not row.lower <= 0 <= row.upper],
             cutoff=whole.cutoff,
             heuristics=whole.heuristics,
+            cuts=whole.cuts,
         )
 
     def narrow(self, callbacks: Callbacks) -> Callbacks:

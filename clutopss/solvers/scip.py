@@ -74,6 +74,8 @@ def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
         parameters.gscip.bool_params["misc/scaleobj"] = False
     if not model.heuristics:
         parameters.heuristics = mathopt.Emphasis.OFF
+    if not model.cuts:
+        parameters.cuts = mathopt.Emphasis.OFF
     if model.priority:
         # Branching on clusters is what closes these models. SCIP's own effort on the root and on
         # each node made COP's proofs three times as slow.

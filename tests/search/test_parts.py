@@ -1,6 +1,8 @@
 """Subproblems, splicing and recombination, each against the checker or brute force."""
 
 import itertools
+from collections import Counter
+from dataclasses import replace
 from functools import cache
 from random import Random
 
@@ -15,15 +17,18 @@ from clutopss.kernels.routing.annealer import MOVES, Annealer
 from clutopss.model.problem import Problem
 from clutopss.model.solution import stops_of
 from clutopss.search.annealing import make_engine
-from clutopss.search.changes import Pool, changes_between
+from clutopss.search.changes import Parent, Pool
+from clutopss.search.elite import Elite, Lineage
 from clutopss.search.neighbourhoods import Neighbourhoods
 from clutopss.search.parameters import ORDERED
 from clutopss.search.parts import evaluate
 from clutopss.search.recombination import Recombination
 from clutopss.search.recombiner import Recombiner
 from clutopss.search.scale import calibrate
+from clutopss.search.siblings import pool_siblings
 from clutopss.search.splice import splice
 from clutopss.search.subproblem import Subproblem
+from clutopss.search.worker import Worker
 from clutopss.solvers import backends
 
 from support import profit_of, run_of, tiny
@@ -103,15 +108,55 @@ def test_splicing_keeps_two_changes_that_lie_apart():
     assert splice(problem, before, after, [[1, 2, 3], [4, 5, 7, 6]]) is None
 
 
+def recombination(problem, stops, changes, drift):
+    return Recombination(problem, stops, changes, most=999, length_price=0, unit=1, drift=drift)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_all_changes_together_give_the_sibling(seed):
     problem, stops = rough()
     child = sibling(problem, stops, seed)
-    changes = changes_between(problem, stops, child)
-    milp = Recombination(problem, stops, changes, most=999, length_price=0, unit=1)
+    changes = Parent(problem, stops).changes_to(child)
+    milp = recombination(problem, stops, changes, drift=50 * problem.horizon)
     assert milp.stops(np.ones(len(changes))) == child
     gain = problem.profit_of(child) - problem.profit_of(stops)
     assert sum(change.profit for change in changes) == gain
+
+
+@cache
+def pool_of_siblings():
+    problem, stops = rough()
+    worker = Worker(run_of(problem.instance, stops), {}, Elite(), 0)
+    lineage = Lineage(evaluate(problem, stops))
+    for _ in range(4):
+        pool_siblings(worker, lineage)
+    return list(lineage.pool.changes)
+
+
+def combinations_of(milp):
+    """Every choice of changes that do not overlap."""
+    return [
+        np.array(made)
+        for made in itertools.product((0, 1), repeat=len(milp.changes))
+        if all(sum(made[k] for k in rivals) <= 1 for rivals in milp.rivals.values())
+    ]
+
+
+@pytest.mark.parametrize("drift", (0.05, 100), ids=("narrow", "wide"))
+def test_the_rows_admit_only_feasible_combinations_and_with_a_wide_drift_all(drift):
+    (problem, stops), verdicts = rough(), Counter()
+    roomy = Problem(problem.instance.replace(tmax=1.05 * problem.instance.tmax))
+    assert roomy.candidates == problem.candidates and roomy.scale == problem.scale
+    for seed in range(30):
+        changes = Random(seed).sample(pool_of_siblings(), 6)
+        milp = recombination(roomy, stops, changes, drift=drift * problem.horizon)
+        for made in combinations_of(milp):
+            rows = milp.model.rows + milp.broken_rows(made)
+            admitted = all(row.violation(made) <= 0 for row in rows)
+            verdicts[admitted, evaluate(roomy, milp.stops(made)) is not None] += 1
+    assert verdicts[True, True] > 50 and verdicts[False, False] > 50
+    assert not verdicts[True, False]
+    assert drift < 1 or not verdicts[False, True]
 
 
 @pytest.mark.parametrize("backend", (GUROBI, "ortools"))
@@ -120,19 +165,16 @@ def test_the_solver_finds_the_best_combination(backend):
     run = run_of(problem.instance, stops, backend=backend)
     recombiner, gains = Recombiner(run), []
     recombiner.start(counted=True)
-    for first in range(0, 40, 8):
+    # With so low an earning, the drift rules nothing out.
+    scale = replace(calibrate(problem, stops), profit=1.0, earning=0.02 / problem.horizon)
+    for seed in range(5):
         pool = Pool()
-        for seed in range(first, first + 8):
-            pool.add(changes_between(problem, stops, sibling(problem, stops, seed)))
-        changes = sorted(pool.changes, key=lambda change: -change.profit)[:9]
-        pool.changes = dict.fromkeys(changes)
-        milp = Recombination(problem, stops, changes, most=9, length_price=0, unit=1)
+        pool.add(Random(seed).sample(pool_of_siblings(), 9))
+        milp = recombination(problem, stops, pool.changes, drift=50 * problem.horizon)
         best = max(
-            profit_of(problem.instance, milp.stops(np.array(made))) or 0
-            for made in itertools.product((0, 1), repeat=len(changes))
-            if all(sum(made[k] for k in rivals) <= 1 for rivals in milp.rivals.values())
+            profit_of(problem.instance, milp.stops(made)) or 0 for made in combinations_of(milp)
         )
-        found = recombiner.recombine(stops, pool, 0.0, 1.0) or stops
+        found = recombiner.recombine(stops, pool, 0.0, scale) or stops
         assert profit_of(problem.instance, found) == best
         gains.append(best - run.profit)
     recombiner.close()
@@ -142,7 +184,7 @@ def test_the_solver_finds_the_best_combination(backend):
 def test_parts_go_round_the_solution_and_grow_where_they_fail():
     (problem, stops), rng = rough(400), Random(0)
     neighbourhoods, sizes, centres = Neighbourhoods(problem, ORDERED), [], []
-    for _ in range(60):
+    for _ in range(120):
         free = neighbourhoods.choose(stops, rng)
         neighbourhoods.report(free, improved=False)
         sizes.append(len(free))

@@ -9,7 +9,6 @@ from clutopss.generators.course import generate
 from clutopss.model.problem import Problem
 from clutopss.search import whole
 from clutopss.search.annealing import make_engine
-from clutopss.search.changes import duration
 from clutopss.search.elite import Elite
 from clutopss.search.parameters import UNORDERED
 from clutopss.search.scale import calibrate
@@ -53,8 +52,10 @@ def test_a_coarse_route_takes_about_as_long_as_the_route_through_its_customers(s
     [route] = coarse.expand([places])
     assert sorted(route) == sorted(node for place in places for node in coarse.regions[place - 1])
     places.sort(key=lambda place: route.index(coarse.regions[place - 1][0]))
-    real = duration(problem, (0, *route, problem.end)) / problem.horizon
-    rough = duration(coarse.problem, (0, *places, coarse.problem.end)) / coarse.problem.horizon
+    real = problem.starts_along((0, *route, problem.end))[-1] / problem.horizon
+    rough = (
+        coarse.problem.starts_along((0, *places, coarse.problem.end))[-1] / coarse.problem.horizon
+    )
     assert rough == pytest.approx(real, rel=0.15)
 
 
