@@ -33,6 +33,8 @@ LONG_ROUTE, KICKS_FROM = 120, 0.3
 """Routes of this many nodes get Lin-Kernighan kicks, from this share of the cooling on."""
 STRANDED_LEAD = 3
 """In typical profits."""
+OVERTIME_WORTH = 0.75
+"""The share of its earning that is lost with each tick that a route gives up."""
 MOST_REMOVED = 8
 
 
@@ -150,6 +152,13 @@ class RoutingEngine:
         annealer.run(steps, temperature * self.scale.profit)
         if state.routes.horizon > horizon:
             self.forget_best()
+
+    @property
+    def value(self) -> float:
+        """About what the state would pay once its broken rules were mended."""
+        state = self.state
+        overtime = sum(map(state.overtime, range(self.problem.vehicles)))
+        return state.profit - OVERTIME_WORTH * self.scale.earning * overtime - state.timing_cost
 
     @property
     def is_stranded(self) -> bool:

@@ -69,6 +69,7 @@ class Parameters:
         large_cold: Where that anneal ends, and the parts take over.
         joint_from: From this many served nodes on, two threads share that anneal. With fewer,
             the better of two anneals is worth more than one of twice the steps.
+        trials: Whether a fresh start goes on from the best of many short anneals.
         reheat_length: A reheat's steps, as a share of a fresh start's.
         crossover_share: How many reheats start from a crossover.
         shake_share: How many start with a remote group of clusters forced in.
@@ -117,6 +118,7 @@ class Parameters:
     large_share: float = 0.85
     large_cold: float = 0.035
     joint_from: float = 500
+    trials: bool = False
     reheat_length: float = 0.3
     crossover_share: float = 0.5
     shake_share: float = 0.0
@@ -254,7 +256,7 @@ def parameters_for(problem: Problem, served_nodes: int) -> Parameters:
     if problem.ordered:
         usual = ORDERED if served_nodes >= MANY_NODES else FEW_ORDERED
         if in_towns:
-            return replace(usual, natural_steps=900, reheat_length=1.2, shake_share=0.5)
+            return replace(usual, trials=True, shake_share=0.5, joint_from=math.inf)
         return usual
     if in_towns and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
         return replace(UNORDERED, natural_steps=3000, reheat_length=0.8)

@@ -9,10 +9,13 @@ from clutopss.search.elite import Lineage
 from clutopss.search.joint import Pair
 from clutopss.search.shake import remote_group
 from clutopss.search.sketch import can_sketch, sketch
+from clutopss.search.trials import best_trial
 from clutopss.search.worker import Worker
 
 # The most of the budget that each step may take.
 FIRST_SHARE, FRESH_SHARE, REHEAT_SHARE = 0.04, 0.6, 0.2
+TRIAL_LENGTH = 2
+"""Trials get this many times the steps of the anneal that follows them."""
 LATEST_LONG_START = 0.25
 """The share of the budget after which a large problem does without its long anneal."""
 STRETCH_NODES = 220
@@ -37,7 +40,7 @@ def first_solution(worker: Worker) -> None:
 
 
 def start_afresh(worker: Worker) -> None:
-    """Anneal from the empty solution or from a sketch, which begins a new lineage."""
+    """Anneal from the empty solution, a sketch or a trial, which begins a new lineage."""
     problem, parameters, scale = worker.problem, worker.parameters, worker.scale
     worker.starts += 1
     worker.judge_size()
@@ -53,8 +56,7 @@ def start_afresh(worker: Worker) -> None:
         engine.restart(sketch(worker, SKETCH_SHARE * steps), scale)
         heat = parameters.warm[1]  # any more, and the far towns would be lost again
     else:
-        _begin_empty(worker, engine, steps)
-        heat = parameters.hot
+        heat = _begin_empty(worker, engine, steps)
     if pair:
         _anneal_jointly(worker, pair, engine, heat)
     elif is_long:
@@ -91,13 +93,19 @@ def _anneal_jointly(worker: Worker, pair: Pair, engine: Engine, heat: float) -> 
                 joint.help(engine, steps)
 
 
-def _begin_empty(worker: Worker, engine: Engine, steps: float) -> None:
+def _begin_empty(worker: Worker, engine: Engine, steps: float) -> float:
+    """Returns the temperature to go on from."""
     parameters, scale = worker.parameters, worker.scale
     largeness = min(max(math.log2(scale.nodes / STRETCH_NODES), 0), 1)
     engine.restart([[]] * worker.problem.vehicles, scale, stretch=parameters.stretch * largeness)
     prize, is_late = scale.richest_left / scale.profit, worker.budget.steps > steps
     if prize > PRIZE_FACTOR and is_late and worker.rng.random() < PRIZE_STARTS:
         worker.cool(engine, PRIZE_STEPS * steps, parameters.hot * prize, end=parameters.hot)
+    elif parameters.trials:
+        assert isinstance(engine, RoutingEngine)
+        engine.restart(best_trial(worker, engine, TRIAL_LENGTH * steps), scale)
+        return parameters.warm[1]
+    return parameters.hot
 
 
 def reheat(worker: Worker, lineage: Lineage) -> None:

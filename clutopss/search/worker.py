@@ -62,6 +62,11 @@ class Worker:
         natural = parameters.natural_steps * (self.scale.nodes / 100) ** parameters.size_exponent
         return math.sqrt(natural * self.budget.total_steps)
 
+    @property
+    def patience(self) -> float:
+        """The user's, as a share of the budget. A counted run must not depend on it."""
+        return math.inf if self.budget.counted else self.run.options.patience / self.budget.seconds
+
     def judge_size(self) -> None:
         """A problem is large once the budget has no room for several anneals of the whole."""
         if self.anneal_steps > self.parameters.large_from * self.budget.total_steps:
@@ -105,8 +110,7 @@ class Worker:
         room = max(min(share, LAST_SHARE - began), 1 - LAST_SHARE)
         if budget.counted:
             steps = min(steps, room * budget.total_steps)
-        else:
-            room = min(room, PATIENCE_SHARE * self.run.options.patience / budget.seconds)
+        room = min(room, PATIENCE_SHARE * self.patience)
         width = max(min(parameters.slice_steps, int(steps / FEWEST_SLICES)), 1)
         slices, progress, done = max(int(steps / width), 1), 0.0, 0
         while progress < 1 and not budget.spent:

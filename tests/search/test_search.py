@@ -202,10 +202,10 @@ def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_towns_get_shorter_anneals_than_an_even_map(seed):
+def test_towns_get_trials_and_an_even_map_does_not(seed):
     even, towns = (
         Problem(course.generate(seed=seed, clusters=150, tmax=300, **shape))
         for shape in ({}, {"towns": 8})
     )
     assert parameters_for(even, 200) == ORDERED
-    assert parameters_for(towns, 200).natural_steps < ORDERED.natural_steps
+    assert parameters_for(towns, 200).trials and not ORDERED.trials
