@@ -8,6 +8,7 @@ from pathlib import Path
 from clutopss.bench.records import Record
 from clutopss.generators.course import generate
 
+from finish import print_losses
 from harness import (
     CLUTOP,
     ONE_THREAD,
@@ -111,6 +112,22 @@ def ablation() -> None:
         program(f"without-{part}", "without_part.py", f"{part} {arguments}") for part in CHANGES
     ]
     batch("ablation", files, 10, "--runs", 4, *TWO_THREADS, "--grace=5", *parts)
+
+
+def finishes() -> None:
+    for name in LARGE[:2]:
+        print_losses(name, [draw(name, seed=seed) for seed in (101, 102, 103, 104)], seeds=3)
+
+
+def towns() -> None:
+    """On draws that tuning did not see, of the usual size and of three times that."""
+    large = dict(clusters=450, vehicles=10, towns=14, tmax=280)
+    files = [
+        saved(f"towns-{name}-{seed}.txt", draw("towns", seed=seed, **size))
+        for name, size in (("small", {}), ("large", large))
+        for seed in (101, 102, 103)
+    ]
+    batch("towns", files, 10, "--runs", 2, *TWO_THREADS, *methods("auto"), *release())
 
 
 def prizes() -> None:

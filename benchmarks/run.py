@@ -11,7 +11,8 @@ SUITES = {
     for suite in (
         *(course.official, course.official_minute, course.official_proofs),
         *(course.shapes, course.waiting, course.prizes),
-        *(course.threads, course.longer, course.longest, course.ablation, course.scale),
+        *(course.threads, course.longer, course.longest, course.towns, course.scale),
+        *(course.ablation, course.finishes),
         *(relatives.dang, relatives.oplib, relatives.oplib_minute, relatives.pyvrp),
         *(relatives.relatives, relatives.papers, relatives.exact_top, relatives.exact_cop),
         *(crews.homecare, crews.homecare_long, crews.toptw),

@@ -22,5 +22,5 @@ WORK = 0.6
 
 
 def draw(shape: str, *, seed: int, **changes: object) -> Instance:
-    """Tuning used the seeds 1 to 3."""
+    """Tuning used the seeds 1 to 6."""
     return generate(seed=seed, **{"work": WORK, **SHAPES[shape], **changes})

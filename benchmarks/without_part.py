@@ -1,4 +1,4 @@
-"""The default search with one part taken out, as a program for `clutop bench --solver`.
+"""The default search without one part of its anneals, as a program for `clutop bench --solver`.
 
 Usage: without_part.py PART FILE SECONDS SEED OUTPUT. The other parts get its time.
 """
@@ -9,21 +9,12 @@ import time
 import clutopss
 from clutopss.runtime.run import Options, Run
 from clutopss.search import vns
-from clutopss.search.parameters import ORDERED
 
 CHANGES = {
     "nothing": {},
-    # The one long anneal then goes all the way down, and reheats get the rest.
-    "neighbourhoods": {
-        "part_share": 0,
-        "large_share": 0.9,
-        "large_cold": ORDERED.cold,
-        "recombine": False,
-    },
     "tabu": {"tabu": False, "rivals": 0},
     "weights": {"weight_rise": 0, "earliness_ceiling": (1e6, 1e6)},
     "reserve": {"reserve": 0, "length_price": (0.35, 0.18), "adaptation": 25},
-    "solver": {"recombine": False},
 }
 
 if __name__ == "__main__":
