@@ -66,7 +66,7 @@ class Parameters:
         size_exponent: How that grows with the served nodes.
         large_from: A problem is large if an anneal takes this share of the budget.
         large_share: The share of the budget left that a large problem's one fresh start gets.
-        large_cold: Where that anneal ends, and the parts take over.
+        large_cold: Where that anneal ends, and siblings and parts take over.
         joint_from: From this many served nodes on, two threads share that anneal. With fewer,
             the better of two anneals is worth more than one of twice the steps.
         trials: Whether a fresh start goes on from the best of many short anneals.

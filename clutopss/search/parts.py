@@ -40,7 +40,7 @@ def improve_part(worker: Worker, lineage: Lineage) -> None:
 
 
 def recombine(worker: Worker, lineage: Lineage, recombiner: Recombiner) -> None:
-    """Let a solver choose among the changes that the parts have found, good or bad."""
+    """Let a solver choose among the changes that parts and siblings have found, good or bad."""
     parent = lineage.best
     stops = recombiner.recombine(parent.stops, lineage.pool, _price(worker), worker.scale)
     if stops is not None and (child := evaluate(worker.strict, stops)):

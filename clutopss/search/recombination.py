@@ -19,7 +19,7 @@ from itertools import islice
 import numpy as np
 
 from clutopss.model.distances import Floats
-from clutopss.model.problem import Problem
+from clutopss.model.problem import Problem, Ticks
 from clutopss.model.solution import Stops
 from clutopss.search.changes import Change, Parent, Segment
 from clutopss.search.precedences import Precedence, Precedences
@@ -31,6 +31,8 @@ SAFETY = 1e-4
 """Rows on time keep this much spare, for the solver's tolerance."""
 TIGHT, MENDABLE = 0.7, 0.05
 """In drifts: the slack up to which a row is there from the start; how early a change may be."""
+Placed = tuple[int, int, Segment]
+"""A segment with the position of its first node in its route, and its change's variable."""
 
 
 class Recombination:
@@ -56,7 +58,7 @@ class Recombination:
         self.model, self.tick = Model(cuts=False), SPAN / max(problem.horizon, 1)
         self.precedences = Precedences(self.parent)
         self.changes: list[Change] = []
-        self.placed: list[tuple[int, int, Segment]] = []
+        self.placed: list[list[Placed]] = [[] for _ in stops]
         self.rivals: dict[object, list[int]] = defaultdict(list)
         conditional = []
         for change, precedences in islice(self._usable(changes), most):
@@ -65,17 +67,18 @@ class Recombination:
             conditional += [(precedence, column) for precedence in precedences]
         cliques = dict.fromkeys(tuple(columns) for columns in self.rivals.values() if columns[1:])
         self.model.add(*(at_most(ones(clique), 1) for clique in cliques))
-        self.shifts = self._shifts()
-        for shifts, starts in zip(self.shifts, self.parent.starts):
+        self.steps = [self._steps(placed) for placed in self.placed]
+        for vehicle, starts in enumerate(self.parent.starts):
             spare = (problem.horizon - starts[-1]) * self.tick
-            self.model.add(_row(-shifts[-1], min(SAFETY - spare, 0)))
+            self._require(-self._shifts(vehicle, len(starts)), min(SAFETY - spare, 0))
         self._add_order(conditional)
 
     def stops(self, values: Floats) -> list[list[int]]:
         routes = [list(route) for route in self.parent.routes]
-        for first, column, segment in sorted(self.placed, reverse=True):
-            if values[column] > 0.5:
-                routes[segment.vehicle][first : first + len(segment.old)] = segment.new
+        for route, placed in zip(routes, self.placed):
+            for first, column, segment in sorted(placed, reverse=True):
+                if values[column] > 0.5:
+                    route[first : first + len(segment.old)] = segment.new
         return [route[1:-1] for route in routes]
 
     def broken_rows(self, values: Floats) -> list[Row]:
@@ -116,17 +119,26 @@ class Recombination:
             self.rivals[cluster].append(column)
         for segment in change.segments:
             first = self.parent.positions[segment.vehicle][segment.old[0]]
-            self.placed.append((first, column, segment))
+            self.placed[segment.vehicle].append((first, column, segment))
             for edge in range(first, first + len(segment.old) - 1):
                 self.rivals[segment.vehicle, edge].append(column)
         return column
 
-    def _shifts(self) -> list[Floats]:
-        """For each vehicle: how much later each change makes each position of its route."""
-        steps = [np.zeros((len(route), len(self.changes))) for route in self.parent.routes]
-        for first, column, segment in self.placed:
-            steps[segment.vehicle][first + len(segment.old) - 1, column] = segment.longer
-        return [table.cumsum(axis=0) * self.tick for table in steps]
+    def _steps(self, placed: list[Placed]) -> Ticks:
+        """Three rows for a route's segments: where each ends, its variable, and what it adds."""
+        steps = [(first + len(s.old) - 1, column, s.longer) for first, column, s in placed]
+        return np.array(steps, np.int64).reshape(-1, 3).T
+
+    def _shifts(self, vehicle: int, position: int) -> Floats:
+        """How much later each change makes that position of the route."""
+        ends, columns, longer = self.steps[vehicle]
+        ticks = np.bincount(columns, longer * (ends <= position), len(self.changes))
+        return ticks.astype(np.float64) * self.tick
+
+    def _require(self, weights: Floats, least: float) -> None:
+        """A row that no choice can break is left out, since a licence counts it."""
+        if weights[weights < 0].sum() < least:
+            self.model.add(_row(weights, least))
 
     def _add_order(self, conditional: list[tuple[Precedence, int]]) -> None:
         rows = []
@@ -141,17 +153,15 @@ class Recombination:
         self.loose_rows: list[tuple[Floats, float]] = []
         for ticks, weights, least in rows:
             if ticks < TIGHT * self.drift:
-                self.model.add(_row(weights, least))
+                self._require(weights, least)
             else:
                 self.loose_rows.append((weights, least))
 
     def _lag(self, precedence: Precedence) -> tuple[Floats, float, float]:
         """What each change adds to its slack; that slack; and the relief that lifts its row."""
         _, earlier, later, slack = precedence
-        weights = (
-            self.shifts[later.vehicle][later.position]
-            - self.shifts[earlier.vehicle][earlier.position]
-        )
+        weights = self._shifts(later.vehicle, later.position)
+        weights -= self._shifts(earlier.vehicle, earlier.position)
         return weights, slack * self.tick, max(self.drift - slack, 0) * self.tick
 
 

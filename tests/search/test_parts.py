@@ -123,6 +123,11 @@ def test_all_changes_together_give_the_sibling(seed):
     assert sum(change.profit for change in changes) == gain
 
 
+def test_a_model_without_changes_has_no_rows_so_that_it_fits_any_licence():
+    problem, stops = rough()
+    assert recombination(problem, stops, [], drift=problem.horizon).model.size == 0
+
+
 @cache
 def pool_of_siblings():
     problem, stops = rough()
