@@ -160,6 +160,7 @@ FEW_ORDERED = Parameters(
     large_share=0.6,
     large_cold=0.018,
     part_share=0.0,
+    recombine=False,
 )
 UNORDERED = Parameters(
     moves=UNORDERED_MOVES,

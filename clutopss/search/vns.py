@@ -21,8 +21,6 @@ FRESH_UNTIL, LEAST_FRESH_SHARE = 0.7, 0.1
 FOLLOW_UP_ANNEALS = 3
 MOST_BROODS = 4
 """Of siblings from one lineage, until its profit changes."""
-SOLVER_FROM = 0.6
-"""Where there are no parts, the solver is started at this share of the budget."""
 WAITING_FINISH = 0.85
 """Parts do not wait, so where waiting is allowed the rest of the budget goes to reheats."""
 UNKNOWN_LENGTH = 1 << 62
@@ -51,10 +49,10 @@ def search(run: Run, interlude: Interlude | None = None, **changes: Any) -> None
 
 def _work(worker: Worker, recombiner: Recombiner, interlude: Interlude | None) -> None:
     whole.first_solution(worker)
-    _start_solver_if_due(worker, recombiner)
+    _start_solver(worker, recombiner)
     whole.start_afresh(worker)
     while not worker.budget.spent:
-        _start_solver_if_due(worker, recombiner)
+        _start_solver(worker, recombiner)
         _step(worker, recombiner)
         if interlude:
             interlude(worker, recombiner)
@@ -102,11 +100,10 @@ def _siblings_are_due(worker: Worker, lineage: Lineage) -> bool:
     return has_share and (worker.is_large or budget.used > FRESH_UNTIL)
 
 
-def _start_solver_if_due(worker: Worker, recombiner: Recombiner) -> None:
+def _start_solver(worker: Worker, recombiner: Recombiner) -> None:
     """As soon as it is known that there will be changes, so that it has loaded by then."""
-    run, parameters, budget = worker.run, worker.parameters, worker.budget
-    wanted = parameters.recombine and run.options.backend != "none"
-    if wanted and (parameters.part_share or budget.used > SOLVER_FROM):
-        if budget.counted or run.seconds_left > SHORTEST_RUN_FOR_SOLVER:
-            if parts.has_parts(run.problem):
-                recombiner.start(counted=budget.counted)
+    run, counted = worker.run, worker.budget.counted
+    wanted = worker.parameters.recombine and run.options.backend != "none"
+    if wanted and parts.has_parts(run.problem):
+        if counted or run.seconds_left > SHORTEST_RUN_FOR_SOLVER:
+            recombiner.start(counted=counted)
