@@ -92,9 +92,11 @@ class ProofTurns:
         if 0 < worker.index < self.cores:
             with self._solving:  # the solver has this worker's core too
                 return
-        if worker.index or not self.solver_is_left or not self._has_stalled(STALL_SECONDS[0]):
+        if worker.index or not self._has_stalled(STALL_SECONDS[0]):
             return
-        if self._insert_while_stalled() and self._has_stalled(STALL_SECONDS[1]):
+        if not self.solver_is_left:
+            self._insert_while_others_search_in_vain()
+        elif self._insert_while_stalled() and self._has_stalled(STALL_SECONDS[1]):
             self.solver_is_left = False
             share = BOUND_SHARE * self.seconds
             seconds = min(max(share, SHORTEST_BOUND_SECONDS), self.run.seconds_left)
@@ -106,8 +108,11 @@ class ProofTurns:
 
     def may_go_on(self, spent: float, seconds: float) -> bool:
         """Whether a solver that was given `seconds` keeps its cores after `spent` of them."""
-        in_vain = self.others_search and self.run.stalled_seconds >= LONG_STALL_SECONDS
-        return spent < seconds or (in_vain and spent < LONG_STALL_SHARE * self.seconds)
+        return spent < seconds or (self._in_vain and spent < LONG_STALL_SHARE * self.seconds)
+
+    @property
+    def _in_vain(self) -> bool:
+        return self.others_search and self.run.stalled_seconds >= LONG_STALL_SECONDS
 
     def _has_stalled(self, least: float) -> bool:
         """For as long as it took to find the best solution. Having none counts as a stall."""
@@ -126,6 +131,14 @@ class ProofTurns:
             self.insertions.advance(min(SLICE_SECONDS, left))
             self.insertion_seconds += SLICE_SECONDS
         return True
+
+    def _insert_while_others_search_in_vain(self) -> None:
+        """The insertion proof goes on where it stopped, which may have been just short."""
+        while self.insertions and self._in_vain and not self.run.finished:
+            if self.insertion_seconds >= BOUND_SHARE * self.seconds:
+                return
+            self.insertions.advance(SLICE_SECONDS)
+            self.insertion_seconds += SLICE_SECONDS
 
     def _solve(self, seconds: float) -> None:
         with SolverProcess(self.run.part(threads=self.cores)) as process:

@@ -93,3 +93,19 @@ def test_a_solver_outstays_its_share_only_while_other_cores_search_in_vain(
     monkeypatch.setattr(proving, "usable_cores", lambda: cores)
     run = SimpleNamespace(seconds_left=60, stalled_seconds=stalled, options=Options(threads=2))
     assert proving.ProofTurns(run).may_go_on(spent, seconds=15) == goes_on
+
+
+@pytest.mark.parametrize(("threads", "proved"), [(2, True), (1, False)])
+def test_the_insertion_proof_resumes_only_while_other_cores_search_in_vain(
+    monkeypatch, threads, proved
+):
+    monkeypatch.setattr(proving, "usable_cores", lambda: 2)
+    monkeypatch.setattr(proving, "LONG_STALL_SECONDS", 0)
+    monkeypatch.setattr(proving.ProofTurns, "_has_stalled", lambda *_: True)
+    instance = course.generate(seed=1, clusters=8)
+    run = run_of(instance, [[]] * instance.vehicles).part(threads=threads)
+    run.searching_since = 0
+    turns = proving.ProofTurns(run)
+    turns.insertions, turns.solver_is_left = proving.InsertionProof(run), False
+    turns.take(SimpleNamespace(index=0), None)
+    assert run.proved == proved
