@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clutopss import kernels, methods, proving
+from clutopss import kernels, loaders, methods
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model import plain
 from clutopss.model.checker import check
@@ -21,7 +21,6 @@ from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Options, Run
 from clutopss.search.greedy import greedy_routes
-from clutopss.search.shortening import shorten
 from clutopss.solvers import backends
 
 MAX_THREADS = 256
@@ -76,6 +75,7 @@ def solve(
             end. The message tells "impossible" from "not found in the time".
         KeyboardInterrupt: On Ctrl-C. Its attribute `result` is the best `Result` so far, or None.
     """
+    loaders.auto()  # or the first call would pay for importing the search from its limit
     started = time.monotonic()
     plain.of_type(instance, Instance, "instance")
     plain.of_type(method, str, "method")
@@ -221,10 +221,14 @@ def _work(run: Run, method: methods.Method) -> None:
         share = 1 - SHORTENING_SHARE if run.instance.rule == "day" else 1
         _apply(method, run.part(share * run.seconds_left))
     if method.name in SHORTENING_METHODS and run.has_routes_to_shorten and not run.called_off:
+        from clutopss.search.shortening import shorten
+
         shorten(run)
 
 
 def _apply(method: methods.Method, run: Run) -> None:
+    from clutopss import proving  # only now, so that the first file does not wait for it
+
     if method.name == "exact":
         proving.prove_beside_search(run, method.load)
     elif method.exact:

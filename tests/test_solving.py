@@ -4,6 +4,8 @@ import _thread
 import json
 import math
 import signal
+import subprocess
+import sys
 from dataclasses import replace
 from random import Random
 
@@ -105,3 +107,10 @@ def test_the_figure_keeps_names_as_text_and_shows_in_a_notebook():
     figure = plot(day, solve(day, iterations=200, **SEARCH).solution)
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert figure.axes[1].get_yticklabels()[0].get_text() == r"$\van 1$"
+
+
+def test_the_first_file_does_not_wait_for_the_search_to_load():
+    code = "import sys, clutopss.cli.entry; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "clutopss.solving" in loaded
+    assert not {"clutopss.proving", "clutopss.search.annealing"} & set(loaded)
