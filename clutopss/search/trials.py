@@ -4,7 +4,7 @@ An anneal settles that early and by luck, and even the heat of a fresh start doe
 the first trials begin empty, and each later one begins with the best so far, less a few routes.
 """
 
-from statistics import fmean
+import math
 from typing import NamedTuple
 
 from clutopss.model.solution import Stops
@@ -34,7 +34,7 @@ def best_trial(worker: Worker, engine: RoutingEngine, steps: float) -> Stops:
     steps, end = min(steps, room * budget.total_steps), budget.used + room
     count = min(max(int(steps / (FEWEST_STEPS_A_NODE * worker.scale.nodes)), 1), MOST_TRIALS)
     width = max(int(steps / count / SLICES), 1)
-    best = Trial(float("-inf"), [[] for _ in vehicles])
+    best = Trial(-math.inf, [[] for _ in vehicles])
     for done in range(count):
         share = 1 if done < EMPTY_SHARE * count else rng.uniform(*CLEARED_SHARE)
         cleared = rng.sample(vehicles, max(round(share * len(vehicles)), 1))
@@ -58,4 +58,4 @@ def _anneal(worker: Worker, engine: RoutingEngine, width: int) -> Trial | None:
         with worker.budget.taking(width):
             engine.run(width, hot * (cold / hot) ** (COOLED * done / (SLICES - 1)))
         values.append(engine.value)
-    return Trial(fmean(values[-JUDGED_SLICES:]), engine.state.routes.stops())
+    return Trial(math.fsum(values[-JUDGED_SLICES:]) / JUDGED_SLICES, engine.state.routes.stops())
