@@ -96,11 +96,11 @@ class Problem:
             len(self.clusters[c]) > 1 for c in self.candidates
         )
 
-    def without_waiting(self) -> "Problem":
-        """The same arrays under the stricter rule."""
-        strict = copy.copy(self)
-        strict.waiting = False
-        return strict
+    def with_waiting(self, allowed: bool) -> "Problem":
+        """The same arrays, with or without that rule."""
+        other = copy.copy(self)
+        other.waiting = allowed
+        return other
 
     def ticks(self, times: ArrayLike) -> Ticks:
         """Times far beyond tmax are cut short: they stay impossible, and cannot overflow."""

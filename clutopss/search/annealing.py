@@ -18,6 +18,8 @@ from clutopss.search.scale import Scale
 # Penalties and prices of a tick are in what a tick earns.
 FIRST_PENALTY, HIGHEST_PENALTY, WAITING_PRICE = 3.0, 1500, 1.0
 FASTEST_ADAPTATION = 0.2
+WAITING_RELIEF = 0.3
+"""In typical profits: the most that a move is expected to save in waiting."""
 IN_ORDER = (0.72, 0.62)
 """The share of states in which no service starts early, when hot and when cold."""
 BASE_CHARGE = 0.08
@@ -121,9 +123,9 @@ class RoutingEngine:
         np.asarray(state.timing.weight)[:] = 1
         state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
         state.timing.knee = int(parameters.knee * scale.hop)
-        state.earliness_penalty = (
-            WAITING_PRICE if state.waiting else FIRST_PENALTY
-        ) * scale.earning
+        state.earliness_penalty = FIRST_PENALTY * scale.earning
+        annealer.cluster_moves.sequence_inserter.wait_price = WAITING_PRICE * scale.earning
+        state.base_relief = WAITING_RELIEF * scale.profit if state.waiting else math.inf
         np.asarray(state.overtime_penalty)[:] = FIRST_PENALTY * scale.earning
         state.load(stops)
         annealer.best.length_price = length_price
@@ -140,10 +142,8 @@ class RoutingEngine:
         annealer.in_order_share = _between(IN_ORDER, cooled)
         annealer.on_time_share = _between(parameters.on_time, cooled) ** (1 / self.problem.vehicles)
         annealer.weight_decay = 1 - _between(parameters.weight_decay, cooled)
-        hot, cold = parameters.earliness_ceiling
-        annealer.earliness_ceiling = hot * (cold / hot) ** cooled * self.scale.earning
         lenience = max(1 - cooled / STRICT_FROM, 0)
-        annealer.most_early_nodes = EARLY_NODES + int(EARLY_SHARE * lenience * self.scale.nodes)
+        self._price_order(cooled, lenience)
         if self.fresh:
             self._relax(cooled, lenience)
         state.reprice()
@@ -178,6 +178,11 @@ class RoutingEngine:
         for cluster in clusters:
             self.annealer.cluster_moves.force_in(cluster)
 
+    def _price_order(self, cooled: float, lenience: float) -> None:
+        annealer, (hot, cold) = self.annealer, self.parameters.earliness_ceiling
+        annealer.earliness_ceiling = hot * (cold / hot) ** cooled * self.scale.earning
+        annealer.most_early_nodes = EARLY_NODES + int(EARLY_SHARE * lenience * self.scale.nodes)
+
     def _relax(self, cooled: float, lenience: float) -> None:
         """While the routes take their overall shape, the rules hold loosely."""
         annealer = self.annealer
@@ -190,8 +195,9 @@ class RoutingEngine:
         self.annealer.best.profit = -1.0
 
     def best(self) -> Individual:
-        best = self.annealer.best
-        return Individual(best.profit, best.length, best.stops())
+        best, state = self.annealer.best, self.state
+        waits = state.waiting and not state.timing.charges_waits
+        return Individual(best.profit, best.length, best.stops(), waits)
 
 
 class SynchronisedEngine:

@@ -47,7 +47,7 @@ class Worker:
         self.scale = calibrate(self.problem, run.stops)
         self.most_served = self.scale.nodes
         self.parameters = replace(parameters_for(self.problem, self.most_served), **changes)
-        self.strict = self.problem.without_waiting() if self.problem.ordered else self.problem
+        self.strict = self.problem.with_waiting(False) if self.problem.ordered else self.problem
         self.index, self.rng = index, Random(run.seed_for(index))
         self.budget = Budget(run, self.parameters.steps_per_iteration)
         self.starts, self.is_large = index, False

@@ -40,7 +40,7 @@ def naive_cost(problem, state, vehicle, end):
 
 def naive_value(problem, state):
     """Profit less the prices of the routes' time and of earliness, from the routes alone."""
-    stops, start, ends = state.routes.stops(), {}, []
+    stops, start, arrival, ends = state.routes.stops(), {}, {}, []
     for _ in range(problem.size if state.waiting else 1):
         ready = {
             b: start.get(a, 0) + int(problem.duration[a])
@@ -52,11 +52,14 @@ def naive_value(problem, state):
         for route in stops:
             clock = 0
             for last, node in pairwise([0, *route, problem.end]):
-                clock += int(problem.duration[last]) + problem.leg(last, node)
+                arrival[node] = clock = (
+                    clock + int(problem.duration[last]) + problem.leg(last, node)
+                )
                 start[node] = clock = max(clock, ready.get(node, 0))
             ends.append(clock)
+    judged = arrival if state.timing.charges_waits else start
     early = sum(
-        naive_charge(problem, state.timing, start[a] + int(problem.duration[a]) - start[b], b)
+        naive_charge(problem, state.timing, start[a] + int(problem.duration[a]) - judged[b], b)
         for nodes in problem.clusters
         for a, b in pairwise(nodes)
         if problem.ordered and a in start

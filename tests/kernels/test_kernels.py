@@ -29,12 +29,15 @@ from support import all_solutions, profit_of, tiny
 seeds = st.integers(0, 10**6)
 
 
-@pytest.mark.parametrize("rule", ("sequence", "waiting", "all", "any"))
+@pytest.mark.parametrize("rule", ("sequence", "waiting", "charged waits", "all", "any"))
 @given(seed=seeds, vehicles=st.integers(1, 4))
 def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
-    problem = problem_of(rule, seed, 14, vehicles, roomy=2)
-    annealer, rng = Annealer(problem, seed, {"add": 1}), Random(seed)
-    state, unit = annealer.state, 1 / problem.scale
+    charges = rule == "charged waits"
+    problem = problem_of("sequence" if charges else rule, seed, 14, vehicles, roomy=2)
+    annealer = Annealer(problem.with_waiting(True) if charges else problem, seed, {"add": 1})
+    rng, state, unit = Random(seed), annealer.state, 1 / problem.scale
+    state.timing.charges_waits = charges
+    state.base_relief = rng.choice((0.0, 1.0, 1e300))
     state.length_price, state.earliness_penalty, state.focus = 0.1 * unit, unit, 0.5
     state.timing.base_charge, state.timing.knee = 1 + seed % 2 * 10**10, rng.randrange(10**13)
     np.asarray(state.overtime_penalty)[:] = [unit * rng.uniform(0.2, 2) for _ in range(vehicles)]

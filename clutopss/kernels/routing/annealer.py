@@ -121,7 +121,7 @@ class Annealer:
     def _adapt_prices(self) -> None:
         for vehicle in range(self.state.routes.vehicles):
             self._adapt_overtime_penalty(vehicle)
-        if self.state.ordered and not self.state.waiting:
+        if self.state.ordered and (not self.state.waiting or self.state.timing.charges_waits):
             self._adapt_earliness_penalty()
         self.state.reprice()
 

@@ -247,7 +247,7 @@ class RouteMoves:
             cost = self.state.extra(vehicle, longer + other_longer)
         else:
             cost = self.state.extra(vehicle, longer) + self.state.extra(other, other_longer)
-        return self.state.timing_cost - cost < threshold
+        return self.state.relief() - cost < threshold
 
     def _able(self, first: int, last: int, vehicle: int) -> bool:
         end = self.routes.next[last]

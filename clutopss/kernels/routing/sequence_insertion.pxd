@@ -17,7 +17,7 @@ cdef class SequenceInserter:
     cdef Timing timing
     cdef RandomNumberGenerator rng
     cdef public int reach, extra_reach
-    cdef public double blink_share, ban_share
+    cdef public double blink_share, ban_share, wait_price
     cdef const uint8_t[:, ::1] can_help
     cdef const int32_t[::1] sharing
     cdef int barred, banned

@@ -20,6 +20,7 @@ class SequenceInserter:
 
     Spots lie beside the `reach` nearest routed nodes, and `extra_reach` more for each further node
     at the site. A `blink_share` of them is overlooked, and in a `ban_share` of the calls a vehicle.
+    A tick of waiting costs the `wait_price`.
     Times are estimates: they miss what the open change did earlier in the routes.
 
     The loops count instead of branching where they can: their tests cannot be predicted.
@@ -28,7 +29,7 @@ class SequenceInserter:
     def __init__(self, problem: Problem, state: State, rng: RandomNumberGenerator) -> None:
         self.state, self.routes, self.timing, self.rng = state, state.routes, state.timing, rng
         self.reach, self.extra_reach, self.blink_share, self.ban_share = 9, 4, 0.21, 0.17
-        self.barred, self.stamp = -1, 0
+        self.barred, self.stamp, self.wait_price = -1, 0, 0.0
         first, members, cluster_of = problem.membership
         # A cluster's consecutive nodes at one site share their spots.
         starts = np.flatnonzero(
@@ -232,7 +233,7 @@ class SequenceInserter:
 
     def _earliness_cost(self, ticks: int) -> float:
         if self.state.waiting:
-            return self.early_price * max(ticks, 0)
+            return self.wait_price * max(ticks, 0)
         charged = min(ticks, self.timing.knee + ((ticks - self.timing.knee) >> 5))
         charge = (self.timing.base_charge + charged) * (ticks > self.timing.tolerance)
         return self.early_price * charge

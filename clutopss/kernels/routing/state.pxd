@@ -4,11 +4,13 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from clutopss.kernels.rng cimport RandomNumberGenerator
 from clutopss.kernels.routing.routes cimport Routes
 from clutopss.kernels.routing.timing cimport Timing
+from clutopss.kernels.routing.waiting cimport Waiting
 
 @cython.final
 cdef class State:
     cdef readonly Routes routes
     cdef readonly Timing timing
+    cdef Waiting waits
     cdef readonly bint ordered, waiting, one_of, must_drive
     cdef readonly int clusters, served_count
     cdef const int32_t[::1] first, members, cluster_of
@@ -17,7 +19,8 @@ cdef class State:
     cdef int32_t[::1] need, order, place, toggled
     cdef int toggles
     cdef readonly double profit, committed_profit
-    cdef public double length_price, earliness_penalty, focus
+    cdef public double length_price, earliness_penalty, focus, base_relief
+    cdef double most_relief
     cdef public int64_t reserve
     cdef readonly double[::1] overtime_penalty, reserve_price
     cdef readonly double timing_cost
@@ -30,6 +33,7 @@ cdef class State:
     cdef void _choose(self, uint8_t[::1] visited) noexcept nogil
     cpdef void toggle(self, int cluster) noexcept nogil
     cpdef void drop(self, int cluster) noexcept nogil
+    cdef inline double relief(self) noexcept nogil
     cpdef double optimistic_gain(self) noexcept nogil
     @cython.locals(retimed=bint)
     cdef double _waiting_cost(self, bint trial) noexcept nogil

@@ -7,6 +7,7 @@ import numpy as np
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.routes import Routes
 from clutopss.kernels.routing.timing import Timing
+from clutopss.kernels.routing.waiting import Waiting
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
 
@@ -24,6 +25,7 @@ class State:
     def __init__(self, problem: Problem) -> None:
         self.routes = Routes(problem)
         self.timing = Timing(problem, self.routes)
+        self.waits = Waiting(self.routes, self.timing)
         self.ordered, self.one_of = problem.ordered, problem.rule == "any"
         self.waiting = problem.ordered and problem.waiting
         self.must_drive = problem.must_drive
@@ -38,6 +40,7 @@ class State:
         self.served_count = self.toggles = 0
         self.profit = self.committed_profit = self.timing_cost = 0.0
         self.length_price, self.earliness_penalty, self.focus = 0.0, 1.0, 0.0
+        self.base_relief = self.most_relief = 1e300
         self.reserve, self.reserve_price = 0, np.zeros(problem.vehicles)
         self.overtime_penalty = np.ones(problem.vehicles)
 
@@ -107,9 +110,16 @@ class State:
         length = self.routes.length[vehicle]
         return self.cost(vehicle, length + longer) - self.cost(vehicle, length)
 
+    def relief(self) -> float:
+        """How much of the timing cost one move may be expected to save.
+
+        Among many waits it mends few, and a filter that hoped for all would let every move pass.
+        """
+        return min(self.timing_cost, self.most_relief)
+
     def optimistic_gain(self) -> float:
-        """The gain of the open change if it left no timing cost at all; needs no timing."""
-        gain = self.profit - self.committed_profit + self.timing_cost
+        """The gain of the open change if it brought all that relief; needs no timing."""
+        gain = self.profit - self.committed_profit + self.relief()
         for k in range(self.routes.dirty_count):
             vehicle = self.routes.dirty[k]
             gain += self.cost(vehicle, self.routes.committed_length[vehicle])
@@ -127,8 +137,9 @@ class State:
         """Whether the open change gains at least `threshold`. If not, it is taken back."""
         room = self.optimistic_gain() - threshold
         kept, timing_cost = room >= 0, 0.0
+        room += self.timing_cost - self.relief()
         if kept and self.waiting:
-            kept = self.timing.wait(self.routes)
+            kept = self.waits.time(room / self.earliness_penalty)
             timing_cost = self._waiting_cost(True) if kept else 0.0
             kept = kept and timing_cost <= room
         elif kept and self.ordered:
@@ -148,7 +159,7 @@ class State:
     def commit(self) -> None:
         """Keep an accepted change."""
         if self.waiting:
-            self.timing.keep_trial(self.routes)
+            self.waits.keep()
         self.timing_cost = self.accepted_timing_cost
         self.routes.commit()
         for k in range(self.toggles):
@@ -170,6 +181,9 @@ class State:
 
     def reprice(self) -> None:
         """Call after changing a price."""
+        self.most_relief = (
+            self.base_relief + self.earliness_penalty * self.timing.highest_charge / 2
+        )
         if self.waiting:
             self.timing_cost = self._waiting_cost(False)
         else:
@@ -201,10 +215,10 @@ class State:
             self.need[self.members[k]] += step
 
     def _waiting_cost(self, trial: bool) -> float:
-        total = 0.0
+        total = self.earliness_penalty * (self.waits.earliness if trial else self.timing.earliness)
         for vehicle in range(self.routes.vehicles):
             tail = self.routes.tails + vehicle
             retimed = trial and self.routes.anchor[vehicle] >= 0
-            end = self.timing.trial[tail] if retimed else self.timing.start[tail]
+            end = self.waits.start[tail] if retimed else self.timing.start[tail]
             total += self.extra(vehicle, end - self.routes.length[vehicle])
         return total

@@ -15,9 +15,10 @@ cdef class Timing:
     cdef int64_t tolerance
     cdef public int64_t base_charge, knee
     cdef readonly int64_t[::1] start
-    cdef int64_t[::1] early
+    cdef int64_t[::1] early, idle
+    cdef public bint charges_waits
     cdef readonly int64_t earliness
-    cdef int64_t lag_charge
+    cdef int64_t lag_charge, highest_charge
     cdef int last_early
     cdef readonly int early_nodes
     cdef readonly double[::1] weight
@@ -29,17 +30,10 @@ cdef class Timing:
     cdef int64_t[::1] old_start, old_charge
     cdef int walked_count, recharged_count
     cdef int64_t old_earliness, old_lag_charge
-    # With waiting.
-    cdef int64_t[::1] trial, seen
-    cdef int32_t[::1] cursor
-    cdef int64_t stamp
 
     @cython.locals(found=int64_t)
     cdef bint drive(self, Routes routes, double most) noexcept nogil
     cdef void take_back(self) noexcept nogil
-    @cython.locals(clock=int64_t)
-    cdef bint wait(self, Routes routes) noexcept nogil
-    cdef void keep_trial(self, Routes routes) noexcept nogil
     @cython.locals(heaviest=double, kept=int)
     cpdef bint reweigh(self, double rise, double decay) noexcept nogil
     @cython.locals(count=Py_ssize_t, clock=int64_t)
@@ -48,10 +42,7 @@ cdef class Timing:
     cdef inline bint _may_be_charged(self, int node) noexcept nogil
     cdef inline int64_t _settle(self, int node) noexcept nogil
     cdef inline void _recharge(self, int node, int64_t charge) noexcept nogil
-    cdef inline void _watch(self, int node) noexcept nogil
+    cdef inline void watch(self, int node) noexcept nogil
     @cython.locals(total=int64_t)
     cdef inline int64_t _charge_lags(self) noexcept nogil
-    cdef inline int64_t _charge(self, int64_t ticks, int node) noexcept nogil
-    cdef inline bint _stands(self, Routes routes, int node) noexcept nogil
-    cdef inline int64_t _known(self, Routes routes, int node) noexcept nogil
-    cdef void _spread(self, Routes routes) noexcept nogil
+    cdef inline int64_t charge(self, int64_t ticks, int node) noexcept nogil

@@ -19,7 +19,8 @@ class Timing:
     `early[node]` is the charge for starting less than `gap[node]` after the earlier node, and
     `earliness` the sum of those. `last_early` is the node that was last found to be early.
     `earliness` also holds the `lag_charge`: each of the `lags` (a, b, t) asks that b start at least
-    t after a.
+    t after a. Where vehicles wait, nothing is early; but with `charges_waits`, the `idle` time
+    before a node is charged in the same way.
 
     A node's `weight` multiplies its charge. It remembers where the order has been broken of late,
     so that one stubborn pair does not raise the price for all the others. The nodes that are early
@@ -37,15 +38,15 @@ class Timing:
             later[firsts], earlier[seconds], gap[seconds] = seconds, firsts, problem.gap[firsts]
         self.earlier, self.later, self.gap = earlier, later, gap
         self.lags, self.lag_count = problem.lags, len(problem.lags)
-        self.start, self.trial, self.early, self.seen = np.zeros((4, slots), np.int64)
+        self.start, self.idle, self.early = np.zeros((3, slots), np.int64)
         for vehicle in range(routes.vehicles):
             self.start[routes.tails + vehicle] = routes.length[vehicle]
         self.walked, self.recharged, self.watched = np.zeros((3, slots), np.int32)
         self.old_start, self.old_charge = np.zeros((2, slots), np.int64)
         self.weight, self.is_watched = np.ones(slots), np.zeros(slots, np.uint8)
-        self.cursor = np.zeros(routes.vehicles, np.int32)
-        self.earliness = self.lag_charge = self.stamp = self.last_early = self.early_nodes = 0
-        self.recharged_count = self.watched_count = 0
+        self.charges_waits = False
+        self.earliness = self.lag_charge = self.last_early = self.early_nodes = 0
+        self.recharged_count = self.watched_count = self.highest_charge = 0
         self.base_charge, self.knee, self.tolerance = 1, problem.horizon, problem.tolerance
 
     def drive(self, routes: Routes, most: float) -> bool:
@@ -75,7 +76,7 @@ class Timing:
             self.take_back()
             return False
         for k in range(self.recharged_count):
-            self._watch(self.recharged[k])
+            self.watch(self.recharged[k])
         return True
 
     def take_back(self) -> None:
@@ -86,53 +87,22 @@ class Timing:
             self.early[self.recharged[k]] = self.old_charge[k]
         self.earliness, self.lag_charge = self.old_earliness, self.old_lag_charge
 
-    def wait(self, routes: Routes) -> bool:
-        """Time the open change with waiting, into `trial`. False means a wait without end."""
-        self._spread(routes)
-        self.stamp += 1
-        for k in range(routes.dirty_count):
-            last = self.cursor[k] = routes.anchor[routes.dirty[k]]
-            self.trial[last] = self.start[last]
-        advanced = blocked = True
-        while advanced and blocked:
-            advanced = blocked = False
-            for k in range(routes.dirty_count):
-                last = self.cursor[k]
-                while last < routes.tails:
-                    node = routes.next[last]
-                    clock = self.trial[last] + routes.duration[last] + routes.onward[last]
-                    other = self.earlier[node]
-                    if other != node:
-                        at = self._known(routes, other)
-                        if at < 0:
-                            blocked = True
-                            break
-                        clock = max(clock, at + routes.duration[other])
-                    self.trial[node], self.seen[node] = clock, self.stamp
-                    advanced, last = True, node
-                self.cursor[k] = last
-        return not blocked
-
-    def keep_trial(self, routes: Routes) -> None:
-        for k in range(routes.dirty_count):
-            node = routes.anchor[routes.dirty[k]]
-            while node < routes.tails:
-                node = routes.next[node]
-                self.start[node] = self.trial[node]
-
     def reweigh(self, rise: float, decay: float) -> bool:
         """Make early nodes heavier and the others lighter. False once one can get no heavier.
 
-        It also counts the `early_nodes`.
+        It also counts the `early_nodes`, and finds their `highest_charge`.
         """
         heaviest, kept, self.early_nodes, self.recharged_count = 1.0, 0, 0, 0
+        self.highest_charge = 0
         for k in range(self.watched_count):
             node = self.watched[kept] = self.watched[k]
             if self.early[node]:
                 self.early_nodes += 1
                 self.weight[node] = min(self.weight[node] * rise, MOST_WEIGHT)
                 heaviest, self.last_early = max(heaviest, self.weight[node]), node
-                self._settle(node)
+                ticks = self.idle[node] if self.charges_waits else self._ticks_early(node)
+                self._recharge(node, self.charge(ticks, node))
+                self.highest_charge = max(self.highest_charge, self.early[node])
             else:
                 self.weight[node] = max(self.weight[node] * decay, 1.0)
                 self.is_watched[node] = self.weight[node] > 1
@@ -168,7 +138,7 @@ class Timing:
 
     def _settle(self, node: int) -> int:
         """Bring the node's charge up to date. Returns it if it has changed, and else 0."""
-        charge = self._charge(self._ticks_early(node), node)
+        charge = self.charge(self._ticks_early(node), node)
         if charge == self.early[node]:
             return 0
         self._recharge(node, charge)
@@ -180,7 +150,7 @@ class Timing:
         self.earliness += charge - self.early[node]
         self.recharged_count, self.early[node] = k + 1, charge
 
-    def _watch(self, node: int) -> None:
+    def watch(self, node: int) -> None:
         if self.early[node]:
             self.last_early = self.watched[self.watched_count] = node
             self.watched_count += not self.is_watched[node]
@@ -190,40 +160,12 @@ class Timing:
         total = 0
         for k in range(self.lag_count):
             ready = self.start[self.lags[k, 0]] + self.lags[k, 2]
-            total += self._charge(ready - self.start[self.lags[k, 1]], LAGS)
+            total += self.charge(ready - self.start[self.lags[k, 1]], LAGS)
         return total
 
-    def _charge(self, ticks: int, node: int) -> int:
+    def charge(self, ticks: int, node: int) -> int:
         """Nearly flat past the knee, since one move mends a large earliness as well as a small."""
         if ticks <= self.tolerance:
             return 0
         charged = min(ticks, self.knee + ((ticks - self.knee) >> 5))
         return cython.cast(cython.longlong, (self.base_charge + charged) * self.weight[node])
-
-    def _stands(self, routes: Routes, node: int) -> bool:
-        """Whether the node lies before every change to its route."""
-        anchor = routes.anchor[routes.owner[node]]
-        return anchor < 0 or (not routes.moved[node] and routes.rank[node] <= routes.rank[anchor])
-
-    def _known(self, routes: Routes, node: int) -> int:
-        if self.seen[node] == self.stamp:
-            return self.trial[node]
-        return self.start[node] if self._stands(routes, node) else -1
-
-    def _spread(self, routes: Routes) -> None:
-        """Pull the anchors back until all that may have to wait for the change lies after them."""
-        self.stamp += 1
-        grown = True
-        while grown:
-            grown = False
-            k = 0
-            while k < routes.dirty_count:
-                node = routes.next[routes.anchor[routes.dirty[k]]]
-                while node < routes.tails and self.seen[node] != self.stamp:
-                    self.seen[node] = self.stamp
-                    other = self.later[node]
-                    if other != node and self._stands(routes, other):
-                        routes.touch(routes.prev[other])
-                        grown = True
-                    node = routes.next[node]
-                k += 1
