@@ -15,11 +15,12 @@ WAITING_LEAD = 0.985
 class Lineage:
     """The best descendant of one fresh start, and the memory of where it has been worked on.
 
+    `in_convoy` says how it began.
     `broods` counts how often siblings have been bred from it at each profit.
     """
 
-    def __init__(self, best: Individual) -> None:
-        self.best = best
+    def __init__(self, best: Individual, in_convoy: bool = False) -> None:
+        self.best, self.in_convoy = best, in_convoy
         self.neighbourhoods: Neighbourhoods | None = None
         self.pool = Pool()
         self.broods: Counter[float] = Counter()
@@ -32,7 +33,9 @@ class Elite:
         self._lineages: list[Lineage] = []
         self._lock = threading.Lock()
 
-    def add(self, found: Individual, parent: Lineage | None = None) -> bool:
+    def add(
+        self, found: Individual, parent: Lineage | None = None, *, in_convoy: bool = False
+    ) -> bool:
         """Whether it is new, and better than its parent."""
         with self._lock:
             if parent and found.merit <= parent.best.merit:
@@ -42,7 +45,7 @@ class Elite:
             if parent:
                 parent.best = found
             else:
-                self._lineages.append(Lineage(found))
+                self._lineages.append(Lineage(found, in_convoy))
             self._sort()
             del self._lineages[CAPACITY:]
             return True
@@ -58,6 +61,11 @@ class Elite:
         with self._lock:
             strict = [lineage.best.profit for lineage in self._lineages if not lineage.best.waits]
             return len(strict) > 1 and strict[0] < WAITING_LEAD * self._lineages[0].best.profit
+
+    @property
+    def convoy_leads(self) -> bool:
+        with self._lock:
+            return bool(self._lineages) and self._lineages[0].in_convoy
 
     def _sort(self) -> None:
         self._lineages.sort(key=lambda lineage: lineage.best.merit, reverse=True)

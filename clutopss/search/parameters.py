@@ -69,6 +69,7 @@ class Parameters:
         large_cold: Where that anneal ends, and siblings and parts take over.
         joint_from: From this many served nodes on, two threads share that anneal. With fewer,
             the better of two anneals is worth more than one of twice the steps.
+        convoys: Whether fresh starts may begin with the vehicles in convoys.
         trials: Whether a fresh start goes on from the best of many short anneals.
         reheat_length: A reheat's steps, as a share of a fresh start's.
         crossover_share: How many reheats start from a crossover.
@@ -118,6 +119,7 @@ class Parameters:
     large_share: float = 0.85
     large_cold: float = 0.035
     joint_from: float = 500
+    convoys: bool = True
     trials: bool = False
     reheat_length: float = 0.3
     crossover_share: float = 0.5
@@ -247,19 +249,22 @@ DAY = replace(
 )
 
 
+def in_towns(problem: Problem) -> bool:
+    return problem.crowding > TOWN_CROWDING
+
+
 def parameters_for(problem: Problem, served_nodes: int) -> Parameters:
     if problem.rule == "day":
         return DAY
     if problem.rule == "together":
         return TOGETHER
     # Who takes which towns is settled early and by luck, so many short starts pay there.
-    in_towns = problem.crowding > TOWN_CROWDING
     if problem.ordered:
         usual = ORDERED if served_nodes >= MANY_NODES else FEW_ORDERED
-        if in_towns:
+        if in_towns(problem):
             return replace(usual, trials=True, shake_share=0.5, joint_from=math.inf)
         return usual
-    if in_towns and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
+    if in_towns(problem) and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
         return replace(UNORDERED, natural_steps=3000, reheat_length=0.8)
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED

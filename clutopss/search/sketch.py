@@ -84,29 +84,34 @@ def can_sketch(problem: Problem) -> bool:
     )
 
 
-def sketch(worker: Worker, steps: float) -> Stops:
-    """Anneal the coarse map for that many steps, afresh and after shakes in turn."""
-    coarse = CoarseMap(worker.problem, worker.scale, worker.rng.getrandbits(32))
-    problem, each = coarse.problem, STEPS_A_REGION * len(coarse.regions)
+def sketch(worker: Worker, problem: Problem, scale: Scale, steps: float) -> Stops:
+    """Routes from a search of that many steps on the coarse map."""
+    coarse = CoarseMap(problem, scale, worker.rng.getrandbits(32))
+    each = STEPS_A_REGION * len(coarse.regions)
+    return coarse.expand(best_of_short_anneals(worker, coarse.problem, steps, each))
+
+
+def best_of_short_anneals(worker: Worker, problem: Problem, steps: float, each: float) -> Stops:
+    """On a map for team orienteering, afresh and after shakes in turn, for that many steps."""
     empty: Stops = [[]] * problem.vehicles
     if not problem.candidates:
         return empty
     engine = RoutingEngine(problem, UNORDERED, worker.rng.getrandbits(32))
     best, profit, turn, last_step = empty, 0.0, 0, worker.budget.steps + steps
-    scale = calibrate(problem, best)
+    scale, cold = calibrate(problem, best), UNORDERED.cold
     while (turn < FRESH_EVERY or worker.budget.steps < last_step) and not worker.budget.spent:
         if turn % FRESH_EVERY:
             engine.restart(best, scale)
             engine.force_in(remote_group(problem, best, worker.rng))
-            worker.cool(engine, each / 2, worker.draw_from(UNORDERED.warm), whole=False)
+            worker.cool(engine, each / 2, worker.draw_from(UNORDERED.warm), end=cold, whole=False)
         else:
             engine.restart(empty, scale)
-            worker.cool(engine, each, UNORDERED.hot, whole=False)
+            worker.cool(engine, each, UNORDERED.hot, end=cold, whole=False)
         if engine.profit > profit:
             best, profit = engine.best().stops, engine.profit
             scale = calibrate(problem, best)
         turn += 1
-    return coarse.expand(best)
+    return best
 
 
 def _regions(problem: Problem, count: int, seed: int) -> tuple[list[int], NDArray[np.intp]]:

@@ -10,6 +10,7 @@ from clutopss.model.solution import Stops
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 from clutopss.search.annealing import Engine, Individual, RoutingEngine, make_engine
+from clutopss.search.charged_waits import ChargedWaitsEngine
 from clutopss.search.elite import Elite, Lineage
 from clutopss.search.joint import Pair
 from clutopss.search.parameters import parameters_for
@@ -52,7 +53,7 @@ class Worker:
         self.budget = Budget(run, self.parameters.steps_per_iteration)
         self.starts, self.is_large = index, False
         self.part_steps = self.sibling_steps = self.fresh_steps = 0
-        self._engines: dict[bool, Engine] = {}
+        self._engines: dict[tuple[bool, bool], Engine] = {}
         self._next_offer = 0.0
 
     @property
@@ -83,11 +84,14 @@ class Worker:
         if parameters != self.parameters:
             self.parameters, self._engines = parameters, {}
 
-    def engine(self, waits: bool) -> Engine:
-        if waits not in self._engines:
-            problem = self.problem if waits else self.strict
-            self._engines[waits] = make_engine(problem, self.parameters, self.rng.getrandbits(32))
-        return self._engines[waits]
+    def engine(self, waits: bool, in_convoy: bool = False) -> Engine:
+        """`waits` says whether its solutions may; convoys need waits on the way there."""
+        charges = in_convoy and not waits
+        if (waits, charges) not in self._engines:
+            make = ChargedWaitsEngine if charges else make_engine
+            problem, seed = self.problem if waits else self.strict, self.rng.getrandbits(32)
+            self._engines[waits, charges] = make(problem, self.parameters, seed)
+        return self._engines[waits, charges]
 
     def draw_from(self, ends: tuple[float, float]) -> float:
         """Evenly on a logarithmic scale."""
@@ -126,18 +130,20 @@ class Worker:
             elif done == BURN_IN_SLICES:
                 engine.forget_best()  # or a part would return its start, and teach the pool nothing
 
-    def keep_best(self, waits: bool, parent: Lineage | None = None) -> Stops | None:
+    def keep_best(
+        self, engine: Engine, parent: Lineage | None = None, *, in_convoy: bool = False
+    ) -> Stops | None:
         """Hand the best solution of an anneal of the whole problem to the elite and the run.
 
         Returns the routes where it stranded, if it had to land.
         """
-        engine, stranded = self.engine(waits), None
+        stranded = None
         if isinstance(engine, RoutingEngine) and engine.is_stranded:
             stranded = engine.state.routes.stops()
             self._land(engine)
         if engine.profit >= 0:
-            found = replace(engine.best(), waits=waits)
-            self.elite.add(found, parent)
+            found = engine.best()
+            self.elite.add(found, parent, in_convoy=in_convoy)
             self.offer(found)
         elif self.problem.instance.required:
             self.run.offer(engine.best().stops)  # refused, but it tells what is still missing

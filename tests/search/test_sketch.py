@@ -37,10 +37,10 @@ def towns_of(stops):
     return {(node - 1) // TOWN for route in stops for node in route}
 
 
-def calibrated(instance):
+def sketch_of(instance, steps):
     worker = Worker(run_of(instance, seconds=3600), {}, Elite(), 0)
     whole.first_solution(worker)
-    return worker
+    return sketch(worker, worker.problem, worker.scale, steps)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -61,13 +61,13 @@ def test_a_coarse_route_takes_about_as_long_as_the_route_through_its_customers(s
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_sketch_leads_to_the_richest_towns(seed):
-    [route] = sketch(calibrated(towns(seed)), 300_000)
+    [route] = sketch_of(towns(seed), 300_000)
     assert sum(node > 3 * TOWN for node in route) >= 0.9 * 2 * TOWN
 
 
 @pytest.mark.parametrize("shape", [dict(profit=6e14), dict(side=0), dict(vehicles=300)])
 def test_a_sketch_copes_with_extremes(shape):
-    visited = [node for route in sketch(calibrated(towns(0, **shape)), 0) for node in route]
+    visited = [node for route in sketch_of(towns(0, **shape), 0) for node in route]
     assert len(visited) == len(set(visited)) >= TOWN
 
 

@@ -1,0 +1,51 @@
+"""An anneal in which vehicles wait, at a price that rises until none does.
+
+Where vehicles keep close to each other, a change of one's timing makes many later services early,
+and an anneal without waiting hardly moves. With waiting, the same change costs one short wait.
+"""
+
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+from clutopss.search.annealing import WAITING_PRICE, RoutingEngine
+from clutopss.search.parameters import Parameters
+from clutopss.search.scale import Scale
+
+FREE_UNTIL = 0.35
+"""The share of a full cooling in which waits cost only their time."""
+LEAST_PENALTY, CEILING = 0.02, (0.2, 3.0)
+"""Then the penalty for a wait may rise from and to this many times what its ticks earn."""
+WEIGHT_RISE = 0.02
+BASE_CHARGE, KNEE = 0.12, 0.25
+"""In hops."""
+BASE_RELIEF = 0.1
+"""In typical profits."""
+
+
+class ChargedWaitsEngine(RoutingEngine):
+    """Its best solution is one without waits."""
+
+    def __init__(self, problem: Problem, parameters: Parameters, seed: int) -> None:
+        super().__init__(problem.with_waiting(True), parameters, seed)
+        self.state.timing.charges_waits = True
+
+    def restart(
+        self, stops: Stops, scale: Scale, *, stretch: float = 0.0, length_price: float = 0.0
+    ) -> None:
+        super().restart(stops, scale, stretch=stretch, length_price=length_price)
+        timing = self.state.timing
+        timing.base_charge, timing.knee = 1 + int(BASE_CHARGE * scale.hop), int(KNEE * scale.hop)
+        self.state.base_relief = BASE_RELIEF * scale.profit
+
+    def _price_order(self, cooled: float, lenience: float) -> None:
+        annealer, state, earning = self.annealer, self.state, self.scale.earning
+        ramp = max(cooled - FREE_UNTIL, 0) / (1 - FREE_UNTIL)
+        low, high = CEILING
+        ceiling = low * (high / low) ** ramp if ramp else LEAST_PENALTY
+        annealer.earliness_ceiling = ceiling * earning
+        annealer.most_early_nodes = self.problem.size
+        state.earliness_penalty = min(state.earliness_penalty, annealer.earliness_ceiling)
+        wait_price = WAITING_PRICE * earning + state.earliness_penalty
+        annealer.cluster_moves.sequence_inserter.wait_price = wait_price
+        # Weights and focus break convoys up, so they begin gently.
+        annealer.weight_rise = 1 + WEIGHT_RISE * ramp
+        state.focus = self.parameters.focus * ramp
