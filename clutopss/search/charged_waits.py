@@ -14,7 +14,7 @@ FREE_UNTIL = 0.35
 """The share of a full cooling in which waits cost only their time."""
 LEAST_PENALTY, CEILING = 0.02, (0.2, 3.0)
 """Then the penalty for a wait may rise from and to this many times what its ticks earn."""
-WEIGHT_RISE = 0.02
+WEIGHT_RISE = 0.01
 BASE_CHARGE, KNEE = 0.12, 0.25
 """In hops."""
 BASE_RELIEF = 0.1

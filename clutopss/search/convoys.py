@@ -24,7 +24,7 @@ LINE_UPS = 6
 WORK_SHARE, LONGER = 0.7, 1.15
 """Not every vehicle of a convoy goes to each cluster, nor waits for all the work there. So a convoy
 spends that share of a cluster's service times, and has this many times tmax."""
-STEPS_A_CLUSTER, SKETCH_SHARE = 400, 0.6
+STEPS_A_CLUSTER, SKETCH_SHARE = 1200, 0.6
 
 
 class ConvoyMap(Problem):
