@@ -88,6 +88,7 @@ class RoutingEngine:
         annealer.route_heat = parameters.route_heat
         annealer.weight_rise = 1 + parameters.weight_rise
         annealer.route_moves.reach = parameters.route_reach
+        annealer.route_moves.timely_share = parameters.timely_share
         cluster_moves.reach, cluster_moves.rivals = parameters.cluster_reach, parameters.rivals
         cluster_moves.polish = parameters.polish
         cluster_moves.inserter.blink_share = parameters.blink_share

@@ -18,7 +18,7 @@ TOWN_CROWDING, MANY_CUSTOMERS = 1.8, 400
 """In TOP and OP with that many served, short starts gain nothing over the sketch."""
 # fmt: off
 FEW_ORDERED_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
-                         relocate=19, swap=9, tails=9, reverse=25, three_opt=15)
+                         relocate=45, swap=18, tails=9, reverse=25, three_opt=15)
 ORDERED_MOVES = dict(add=28, drop=75, exchange=5, reinsert=11, rebuild=4,
                      relocate=30, swap=7, tails=20, reverse=30, three_opt=25)
 UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
@@ -54,6 +54,7 @@ class Parameters:
         rivals: An unserved cluster is tried only if this many others have been refused more.
         cluster_reach: Among how many neighbours a cluster move picks.
         route_reach: The same for a route move.
+        timely_share: The share of the route moves that pick by time instead.
         insertion_reach: Beside how many routed nodes an ordered cluster's spots lie.
         spot_blink_share: The share of those spots that is overlooked.
         blink_share: How often an insertion overlooks a vehicle or a choice.
@@ -104,6 +105,7 @@ class Parameters:
     rivals: int = 3
     cluster_reach: int = 32
     route_reach: int = 13
+    timely_share: float = 0.0
     insertion_reach: int = 13
     spot_blink_share: float = 0.18
     blink_share: float = 0.13
@@ -154,6 +156,7 @@ FEW_ORDERED = Parameters(
     knee=0.6,
     looseness=0.4,
     route_heat=0.6,
+    timely_share=0.4,
     insertion_reach=20,
     spot_blink_share=0.1,
     blink_share=0.05,

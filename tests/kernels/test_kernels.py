@@ -45,6 +45,7 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
     np.asarray(state.reserve_price)[:] = rng.random() * unit / max(state.reserve, 1)
     state.reprice()
     annealer.cluster_moves.polish = not problem.ordered and seed % 3 == 0
+    annealer.route_moves.timely_share = 0.5 * problem.ordered
     kinds = len(MOVES) - problem.ordered  # kicks are for routes without precedence
     value = naive_value(problem, state)
     for _ in range(120):
@@ -75,6 +76,21 @@ def test_three_opt_moves_a_long_stretch_without_turning_it():
     for _ in range(2000):
         annealer.move(MOVES.index("three_opt"), 30)  # no shorter stretch gains so much
     assert annealer.state.routes.stops() == [list(range(1, 25))]
+
+
+@pytest.mark.parametrize("is_timely", (False, True))
+def test_only_a_timely_move_puts_a_service_between_far_nodes(is_timely):
+    points = [(0, 0), (50, 0), (51, 0), (0, 40), (0, 41), (0, 42), (0, 0)]
+    clusters = [Cluster(1, nodes) for nodes in ((1,), (2,), (3,), (4, 5))]
+    problem = Problem(Instance(clusters=clusters, tmax=999, vehicles=2, coordinates=points))
+    annealer = Annealer(problem, 0, {"relocate": 1})
+    annealer.route_moves.reach, annealer.route_moves.timely_share = 1, is_timely
+    reached = []
+    for _ in range(5000):
+        annealer.state.load([[1, 2], [3, 4, 5]])
+        annealer.move(MOVES.index("relocate"), -1e9)
+        reached.append(annealer.state.routes.stops())
+    assert ([[1, 3, 2], [4, 5]] in reached) == is_timely
 
 
 def test_only_an_early_node_gains_weight_and_it_fades_again():

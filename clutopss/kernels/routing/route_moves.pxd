@@ -11,6 +11,7 @@ cdef class RouteMoves:
     cdef Routes routes
     cdef RandomNumberGenerator rng
     cdef public int reach
+    cdef public double timely_share
     cdef int32_t[::1] lifted, low, high, partners
     cdef int node, other
     cdef bint backwards
@@ -21,6 +22,8 @@ cdef class RouteMoves:
     cdef bint exchange_tails(self, double threshold) noexcept nogil
     cdef bint reverse(self, double threshold) noexcept nogil
     cdef bint _pick(self) noexcept nogil
+    @cython.locals(opens=int64_t, closes=int64_t, time=double, other=int)
+    cdef int _timely(self, int node) noexcept nogil
     @cython.locals(best=int, least=int64_t, found=int, inside=bint)
     cdef int _best_place(self, int first, int last) noexcept nogil
     cdef inline int64_t _detour(self, int first, int last, int before) noexcept nogil

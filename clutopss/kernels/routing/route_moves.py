@@ -11,9 +11,11 @@ from clutopss.kernels.routing.state import State
 
 
 class RouteMoves:
+    """A `timely_share` of the moves picks its second node by time, and not among the near ones."""
+
     def __init__(self, state: State, rng: RandomNumberGenerator) -> None:
         self.state, self.routes, self.rng = state, state.routes, rng
-        self.reach = 8
+        self.reach, self.timely_share = 8, 0.0
         self.lifted = np.zeros(state.routes.size, np.int32)
         self.low, self.high, self.partners = np.full((3, state.routes.vehicles), -1, np.int32)
 
@@ -171,6 +173,9 @@ class RouteMoves:
         while self.routes.owner[self.state.members[first + k]] < 0:
             k = (k + 1) % size
         node = self.node = self.state.members[first + k]
+        if self.timely_share and self.rng.unit() < self.timely_share:
+            self.other = self._timely(node)
+            return True
         site, width = self.routes.site[node], self.routes.width
         for k in range(self.rng.below(min(self.reach, width)), width if self.rng.below(8) else 0):
             other = self.routes.near[site, k]
@@ -180,6 +185,21 @@ class RouteMoves:
                 return True
         self.other = self.routes.heads + self.rng.below(2 * self.routes.vehicles)
         return self.routes.can[node, self.routes.owner[self.other]]
+
+    def _timely(self, node: int) -> int:
+        """Where an able vehicle is at some time between the services before and after this run."""
+        first, last = self._run_start(node), self._run_end(node)
+        earlier, later = self.state.timing.earlier[first], self.state.timing.later[last]
+        opens = self.state.timing.start[earlier] if earlier != first else 0
+        closes = self.state.timing.start[later] if later != last else self.routes.horizon
+        time = opens + self.rng.unit() * (closes - opens)
+        vehicle = self.rng.below(self.routes.vehicles)
+        while not self.routes.can[node, vehicle]:
+            vehicle = self.rng.below(self.routes.vehicles)
+        other = self.routes.next[self.routes.heads + vehicle]
+        while other < self.routes.size and (self.state.timing.start[other] < time or other == node):
+            other = self.routes.next[other]
+        return other
 
     def _best_place(self, first: int, last: int) -> int:
         """The node after which a stretch fits best in its route, near one of its ends; or -1."""
