@@ -53,6 +53,8 @@ def test_the_best_solution_with_charged_waits_needs_no_waiting(seed):
     engine.restart(empty, calibrate(problem, empty))
     for temperature in (ORDERED.hot, ORDERED.warm[0], ORDERED.cold):
         engine.run(1000, temperature)
+    for _ in range(10):
+        engine.land(500)
     best = engine.best()
     assert not best.waits
     assert profit_of(problem.instance, best.stops) == best.profit
@@ -67,11 +69,12 @@ def test_convoys_are_for_a_few_long_routes_to_services_that_lie_together(change,
     assert convoys_may_pay(problem, calibrate(problem, [problem.nodes])) == may_pay
 
 
-def test_the_search_gains_by_convoys_on_long_routes_in_towns(monkeypatch):
-    instances = [generate(seed=seed, **LONG_ROUTES | dict(towns=8, tmax=300)) for seed in (21, 22)]
+def test_the_search_gains_by_convoys_on_long_routes(monkeypatch):
+    shape = LONG_ROUTES | dict(clusters=600, tmax=800)
+    instances = [generate(seed=seed, **shape) for seed in (21, 22, 23)]
 
     def total():
-        quick = dict(iterations=10_000, threads=1, backend="none")
+        quick = dict(iterations=12_000, threads=1, backend="none")
         return sum(solve(instance, **quick).profit for instance in instances)
 
     in_convoy = total()
