@@ -13,6 +13,7 @@ from clutopss.search import vns
 CHANGES = {
     "nothing": {},
     "tabu": {"tabu": False, "rivals": 0},
+    "convoys": {"convoys": False},
     "weights": {"weight_rise": 0, "earliness_ceiling": (1e6, 1e6)},
     "reserve": {"reserve": 0, "length_price": (0.35, 0.18), "adaptation": 25},
 }
