@@ -1,7 +1,6 @@
 """What the default search sets differently for each kind of problem. See docs/algorithm.md.
 
-Nothing here depends on an instance's units: `scale` measures those. The course problem has two
-settings, since no one setting measured well on both few and many served nodes.
+Nothing here depends on an instance's units: `scale` measures those.
 """
 
 import math
@@ -12,15 +11,17 @@ from clutopss.model.problem import Problem
 
 BULKY_SIZE = 6
 """From this mean size on, unordered clusters are routed by the tour optimiser."""
+LONG_CHAIN = 4
+"""From this mean size on, ordered clusters are harder to time than to route."""
 MANY_NODES = 180
-"""From this many served nodes on, the course problem has its second setting."""
+"""With fewer served nodes the same holds, and a part would be nearly the whole solution."""
 TOWN_CROWDING, MANY_CUSTOMERS = 1.8, 400
 """In TOP and OP with that many served, short starts gain nothing over the sketch."""
 # fmt: off
-FEW_ORDERED_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
-                         relocate=45, swap=18, tails=9, reverse=25, three_opt=15)
 ORDERED_MOVES = dict(add=28, drop=75, exchange=5, reinsert=11, rebuild=4,
                      relocate=30, swap=7, tails=20, reverse=30, three_opt=25)
+TIMELY_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
+                    relocate=45, swap=18, tails=9, reverse=25, three_opt=15)
 UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
                        relocate=13, swap=10, tails=50, reverse=10)
 BULKY_MOVES = dict(add=8, drop=4, exchange=12, reinsert=2, kick=8, relocate=300, swap=80, tails=80)
@@ -84,31 +85,31 @@ class Parameters:
     """
 
     moves: Mapping[str, float] = field(default_factory=lambda: ORDERED_MOVES)
-    hot: float = 0.65
+    hot: float = 0.58
     warm: tuple[float, float] = (0.055, 0.26)
     part_warm: tuple[float, float] = (0.07, 0.22)
-    cold: float = 0.022
-    route_heat: float = 0.9
-    length_price: tuple[float, float] = (0.08, 0.04)
+    cold: float = 0.018
+    route_heat: float = 0.6
+    length_price: tuple[float, float] = (0.12, 0.04)
     fullness_power: float = 4
     reserve: float = 2.5
-    reserve_price: tuple[float, float] = (1.0, 0.8)
-    on_time: tuple[float, float] = (0.45, 0.2)
-    adaptation: float = 9
-    earliness_ceiling: tuple[float, float] = (2, 12)
-    weight_rise: float = 0.03
+    reserve_price: tuple[float, float] = (1.0, 0.45)
+    on_time: tuple[float, float] = (0.35, 0.12)
+    adaptation: float = 15
+    earliness_ceiling: tuple[float, float] = (1.8, 9)
+    weight_rise: float = 0.05
     weight_decay: tuple[float, float] = (0.006, 0.001)
     looseness: float = 1.0
     focus: float = 0.35
-    knee: float = 0.8
+    knee: float = 0.6
     stretch: float = 0.5
     rivals: int = 3
     cluster_reach: int = 32
     route_reach: int = 13
     timely_share: float = 0.0
-    insertion_reach: int = 13
-    spot_blink_share: float = 0.18
-    blink_share: float = 0.13
+    insertion_reach: int = 20
+    spot_blink_share: float = 0.1
+    blink_share: float = 0.05
     polish: bool = False
     kick_share: float = 0.0
 
@@ -142,24 +143,9 @@ class Parameters:
 
 
 ORDERED = Parameters()
-# A part would be nearly the whole solution here, so reheats get its time.
-FEW_ORDERED = Parameters(
-    moves=FEW_ORDERED_MOVES,
-    hot=0.58,
-    cold=0.018,
-    length_price=(0.12, 0.04),
-    reserve_price=(1.0, 0.45),
-    adaptation=15,
-    on_time=(0.35, 0.12),
-    earliness_ceiling=(1.8, 9),
-    weight_rise=0.05,
-    knee=0.6,
-    looseness=0.4,
-    route_heat=0.6,
-    timely_share=0.4,
-    insertion_reach=20,
-    spot_blink_share=0.1,
-    blink_share=0.05,
+HARD_TO_TIME = Parameters(moves=TIMELY_MOVES, timely_share=0.4, looseness=0.4)
+FEW_ORDERED = replace(
+    HARD_TO_TIME,
     natural_steps=5000,
     large_from=0.4,
     large_share=0.6,
@@ -261,13 +247,14 @@ def parameters_for(problem: Problem, served_nodes: int) -> Parameters:
         return DAY
     if problem.rule == "together":
         return TOGETHER
+    size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     # Who takes which towns is settled early and by luck, so many short starts pay there.
     if problem.ordered:
-        usual = ORDERED if served_nodes >= MANY_NODES else FEW_ORDERED
+        with_parts = HARD_TO_TIME if size >= LONG_CHAIN else ORDERED
+        usual = with_parts if served_nodes >= MANY_NODES else FEW_ORDERED
         if in_towns(problem):
             return replace(usual, trials=True, shake_share=0.5, joint_from=math.inf)
         return usual
     if in_towns(problem) and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
         return replace(UNORDERED, natural_steps=3000, reheat_length=0.8)
-    size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED

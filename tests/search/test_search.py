@@ -201,6 +201,12 @@ def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
     assert engine.state.length() < tangled / 2
 
 
+@pytest.mark.parametrize(("services", "is_timely"), [(4, False), (10, True)])
+def test_long_chains_get_timely_moves_however_many_nodes_are_served(services, is_timely):
+    problem = Problem(course.generate(seed=1, clusters=150, services=services, tmax=300))
+    assert bool(parameters_for(problem, 500).timely_share) == is_timely
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_towns_get_trials_and_an_even_map_does_not(seed):
     even, towns = (
