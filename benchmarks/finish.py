@@ -11,9 +11,11 @@ from clutopss.model.instance import Instance
 from clutopss.model.solution import Stops
 from clutopss.runtime.run import Options, Run
 from clutopss.search import parts, vns
+from clutopss.search.convoys import convoys_may_pay
 from clutopss.search.elite import Elite
 from clutopss.search.parameters import ORDERED
 from clutopss.search.recombiner import Recombiner
+from clutopss.search.scale import calibrate
 from clutopss.search.worker import Worker
 
 SECONDS, THREADS, SOLVER_START_SECONDS = 10, 2, 0.7
@@ -56,7 +58,8 @@ def _anneal(instance: Instance, seed: int) -> Stops:
 def _finish(instance: Instance, seed: int, stops: Stops, changes: dict[str, object]) -> float:
     run, elite = Run(instance, Options(seed, THREADS), started=time.monotonic()), Elite()
     run.offer(stops)
-    elite.add(parts.evaluate(run.problem, stops))
+    in_convoy = convoys_may_pay(run.problem, calibrate(run.problem, stops))
+    elite.add(parts.evaluate(run.problem, stops), in_convoy=in_convoy)
     recombiner = Recombiner(run)
     if changes.get("recombine", True):
         recombiner.start(counted=False)
