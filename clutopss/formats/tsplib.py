@@ -9,7 +9,7 @@ import numpy as np
 from clutopss.formats.build import build
 from clutopss.formats.keywords import HARMLESS, refuse_unknown
 from clutopss.formats.text import Row, Text
-from clutopss.model.distances import Floats
+from clutopss.model.distances import METRICS, Floats
 from clutopss.model.instance import MAX_NODES, Instance
 
 METRIC_OF = {"euc_2d": "rounded", "ceil_2d": "ceiling", "att": "att", "geo": "geographic"}
@@ -115,10 +115,10 @@ class Document:
         if kind != "explicit":
             if row := self.keywords.get("edge_weight_section"):
                 raise row.error("EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT")
-            return {
-                "coordinates": self._points("node_coord_section")[tour],
-                "metric": METRIC_OF[kind],
-            }
+            points = self._points("node_coord_section")
+            if kind == "geo" and len(np.unique(points, axis=0)) < len(points):
+                return {"travel": _geo_matrix(points, tour), "coordinates": points[tour]}
+            return {"coordinates": points[tour], "metric": METRIC_OF[kind]}
         drawn = "display_data_section" in self.sections
         return {
             "travel": self._matrix()[np.ix_(tour, tour)],
@@ -154,6 +154,14 @@ class Document:
         matrix[origins, destinations] = weights
         np.fill_diagonal(matrix, 0)
         return matrix
+
+
+def _geo_matrix(points: Floats, tour: list[int]) -> Floats:
+    """TSPLIB puts two nodes at one point a kilometre apart, which no metric of points can say."""
+    nodes, matrix = np.array(tour), np.empty((len(tour), len(tour)))
+    for row, node in zip(matrix, tour):
+        row[:] = np.maximum(METRICS["geographic"](points[node], points[nodes]), nodes != node)
+    return matrix
 
 
 def parse_map(text: Text, name: str) -> Instance:

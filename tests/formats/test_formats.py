@@ -244,6 +244,14 @@ def test_vehicles_share_the_time_of_a_cop_file():
     assert (instance.vehicles, instance.tmax) == (3, 4)
 
 
+def test_two_geo_nodes_at_one_point_are_a_kilometre_apart(tmp_path):
+    header = "DIMENSION: 3\nCOST_LIMIT: 224\nEDGE_WEIGHT_TYPE: GEO\n"
+    points = "NODE_COORD_SECTION\n1 10.0 5.0\n2 11.0 5.0\n3 11.0 5.0\n"
+    scores = "NODE_SCORE_SECTION\n1 0\n2 1\n3 1\n"
+    (file := tmp_path / "twins.oplib").write_text(header + points + scores)
+    assert read(file).travel_times([0, 1, 2, 0], [1, 2, 3, 3]).tolist() == [112, 1, 112, 0]
+
+
 @needs_data
 def test_optimal_tours_have_their_published_lengths():
     optima = read_values(DATA / "tsplib/optima.csv")
