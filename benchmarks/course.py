@@ -71,9 +71,10 @@ def _shapes_at_10() -> list[Record]:
 
 def shapes() -> None:
     """Ten seconds against a release's minute, and against its ten seconds."""
-    minute = batch(
-        "shapes-minute", _shapes(), 10, *TWO_THREADS, "--grace=50", *methods("auto"), *release(60)
-    )
+    both = ("--grace=50", *methods("auto"), *release(60))
+    minute = batch("shapes-minute", _shapes(), 10, *TWO_THREADS, *both)
+    # Its profit follows the machine's speed most, so its other seeds run side by side too.
+    batch("big-fleet-minute", _shapes("big-fleet"), 10, "--seed", 1, *THREE_SEEDS, *both)
     print_leads("seeds 1 to 3 against seed 0", _shapes_at_10(), minute)
     if release():
         batch("shapes-release", _shapes(), 10, *TWO_THREADS, *release())
@@ -106,12 +107,12 @@ def longest() -> None:
 
 def ablation() -> None:
     """On draws of the larger shapes that tuning did not see."""
-    files = [saved(f"{name}.txt", draw(name, seed=101)) for name in ("big-fleet", "long-routes")]
+    files = [saved(f"{name}.txt", draw(name, seed=101)) for name in LARGE]
     arguments = "{file} {seconds} {seed} {output}"
     parts = [
         program(f"without-{part}", "without_part.py", f"{part} {arguments}") for part in CHANGES
     ]
-    batch("ablation", files, 10, "--runs", 4, *TWO_THREADS, "--grace=5", *parts)
+    batch("ablation", files, 10, "--runs", 6, *TWO_THREADS, "--grace=5", *parts)
 
 
 def finishes() -> None:
