@@ -1,6 +1,5 @@
 """The one place where bytes become rows of words and numbers, however the file was saved."""
 
-import codecs
 import gzip
 import math
 import re
@@ -12,18 +11,14 @@ from os import PathLike
 from pathlib import Path
 from typing import IO
 
+from charset_normalizer import from_bytes
+
 from clutopss.model.errors import InputError
 
 FilePath = str | PathLike[str]
 
 MEGABYTE = 1 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+ENCODINGS = "utf_8 utf_16 utf_16_le utf_16_be utf_32 utf_32_le utf_32_be cp1252".split()
 _LINE = re.compile(r"[^\n]+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SEPARATORS = str.maketrans({**dict.fromkeys(';:="|\ufeff\u200b\x1a', " "), "\u2212": "-"})
@@ -182,17 +177,7 @@ def _read_within(file: IO[bytes] | gzip.GzipFile, megabytes: int, path: Path) ->
 
 
 def _decode(data: bytes, source: str) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:200]
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        content = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"{source}: the file is binary, or damaged {encoding} text") from None
-        # Every format's syntax is ASCII, so the code page affects only titles and names.
-        content = data.decode("cp1252", errors="replace")
-    if "\0" in content:
-        raise InputError(f"{source}: the file is binary, not text")
-    return content
+    best = from_bytes(data, cp_isolation=ENCODINGS, preemptive_behaviour=False).best()
+    if best is None or "\0" in str(best):
+        raise InputError(f"{source}: the file is binary, or not text in UTF or Windows-1252")
+    return str(best)

@@ -306,3 +306,11 @@ def test_each_stored_solution_collects_its_listed_profit(path):
         pytest.skip("no public data: set CLUTOP_DATA")
     instance = read(files[0])
     assert check(instance, read_solution(instance, path)).profit == STORED[path.stem]
+
+
+@pytest.mark.parametrize("encoding", ("utf-8", "utf-16", "utf-16-be", "utf-32", "cp1252"))
+@pytest.mark.parametrize("name", ("Müller", "città", "São João", "€ 5"))
+def test_names_survive_each_encoding(encoding, name, tmp_path):
+    text = (CASES / "day.json").read_text().replace("mill", name)
+    (tmp_path / "day.json").write_bytes(text.encode(encoding))
+    assert read("day.json").jobs[0].name == name
