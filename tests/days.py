@@ -56,6 +56,21 @@ def tiny_day(seed, visits=5, roads=True):
     return Day(places=places, vehicles=fleet, clusters=jobs, travel=travel)
 
 
+def team_day(seed, jobs, vehicles, largest, shift=120):
+    """Equal vehicles, and jobs whose visits start together or nearly, at points on a line."""
+    rng = Random(f"team {seed}")
+    places = [Place(str(k), x=rng.randint(0, 20), y=0) for k in range(jobs + 1)]
+    clusters = []
+    for k in range(1, jobs + 1):
+        opens, gap = rng.randint(0, shift // 2), rng.choice(((0, 0), (0, 0), (0, 5)))
+        window, duration = rng.choice((None, (opens, opens + 30))), rng.randint(8, 25)
+        others = [Visit(str(k), duration=duration, gap=gap)] * rng.randrange(largest)
+        visits = [Visit(str(k), duration=duration, window=window), *others]
+        clusters.append(Job(str(k), rng.randint(5, 15) * len(visits), visits))
+    fleet = [Vehicle(str(v), "0", (0, shift)) for v in range(vehicles)]
+    return Day(places=places, vehicles=fleet, clusters=clusters)
+
+
 @cache
 def exact(number):
     fraction = Fraction(number).limit_denominator(1000)
@@ -107,7 +122,8 @@ def judge(day, stops):
         if route:
             if (way := leg(place, vehicle.end)) == math.inf:
                 return None
-            between(last, 0, busy + way - exact(vehicle.shift[1]))
+            if vehicle.shift[1] is not None:
+                between(last, 0, busy + way - exact(vehicle.shift[1]))
             driving += way
     for via in nodes:
         ways_in = [a for a in nodes if most[a, via] != math.inf]

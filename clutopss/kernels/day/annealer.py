@@ -96,7 +96,10 @@ class DayAnnealer:
         self.noise_now, self.thrift = self.noise * self.rng.unit(), self.rng.unit()
         self.inserter.waiting_weight = self.waiting_weight * self.rng.unit()
         if favourite >= 0:
-            self.inserter.insert(self.first[favourite], self.size[favourite])
+            first, count = self.first[favourite], self.size[favourite]
+            # The cheapest slot of one visit may leave none for the others.
+            if not self.inserter.insert(first, count):
+                self.inserter.insert_at(first, count, self.ruin.crew, self.ruin.start)
         self._consider_around(centre)
         for k in range(self.ruin.count):
             self._consider_around(self.ruin.removed[k])

@@ -1,5 +1,7 @@
 """Putting a cluster's visits into a plan, one after another, each where it costs least."""
 
+from typing import Any
+
 import numpy as np
 
 from clutopss.kernels.day.plan import Plan
@@ -14,6 +16,9 @@ class Inserter:
 
     Row 0 of the work space lists the slots of one visit, with the range of its start in each, and
     row 1 those of the visit that follows it.
+
+    A gap may forbid a visit to come before an earlier visit of its cluster on one route, or after
+    it, or both. Such earlier visits are marked in `precedes` and `follows`.
     """
 
     def __init__(self, problem: DayProblem, plan: Plan, rng: RandomNumberGenerator) -> None:
@@ -22,6 +27,9 @@ class Inserter:
         self.slot, self.low, self.high = np.zeros((3, 2, size), np.int64)
         self.cost = np.zeros((2, size))
         self.banned = np.zeros(size, np.int64)
+        self.precedes, self.follows = np.zeros((2, size), np.int64)
+        self.marked = np.zeros(problem.vehicles, np.int64)
+        self.mark = 0
         self.stamp, self.best_slot, self.impossible = 1, -1, IMPOSSIBLE
         self.blink_share = self.waiting_weight = 0.0
 
@@ -43,11 +51,36 @@ class Inserter:
                 return True
             if not placed:
                 break
-            self.banned[self.plan.prev[first + placed - 1]] = self.stamp
-            for node in range(first, first + placed):
-                self.plan.remove(node)
-            self.plan.undo_delays()
+            # Where a visit has no slot at all, the first one has chosen a bad time.
+            self.banned[self.plan.prev[first if fits else first + placed - 1]] = self.stamp
+            self._take_back(first, placed)
         return False
+
+    def insert_at(self, first: int, count: int, vehicles: Any, starts: Any) -> bool:
+        """Each visit on a given vehicle, behind all that it can do before the visit's start."""
+        for node in range(first, first + count):
+            if vehicles[node] < 0:
+                self._take_back(first, node - first)
+                return False
+            slot = self.plan.heads + vehicles[node]
+            while self.plan.next[slot] < self.plan.heads and self._is_before(
+                self.plan.next[slot], node, starts[node]
+            ):
+                slot = self.plan.next[slot]
+            if not self.plan.place(node, slot):
+                self._take_back(first, node - first + 1)
+                return False
+        self.plan.settle(first, count)
+        return True
+
+    def _is_before(self, other: int, node: int, start: int) -> bool:
+        done = self.plan.earliest[other] + self.plan.duration[other]
+        return done + self.plan.leg(other, node) <= start
+
+    def _take_back(self, first: int, placed: int) -> None:
+        for node in range(first, first + placed):
+            self.plan.remove(node)
+        self.plan.undo_delays()
 
     def _choose(self, node: int) -> float:
         """Sets `best_slot`, and returns its cost with that of the cluster's next visit."""
@@ -70,9 +103,12 @@ class Inserter:
 
     def _list_slots(self, row: int, node: int, opens: int, closes: int) -> int:
         count, duration = 0, self.plan.duration[node]
+        self._mark_own_visits(node)
         for vehicle in range(self.plan.vehicles):
-            slot = self.plan.heads + vehicle
-            while self.can[node, vehicle] and slot < self.plan.tails:
+            slot, end = self.plan.heads + vehicle, self.plan.tails + vehicle
+            if self.marked[vehicle] == self.mark:
+                slot, end = self._first_slot(vehicle), self._end_of_slots(vehicle)
+            while self.can[node, vehicle] and slot != end and slot < self.plan.tails:
                 after, free = (
                     self.plan.next[slot],
                     self.plan.earliest[slot] + self.plan.duration[slot],
@@ -92,6 +128,36 @@ class Inserter:
                         count += 1
                 slot = after
         return count
+
+    def _mark_own_visits(self, node: int) -> None:
+        self.mark += 1
+        other, least, most = node, 0, 0
+        while self.plan.tied[other]:
+            least, most = least + self.plan.least_gap[other], most + self.plan.most_gap[other]
+            other -= 1
+            if self.plan.vehicle[other] >= 0:
+                self.marked[self.plan.vehicle[other]] = self.mark
+                if -least < self.plan.duration[node] + self.plan.leg(node, other):
+                    self.precedes[other] = self.mark
+                if most < self.plan.duration[other] + self.plan.leg(other, node):
+                    self.follows[other] = self.mark
+
+    def _first_slot(self, vehicle: int) -> int:
+        """Behind the last visit that must precede; the tail if one that must follow lies ahead."""
+        slot = node = self.plan.heads + vehicle
+        blocked = False
+        while node < self.plan.tails:
+            blocked |= self.follows[node] == self.mark
+            if self.precedes[node] == self.mark:
+                slot = self.plan.tails + vehicle if blocked else node
+            node = self.plan.next[node]
+        return slot
+
+    def _end_of_slots(self, vehicle: int) -> int:
+        node = self.plan.heads + vehicle
+        while node < self.plan.tails and self.follows[node] != self.mark:
+            node = self.plan.next[node]
+        return node
 
     def _is_open(self, slot: int) -> bool:
         return self.banned[slot] != self.stamp and self.rng.unit() >= self.blink_share

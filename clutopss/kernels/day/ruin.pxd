@@ -4,8 +4,6 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from clutopss.kernels.day.plan cimport Plan
 from clutopss.kernels.rng cimport RandomNumberGenerator
 
-cdef int VEHICLE_DRAWS
-
 @cython.final
 cdef class Ruin:
     cdef Plan plan
@@ -14,15 +12,18 @@ cdef class Ruin:
     cdef const uint8_t[:, ::1] can
     cdef const int64_t[::1] opens, closes
     cdef int32_t[::1] removed, doomed
-    cdef int64_t[::1] touched
-    cdef int64_t stamp
+    cdef int64_t[::1] touched, holder, on_path, start, crew
+    cdef int64_t stamp, path
     cdef int count
     cdef public int longest_string, most_routes
 
     @cython.locals(node=int64_t, routes=int, found=int)
     cdef void strings(self, int centre) noexcept nogil
-    @cython.locals(start=int64_t, opens=int64_t, closes=int64_t, high=int64_t)
+    @cython.locals(opens=int64_t, closes=int64_t)
     cdef void make_room(self, int first, int count) noexcept nogil
+    @cython.locals(vehicle=int, taken=bint)
+    cdef bint _match(self, int node) noexcept nogil
+    cdef inline bint _is_on_duty(self, int vehicle, int node) noexcept nogil
     @cython.locals(found=int, fits_before=bint)
     cdef void _clear(self, int vehicle, int node, int64_t start) noexcept nogil
     @cython.locals(node=int)

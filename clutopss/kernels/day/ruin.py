@@ -6,19 +6,21 @@ from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.model.day_problem import DayProblem
 
-VEHICLE_DRAWS = 30
-
 
 class Ruin:
-    """After each call, the first `count` of `removed` are the nodes that have left the plan."""
+    """After each call, the first `count` of `removed` are the nodes that have left the plan.
+
+    After `make_room`, each visit has its `start` and its `crew`, which is -1 where none was free.
+    """
 
     def __init__(self, problem: DayProblem, plan: Plan, rng: RandomNumberGenerator) -> None:
         self.plan, self.rng = plan, rng
         self.related, self.can = problem.related, problem.can.view(np.uint8)
         self.opens, self.closes = problem.earliest, problem.latest
         self.removed, self.doomed = np.zeros((2, problem.size), np.int32)
-        self.touched = np.zeros(problem.vehicles, np.int64)
-        self.count = self.stamp = 0
+        self.touched, self.holder, self.on_path = np.zeros((3, problem.vehicles), np.int64)
+        self.start, self.crew = np.zeros((2, problem.size), np.int64)
+        self.count = self.stamp = self.path = 0
         self.longest_string, self.most_routes = 10, 3
 
     def strings(self, centre: int) -> None:
@@ -43,24 +45,44 @@ class Ruin:
                 break
 
     def make_room(self, first: int, count: int) -> None:
-        """For each of a cluster's visits, clear a random time on a vehicle that can do it."""
-        self.count, self.stamp, start = 0, self.stamp + 1, 0
+        """Draw a start for each of a cluster's visits, and clear it on a vehicle of its own."""
+        self.count, self.stamp = 0, self.stamp + 1
         for node in range(first, first + count):
             opens, closes = self.opens[node], self.closes[node]
             if node > first:
-                closes = min(closes, start + self.plan.most_gap[node])
-                opens = max(opens, start + self.plan.least_gap[node])
-            for _ in range(VEHICLE_DRAWS):
-                vehicle = self.rng.below(self.plan.vehicles)
-                head, tail = self.plan.heads + vehicle, self.plan.tails + vehicle
-                low = max(opens, self.plan.opens[head] + self.plan.leg(head, node))
-                high = self.plan.closes[tail] - self.plan.leg(node, tail) - self.plan.duration[node]
-                high = min(high, closes)
-                if self.can[node, vehicle] and low <= high and self.touched[vehicle] != self.stamp:
-                    self.touched[vehicle] = self.stamp
-                    start = low + (high - low) // 64 * self.rng.below(65)
-                    self._clear(vehicle, node, start)
-                    break
+                closes = min(closes, self.start[node - 1] + self.plan.most_gap[node])
+                opens = max(opens, self.start[node - 1] + self.plan.least_gap[node])
+            self.start[node] = opens + max(closes - opens, 0) // 64 * self.rng.below(65)
+            self.crew[node], self.path = -1, self.path + 1
+            self._match(node)
+        for node in range(first, first + count):
+            if self.crew[node] >= 0:
+                self._clear(self.crew[node], node, self.start[node])
+
+    def _match(self, node: int) -> bool:
+        """Find it a free vehicle, or one whose visit can move to another: an augmenting path."""
+        vehicles = self.plan.vehicles
+        offset = self.rng.below(vehicles)
+        for k in range(2 * vehicles):
+            vehicle = (offset + k) % vehicles
+            taken = self.touched[vehicle] == self.stamp
+            if taken != (k >= vehicles) or not self._is_on_duty(vehicle, node):
+                continue
+            if taken:
+                if self.on_path[vehicle] == self.path:
+                    continue
+                self.on_path[vehicle] = self.path
+                if not self._match(self.holder[vehicle]):
+                    continue
+            self.touched[vehicle], self.holder[vehicle], self.crew[node] = self.stamp, node, vehicle
+            return True
+        return False
+
+    def _is_on_duty(self, vehicle: int, node: int) -> bool:
+        head, tail = self.plan.heads + vehicle, self.plan.tails + vehicle
+        first = self.plan.opens[head] + self.plan.leg(head, node)
+        last = self.plan.closes[tail] - self.plan.leg(node, tail) - self.plan.duration[node]
+        return self.can[node, vehicle] and first <= self.start[node] <= last
 
     def _clear(self, vehicle: int, node: int, start: int) -> None:
         other, found = self.plan.next[self.plan.heads + vehicle], 0
