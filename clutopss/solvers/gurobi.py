@@ -13,6 +13,8 @@ from clutopss.solvers.linear import Answer, Callbacks, Limits, Model, Row, Unava
 
 LIMITED_SIZE = 2000
 TOO_LARGE = 10010
+SILENT = {"OutputFlag": 0, "LogToConsole": 0}
+"""With the first alone, Gurobi still prints what it reads from a gurobi.env."""
 
 
 class _Session:
@@ -27,7 +29,7 @@ class _Session:
     def model(self) -> Iterator[gp.Model]:
         try:
             with self._busy:
-                self._environment = self._environment or gp.Env(params={"OutputFlag": 0})
+                self._environment = self._environment or gp.Env(params=SILENT)
                 with gp.Model(env=self._environment) as self._model:
                     yield self._model
         except gp.GurobiError as error:
