@@ -5,12 +5,11 @@ import time
 from dataclasses import dataclass
 
 from clutopss.model.errors import NoSolutionError
+from clutopss.model.names import Names, listed
 from clutopss.model.solution import Solution
 from clutopss.model.unserved import Unserved, unserved_of
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
-
-MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,11 @@ def result_of(run: Run, best: Best | None) -> Result:
         notices=tuple(run.notices),
         driving=best.driving,
         unserved=unserved_of(
-            run.instance, run.problem if run.is_set_up else None, best.solution, optimal
+            run.instance,
+            run.problem if run.is_set_up else None,
+            best.solution,
+            optimal,
+            not run.ended_before_search,
         ),
     )
 
@@ -66,13 +69,15 @@ def result_of(run: Run, best: Best | None) -> Result:
 def _why_required_are_unmet(run: Run) -> str:
     names, obstacles = run.instance.names, run.problem.obstacles if run.is_set_up else {}
     if hopeless := [cluster for cluster in run.instance.required if cluster in obstacles]:
-        return "impossible: " + _listed(
+        return "impossible: " + listed(
             [
                 f"the required {names.the_cluster(c)} cannot be served ({obstacles[c].message})"
                 for c in hopeless
             ]
         )
-    unmet = _listed([names.the_cluster(cluster) for cluster in run.incumbent.unmet])
+    if clashes := run.incumbent.clashes:
+        return "impossible: " + "; ".join(_clash(names, clusters) for clusters in clashes)
+    unmet = listed([names.the_cluster(cluster) for cluster in run.incumbent.unmet])
     if run.proved:
         return (
             "impossible: no plan serves all the required clusters within the windows, gaps and "
@@ -84,9 +89,10 @@ def _why_required_are_unmet(run: Run) -> str:
     )
 
 
-def _listed(items: list[str]) -> str:
-    more = f" and {len(items) - MOST_NAMED} more" if items[MOST_NAMED:] else ""
-    return ", ".join(items[:MOST_NAMED]) + more
+def _clash(names: Names, clusters: list[int]) -> str:
+    if len(clusters) == 1:
+        return f"the required {names.the_cluster(clusters[0])} cannot be served, even on its own"
+    return f"the required clusters {listed([repr(names.cluster(c)) for c in clusters])} clash"
 
 
 def _why_no_way_to_the_end(run: Run) -> str:

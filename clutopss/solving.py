@@ -5,17 +5,19 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 
 from clutopss import kernels, loaders, methods
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model import plain
-from clutopss.model.checker import check
+from clutopss.model.checker import SOLVER_NOISE, check, timed_and_checked
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance, notices_about
+from clutopss.model.mending import OldRoutes
 from clutopss.model.mending import mend as mend_routes
-from clutopss.model.solution import Solution, Stops, schedule, stops_of
+from clutopss.model.solution import Solution, has_whole_routes, stops_of
 from clutopss.result import Result, result_of
 from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.incumbent import Best
@@ -88,7 +90,7 @@ def solve(
         raise InputError(f"on_improvement must be a function, not {repr(on_improvement)[:60]}")
     run = prepare(instance, method, options, started=started)
     if initial is not None and plain.flag(mend, "mend"):
-        start_from_mended(run, stops_of(initial), time_limit)
+        start_from_mended(run, OldRoutes(stops_of(initial)), time_limit)
     elif initial is not None:
         start_from(run, initial, "pass mend=True to repair it")
     improvements: deque[Best] = deque()
@@ -184,23 +186,28 @@ def prepare(instance: Instance, method: str, options: Options, *, started: float
 
 def start_from(run: Run, initial: Solution, advice: str) -> None:
     """Its routes count, and their times are worked out again."""
-    whole = _has_whole_routes(run.instance, initial)
-    if not (whole and run.offer(stops_of(initial))):
-        timed = schedule(run.instance, stops_of(initial)) if whole else initial
-        fault = check(run.instance, timed).violations[0]
+    instance, stops = run.instance, stops_of(initial)
+    whole = has_whole_routes(instance, initial)
+    timed, verdict = timed_and_checked(instance, stops) if whole else (initial, None)
+    if violations := (verdict or check(instance, initial)).violations:
         raise InputError(
-            f"the initial solution is not feasible for this instance: {fault}; {advice}"
+            f"the initial solution is not feasible for this instance: {violations[0]}; {advice}"
         )
+    run.offer(stops)
+    run.incumbent.old_routes = stops
+    starts = zip(*(chain(*(own[1:-1] for own in s.times)) for s in (initial, timed)))
+    if any(abs(given - ours) > SOLVER_NOISE for given, ours in starts):
+        run.notify("the initial solution's start times are not kept: only its routes are used")
 
 
-def start_from_mended(run: Run, old: Stops, time_limit: float) -> None:
+def start_from_mended(run: Run, old: OldRoutes, time_limit: float) -> None:
     """Before the first file is written, since that may replace the one that the routes are from."""
     deadline = time.monotonic() + MENDING_SHARE * time_limit
-    run.old_routes = mend_routes(run.instance, old, lambda: time.monotonic() > deadline)
-    run.offer(run.old_routes)
-    before, after = (sum(map(len, stops)) for stops in (old, run.old_routes))
-    if after < before:
-        run.notify(f"mending the initial solution kept {after} of its {before} visits")
+    stops = mend_routes(run.instance, old.stops, lambda: time.monotonic() > deadline)
+    run.offer(stops)
+    run.incumbent.old_routes = stops
+    if losses := old.losses(stops):
+        run.notify(losses)
 
 
 def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
@@ -210,12 +217,16 @@ def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
 
 
 def _work(run: Run, method: methods.Method) -> None:
+    if not run.seconds_left:
+        return
     slow = run.instance.size >= SLOW_START_NODES and run.instance.rule not in ("together", "day")
     if slow and method.name in ("auto", "exact"):
         run.offer(greedy_routes(run.instance))
     bound = knapsack_bound(run.problem)
     run.problem.obstacles  # noqa: B018 (worked out now, since the exit has no time to spare)
     run.offer_bound(bound)
+    if not run.finished:
+        loaders.auto()  # importing is part of the start-up, and not of the search
     run.searching_since = time.monotonic()
     if not run.finished:
         share = 1 - SHORTENING_SHARE if run.instance.rule == "day" else 1
@@ -235,13 +246,3 @@ def _apply(method: methods.Method, run: Run) -> None:
         proving.prove(run, method.load, heuristic=method.name != "cp-sat")
     else:
         method.load()(run)
-
-
-def _has_whole_routes(instance: Instance, solution: Solution) -> bool:
-    end = instance.size - 1
-    return len(solution.routes) == instance.vehicles and all(
-        len(route) >= 2
-        and (route[0], route[-1]) == (0, end)
-        and 0 <= min(route) <= max(route) <= end
-        for route in solution.routes
-    )

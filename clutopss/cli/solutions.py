@@ -10,7 +10,7 @@ from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.formats.files import require_other, require_writable, write_atomically
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import read_and_check, read_solution
+from clutopss.formats.solutions import advice_on_times, read_and_check, read_solution
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
 from clutopss.model.instance import notices_about
@@ -29,7 +29,7 @@ def check(
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     for notice in notices_about(instance):
         console.notice(notice)
-    _, verdict = read_and_check(instance, solution, [arc_names] if arc_names else [])
+    routes, verdict = read_and_check(instance, solution, [arc_names] if arc_names else [])
     if verdict.feasible:
         console.say(f"feasible, profit {verdict.profit:.15g}")
         return
@@ -40,6 +40,8 @@ def check(
         console.say(f"  {printable(str(violation))}")
     if len(verdict.violations) > MOST_VIOLATIONS:
         console.say(f"  and {len(verdict.violations) - MOST_VIOLATIONS} more")
+    if advice := advice_on_times(instance, routes):
+        console.say(advice)
     raise typer.Exit(1)
 
 

@@ -1,7 +1,6 @@
 """Solving a CP-SAT formulation, with the checker having the last word on its routes."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import Protocol
 
@@ -33,7 +32,13 @@ def forbid(formulation: Formulation, solver: cp_model.CpSolver) -> None:
     model.add_bool_or(differs)
 
 
-def maximise(run: Run, formulation: Formulation, seconds: float, linear: bool) -> None:
+def maximise(
+    run: Run,
+    formulation: Formulation,
+    *,
+    linear: bool,
+    on_no_solution: Callable[[], None] = lambda: None,
+) -> None:
     """Hand in every better solution and bound, until there is a proof or time is up."""
     model, gains = formulation.model, run.problem.scaled_gains(CP_TOTAL)
     gain = sum(gains.of[cluster] * z for cluster, z in formulation.chosen.items())
@@ -43,8 +48,7 @@ def maximise(run: Run, formulation: Formulation, seconds: float, linear: bool) -
         def on_solution_callback(self) -> None:
             run.offer(formulation.stops(self.value))
 
-    deadline = time.monotonic() + seconds
-    while not run.finished and (left := deadline - time.monotonic()) > 0:
+    while not run.finished and (left := run.seconds_left):
         model.add(gain >= gains.wanted(run.profit))
         solver = make_solver(
             left, threads=run.options.threads, seed=run.options.seed, linear=linear
@@ -52,6 +56,8 @@ def maximise(run: Run, formulation: Formulation, seconds: float, linear: bool) -
         solver.best_bound_callback = lambda bound: run.offer_gain_bound(bound, gains)
         status = solver.solve(model, Offer())
         if status == cp_model.INFEASIBLE:
+            if not run.incumbent.best:
+                on_no_solution()  # first, since the proof ends the run
             run.offer_gain_bound(-math.inf)
         if status != cp_model.OPTIMAL:
             return

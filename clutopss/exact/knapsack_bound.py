@@ -74,4 +74,4 @@ def _knapsack(profit: np.ndarray, weight: np.ndarray, capacity: float) -> float:
     if whole < len(order):
         split = order[whole]
         total += profit[split] * (1 - (filled[whole] - capacity) / weight[split])
-    return total
+    return float(total)

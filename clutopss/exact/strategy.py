@@ -1,9 +1,11 @@
 """The exact method that measures best for each problem, and the direct CP-SAT model."""
 
 from contextlib import suppress
+from functools import partial
 
 from clutopss.exact import cp_search
 from clutopss.exact.branch_and_cut import BranchAndCut
+from clutopss.exact.clashes import report_clashes
 from clutopss.exact.cuts import incompatibility
 from clutopss.exact.cuts.excursions import excursion_cuts
 from clutopss.exact.cuts.subtours import logical_cuts, subtour_cuts
@@ -29,7 +31,9 @@ LONGEST_PRICED_ROUTE, PACKING_SHARE = 40, 0.85
 
 def direct(run: Run) -> None:
     if isinstance(run.problem, DayProblem):
-        return cp_search.maximise(run, DayCircuits(run.problem), run.seconds_left, linear=False)
+        circuits = DayCircuits(run.problem, run.instance.required)
+        explain = partial(report_clashes, run, run.problem)
+        return cp_search.maximise(run, circuits, linear=False, on_no_solution=explain)
     flows = run.problem.rule == "together" and holds_every_solution(time_windows(run.problem))
     assets = assets_of(run.problem) if flows else None
     formulation = (
@@ -37,7 +41,7 @@ def direct(run: Run) -> None:
         if assets
         else Circuits(time_windows(run.problem))
     )
-    cp_search.maximise(run, formulation, run.seconds_left, linear=True)
+    cp_search.maximise(run, formulation, linear=True)
 
 
 def prove(run: Run) -> None:

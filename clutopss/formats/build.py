@@ -1,13 +1,13 @@
 """What the instance readers share."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any
 
 from clutopss.formats.keywords import refuse_unknown
 from clutopss.formats.text import Row, Text, next_row
 from clutopss.model.errors import PartError
-from clutopss.model.instance import Instance
+from clutopss.model.instance import MAX_NUMBER, BenchmarkInstance, Cluster, Instance
 
 MOST_TITLE_ROWS = 10
 Lines = Mapping[tuple[str, int], int]
@@ -20,6 +20,34 @@ def build(text: Text, lines: Lines, kind: type[Instance] = Instance, **arguments
         return kind(**arguments)
     except PartError as fault:
         raise text.error(str(fault), lines.get((fault.part, fault.index))) from None
+
+
+def orienteering(
+    text: Text, name: str, rows: Iterable[Row], vehicles: int, tmax: float, tmax_line: int
+) -> Instance:
+    """From rows `x y profit`, the start first and the end last. A depot's profit always counts."""
+    lines, points, profits = {("tmax", 0): tmax_line}, [], []
+    for node, row in enumerate(rows):
+        row.expect(f"'x y profit' for node {node}", 3)
+        lines["node", node] = row.line
+        points.append((row.number(0, "x"), row.number(1, "y")))
+        profits.append(row.number(2, "the profit"))
+        if not 0 <= profits[-1] <= MAX_NUMBER:
+            raise row.error(f"the profit must be from 0 to {MAX_NUMBER:g}, not {row.words[2][:40]}")
+    depots = profits[0], profits[-1]
+    return build(
+        text,
+        lines,
+        BenchmarkInstance,
+        name=name,
+        rule="all",
+        clusters=[Cluster(profit, (node,)) for node, profit in enumerate(profits[1:-1], 1)],
+        depot_profit=max(depots) if points[0] == points[-1] else sum(depots),
+        tmax=tmax,
+        vehicles=vehicles,
+        coordinates=points,
+        metric="euclidean",
+    )
 
 
 def is_setting(row: Row) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 from clutopss.model.day import Day
 from clutopss.model.day_parts import Job, Place, Vehicle, Visit
 from clutopss.model.errors import PartError
+from clutopss.model.names import hint
 
 VERSION = 2
 LISTS = ("places", "vehicles", "clusters")
@@ -66,8 +67,8 @@ def _fields(given: Any, needed: Collection[str], optional: Collection[str]) -> F
         raise PartError(f"expected an object with the keys {', '.join(needed)}")
     for key, value in given.items():
         if key not in needed and key not in optional:
-            keys = ", ".join([*needed, *optional])
-            raise PartError(f"unknown key {key!r}; the keys are {keys}", key)
+            keys, near = ", ".join([*needed, *optional]), hint(key, [*needed, *optional])
+            raise PartError(f"unknown key {key!r}{near}; the keys are {keys}", key)
         items = value if isinstance(value, list) else [value]
         if key != "required" and bool in map(type, items):  # Python would count it as 0 or 1
             raise PartError(f"{key} cannot be true or false", key)

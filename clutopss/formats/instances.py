@@ -77,6 +77,8 @@ def recognise(text: Text) -> Parser | None:
         return tsiligirides.parse
     if not keys & {"tmax", "n"} and toptw.matches(text):
         return toptw.parse
+    if not keys & {"tmax", "n"} and chao.has_bare_header(text):
+        return chao.parse_bare
     settings = [row.key for row in above[-5:] if is_setting(row)]
     named = {row.key for row in above if is_setting(row)}
     if "m" in named and not {"c", "v", "s"} & named:

@@ -11,6 +11,7 @@ from clutopss.formats import day_json, json_text
 from clutopss.formats.text import Text
 from clutopss.model.errors import PartError
 from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Cluster, Instance
+from clutopss.model.names import hint
 
 FORMAT, VERSION = "clutop-instance", 1
 MOST_LISTS = 5 * MAX_NODES + 3 * MAX_CLUSTERS + 3 * MAX_VEHICLES + 100
@@ -110,7 +111,8 @@ def _fields(
     fields = {key: value for key, value in given.items() if value is not None}
     for key, value in fields.items():
         if key not in shapes:
-            raise PartError(f"unknown key {key!r}; the keys are {', '.join(shapes)}", key)
+            keys = ", ".join(shapes)
+            raise PartError(f"unknown key {key!r}{hint(key, shapes)}; the keys are {keys}", key)
         depth, types = shapes[key]
         if types == (int,):
             value = fields[key] = _whole(value)

@@ -1,9 +1,12 @@
 """The orienteering instances of OPLib (Kobeaga, Merino and Lozano 2018): TSPLIB with scores."""
 
+import re
+from itertools import dropwhile, takewhile
+
 from clutopss.formats.build import build
 from clutopss.formats.text import Text
 from clutopss.formats.tsplib import Document
-from clutopss.model.instance import Cluster, Instance, TsplibInstance
+from clutopss.model.instance import MAX_NODES, BenchmarkInstance, Cluster, Instance
 
 KEYWORDS = ("cost_limit", "node_score_section")
 
@@ -22,7 +25,7 @@ def parse(text: Text, name: str) -> Instance:
     return build(
         text,
         document.lines,
-        TsplibInstance,
+        BenchmarkInstance,
         name=name,
         rule="all",
         clusters=[Cluster(score, (node,)) for node, score in enumerate(scores[1:], 1)],
@@ -31,3 +34,24 @@ def parse(text: Text, name: str) -> Instance:
         vehicles=1,
         **geometry,
     )
+
+
+def is_tour(text: Text) -> bool:
+    return bool(re.search("node_sequence_section", text.content[:4096], re.IGNORECASE))
+
+
+def parse_tour(text: Text, instance: Instance, *, lenient: bool) -> list[list[int]]:
+    """OPLib's solution file, whose ids count from 1, the depot. Its score is ignored."""
+    _, *rows = dropwhile(lambda row: "node_sequence_section" not in row.key, text.rows())
+    last = MAX_NODES if lenient else instance.size - 1
+    ids = [
+        row.whole(column, "a node", -1, last)
+        for row in takewhile(lambda row: row.numeric, rows)
+        for column in range(len(row.words))
+    ]
+    if -1 not in ids:
+        raise text.error("NODE_SEQUENCE_SECTION must end with -1", text.last_line)
+    tour, depot = ids[: ids.index(-1)], 0 if 0 in ids else 1
+    turn = tour.index(depot) if depot in tour else 0
+    route = [node - depot for node in tour[turn:] + tour[:turn] if node != depot]
+    return [route, *([] for _ in range(instance.vehicles - 1))]

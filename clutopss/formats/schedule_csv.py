@@ -3,13 +3,17 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 
 from clutopss.formats.spreadsheet import Lookup, as_text, rows_below
-from clutopss.formats.text import Text, format_number
+from clutopss.formats.text import Text, format_time
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, schedule
+from clutopss.model.names import hint
+from clutopss.model.solution import Solution
+from clutopss.model.timespan import allowance
 from clutopss.model.timetable import timetable
+from clutopss.model.written_times import Written
 
 COLUMNS = ("vehicle", "cluster", "visit", "service", "place", "arrive", "start", "end")
 _HEADER = re.compile(
@@ -21,26 +25,14 @@ HEAD_CHARACTERS = 2000
 
 @dataclass
 class Sheet:
-    """The routes of a file, and for each start that it gives, the time and how exact that is."""
+    """The routes of a file and the starts that it gives.
+
+    `gone` has the clusters of the rows that were passed over, by their vehicle if that is gone too.
+    """
 
     stops: list[list[int]]
-    starts: dict[int, tuple[float, float]]
-
-    def solution(self, instance: Instance) -> Solution:
-        """Starts that are blank, or the earliest ones rounded, give way to the earliest ones."""
-        earliest = schedule(instance, self.stops)
-        pairs = list(zip(earliest.routes, earliest.times))
-        true = {node: at for route, times in pairs for node, at in zip(route, times)}
-        if all(abs(at - true[node]) <= error for node, (at, error) in self.starts.items()):
-            return earliest
-        times = []
-        for vehicle, (route, early) in enumerate(pairs):
-            given = [early[0]]
-            for k, leg in enumerate(instance.legs(vehicle, route).tolist()):
-                node, arrival = route[k + 1], given[k] + float(instance.durations[route[k]]) + leg
-                given.append(self.starts.get(node, [max(arrival, early[k + 1])])[0])
-            times.append(tuple(given))
-        return Solution(earliest.routes, tuple(times))
+    starts: dict[int, Written] = field(default_factory=dict)
+    gone: dict[str | None, list[str]] = field(default_factory=dict)
 
 
 def render(instance: Instance, solution: Solution) -> str:
@@ -58,9 +50,7 @@ def render(instance: Instance, solution: Solution) -> str:
                     "" if service is None else str(service),
                 ]
             words = [names.vehicle(vehicle), *job, names.place(stop.site)]
-            times = [
-                format_number(float(f"{at:.15g}")) for at in (stop.arrive, stop.start, stop.end)
-            ]
+            times = map(format_time, (stop.arrive, stop.start, stop.end))
             writer.writerow([*map(as_text, words), *times])
     # Excel takes a file without this mark to be in the system's code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
@@ -78,7 +68,7 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Sheet:
         "vehicle": Lookup([instance.names.vehicle(v) for v in range(instance.vehicles)]),
         "cluster": Lookup([instance.names.cluster(c) for c in range(len(instance.clusters))]),
     }
-    sheet, digits = Sheet([[] for _ in range(instance.vehicles)], {}), {}
+    sheet = Sheet([[] for _ in range(instance.vehicles)])
     for line, row in rows_below(text, header):
         if not row.get("cluster"):
             continue  # leaving or coming home
@@ -92,23 +82,25 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Sheet:
                 raise LookupError(f"{instance.names.the_cluster(cluster)} has no visit {visit:g}")
         except LookupError as fault:
             if lenient:
+                name = row.get("vehicle", "")
+                who = None if lookups["vehicle"].find(name) else name
+                sheet.gone.setdefault(who, []).append(row["cluster"])
                 continue
             raise text.error(f"{fault}; if the instance has changed, use --mend", line) from None
         node = nodes[int(visit)]
         sheet.stops[vehicle].append(node)
         if row.get("start") and not lenient:
-            digits[node] = len(re.sub(r"^[^.,]*.?", "", row["start"]))
-            sheet.starts[node] = text.number(row["start"], "the start", line), 0.0
-    # Whole numbers alone show no rounding, but a column of two decimals does.
-    decimals = max(digits.values(), default=0)
-    for node, (at, _) in sheet.starts.items():
-        sheet.starts[node] = at, max(0.51 * 10.0**-decimals if decimals else 0, 1e-9 * at)
+            at = text.number(row["start"], "the start", line)
+            last_digit = Decimal(row["start"].replace(",", ".")).as_tuple().exponent
+            # A spreadsheet keeps 15 digits, whatever it shows.
+            noise = allowance(at, instance.origin) + 1e-14 * abs(at) + 1e-9 * (at - instance.origin)
+            sheet.starts[node] = Written(at, 0.5 * 10.0 ** min(int(last_digit), 0) + abs(noise))
     return sheet
 
 
 def _find(lookup: Lookup, kind: str, cell: str) -> int:
     found = lookup.find(cell)
     if len(found) != 1:
-        how_many = "more than one" if found else "no"
-        raise LookupError(f"the instance has {how_many} {kind} named {cell[:60]!r}")
+        how_many, near = ("more than one", "") if found else ("no", hint(cell, lookup.exact))
+        raise LookupError(f"the instance has {how_many} {kind} named {cell[:60]!r}{near}")
     return found[0]

@@ -6,13 +6,13 @@ from typing import Any
 
 from clutopss.formats import arc_names
 from clutopss.formats.files import write_atomically
-from clutopss.formats.text import FilePath, Text, as_path, format_number
+from clutopss.formats.text import FilePath, Text, as_path, format_number, format_time
 from clutopss.model import plain
-from clutopss.model.checker import check
+from clutopss.model.checker import check_written
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
-from clutopss.model.variables import SOLVER_NOISE, Variables, encode
+from clutopss.model.variables import Variables, encode
 
 MOST_DENSE_VARIABLES = 1_000_000
 OBJECTIVE = re.compile(r'^\W*#[\s;]*objective[\s;]+value[\s;]*[=:][\s;]*([^\s;"]+)', re.I | re.M)
@@ -46,7 +46,7 @@ def write_solution(
 
 
 def require_feasible(instance: Instance, solution: Solution) -> None:
-    verdict = check(instance, solution, tolerance=SOLVER_NOISE)
+    verdict = check_written(instance, solution)
     if not verdict.feasible:
         raise InputError(f"the solution is infeasible: {verdict.violations[0]}")
 
@@ -59,14 +59,16 @@ def render(instance: Instance, solution: Solution, sparse: bool) -> str:
         parts.append("# Sparse: every variable that is not listed is 0\n")
         parts += [f"x_v{v}_arc({i},{j}) 1\n" for v, i, j in sorted(variables.x)]
         parts += [f"y_c{c} 1\n" for c in variables.y]
-        parts += [f"z_({i},{j}) {at:.15g}\n" for (i, j), at in sorted(variables.z.items()) if at]
+        parts += [
+            f"z_({i},{j}) {format_time(at)}\n" for (i, j), at in sorted(variables.z.items()) if at
+        ]
         return "".join(parts)
 
     set_in_row: dict[str, dict[int, str]] = defaultdict(dict)
     for v, i, j in variables.x:
         set_in_row[f"x_v{v}_arc({i},"][j] = "1"
     for (i, j), at in variables.z.items():
-        set_in_row[f"z_({i},"][j] = f"{at:.15g}"
+        set_in_row[f"z_({i},"][j] = format_time(at)
     zeros = [f"{j}) 0\n" for j in range(size)]
 
     def row(prefix: str) -> str:

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 
-from clutopss.formats import schedule_csv, sol, vrplib
+from clutopss.formats import oplib, schedule_csv, sol, vrplib
 from clutopss.formats.arc_names import compile_names
 from clutopss.formats.arc_names import parse as parse_arcs
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text, as_path
 from clutopss.model import mending, plain
-from clutopss.model.checker import Verdict, check
+from clutopss.model.checker import Verdict, check, check_written, timed_and_checked
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, schedule
-from clutopss.model.variables import SOLVER_NOISE, check_arcs, check_variables, routes_along
+from clutopss.model.mending import OldRoutes
+from clutopss.model.solution import Solution, Stops, has_whole_routes, schedule, stops_of
+from clutopss.model.variables import check_arcs, check_variables, routes_along
+from clutopss.model.written_times import solution_near
 
 MAX_MEGABYTES = 64
 
@@ -24,7 +26,8 @@ def read_solution(
 
     Args:
         instance: The problem that it solves.
-        path: A Gurobi .sol file, a schedule (CSV), or a VRPLIB list such as "Route #1: 3 7 2".
+        path: A Gurobi .sol file, a schedule (CSV), an OPLib tour, or a VRPLIB list such as
+            "Route #1: 3 7 2".
         arc_names: How a .sol file of another model names its arc variables, such as
             "x[{i},{j},{v}]" for vehicle v driving from node i to node j, all counted from 0.
         mend: Keep what still fits of a solution for an earlier version of the instance. That may
@@ -39,7 +42,8 @@ def read_solution(
     namings = [] if arc_names is None else [plain.of_type(arc_names, str, "arc_names")]
     plain.of_type(instance, Instance, "instance")
     if plain.flag(mend, "mend"):
-        return schedule(instance, mending.mend(instance, read_old_routes(instance, path, namings)))
+        old = read_old_routes(instance, path, namings)
+        return timed_and_checked(instance, mending.mend(instance, old.stops))[0]
     solution, verdict = read_and_check(instance, path, namings)
     if not verdict.feasible:
         raise InputError(f"{path}: not a feasible solution: {verdict.violations[0]}")
@@ -62,17 +66,18 @@ def write_schedule(instance: Instance, solution: Solution, path: FilePath) -> No
     write_atomically(as_path(path), schedule_csv.render(instance, solution))
 
 
-def read_old_routes(instance: Instance, path: FilePath, namings: Sequence[str] = ()) -> Stops:
+def read_old_routes(instance: Instance, path: FilePath, namings: Sequence[str] = ()) -> OldRoutes:
     """Of a solution for another version of the instance, which may have had more of anything."""
     text = Text.load(path, MAX_MEGABYTES)
     for pattern in map(compile_names, namings):
         if pattern.search(text.content):
-            return routes_along(parse_arcs(text, instance, pattern, lenient=True))
+            return OldRoutes(routes_along(parse_arcs(text, instance, pattern, lenient=True)))
     if schedule_csv.matches(text):
-        return schedule_csv.parse(text, instance, lenient=True).stops
-    if vrplib.matches(text) and "x_v" not in text.content:
-        return vrplib.parse(text, instance, lenient=True)
-    return routes_along(sol.parse(text, instance, lenient=True).x)
+        sheet = schedule_csv.parse(text, instance, lenient=True)
+        return OldRoutes(sheet.stops, sheet.gone)
+    if (stops := _listed_routes(text, instance, lenient=True)) is not None:
+        return OldRoutes(stops)
+    return OldRoutes(routes_along(sol.parse(text, instance, lenient=True).x))
 
 
 def read_and_check(
@@ -86,9 +91,30 @@ def read_and_check(
             arcs = parse_arcs(text, instance, pattern)
             return check_arcs(instance, arcs, sol.claimed_profit(text))
     if schedule_csv.matches(text):
-        solution = schedule_csv.parse(text, instance).solution(instance)
-    elif vrplib.matches(text) and "x_v" not in text.content:
-        solution = schedule(instance, vrplib.parse(text, instance))
-    else:
-        return check_variables(instance, sol.parse(text, instance))
-    return solution, check(instance, solution, tolerance=SOLVER_NOISE)
+        sheet = schedule_csv.parse(text, instance)
+        solution = solution_near(instance, sheet.stops, sheet.starts)
+        return solution, check_written(instance, solution)
+    if (stops := _listed_routes(text, instance, lenient=False)) is not None:
+        return timed_and_checked(instance, stops)
+    return check_variables(instance, sol.parse(text, instance))
+
+
+def advice_on_times(instance: Instance, solution: Solution) -> str | None:
+    """For an infeasible solution of which only the times are wrong."""
+    if not has_whole_routes(instance, solution) or check_written(instance, solution).feasible:
+        return None
+    verdict = check(instance, schedule(instance, stops_of(solution)))
+    if not verdict.feasible:
+        return None
+    return (
+        f"the order of the visits is feasible, with profit {verdict.profit:.15g}; to time it anew, "
+        "empty a schedule's start column, or run with --initial FILE --mend --iterations 0"
+    )
+
+
+def _listed_routes(text: Text, instance: Instance, *, lenient: bool) -> Stops | None:
+    if vrplib.matches(text) and "x_v" not in text.content:
+        return vrplib.parse(text, instance, lenient=lenient)
+    if oplib.is_tour(text):
+        return oplib.parse_tour(text, instance, lenient=lenient)
+    return None

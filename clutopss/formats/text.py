@@ -147,6 +147,12 @@ def format_number(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
+def format_time(time: float) -> str:
+    """Fifteen digits hide the noise of sums, but are too few where the clock counts from 1970."""
+    short = f"{time:.15g}"
+    return short if abs(float(short) - time) < 1e-9 else format_number(time)
+
+
 def printable(text: str) -> str:
     """The text with control characters spelt out, so that they cannot act on a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

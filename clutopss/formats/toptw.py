@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from clutopss.formats.build import expect_end, split_title, take
 from clutopss.formats.keywords import refuse_unknown
 from clutopss.formats.text import Row, Text, next_row
 from clutopss.model.day import MAX_VISITS, Day
 from clutopss.model.day_parts import Job, Place, Vehicle, Visit
+from clutopss.model.distances import Floats
 from clutopss.model.errors import InputError, PartError
 from clutopss.model.instance import MAX_VEHICLES
 
@@ -17,7 +22,24 @@ FIXED_COLUMNS = 9
 
 
 class BenchmarkDay(Day):
-    """It has one vehicle, until the user asks for more."""
+    """It has one vehicle, until the user asks for more.
+
+    The TOPTW library truncates distances: to one decimal between Solomon's whole coordinates, and
+    to two between Cordeau's.
+    """
+
+    def place_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
+        exact = super().place_times(origins, destinations)
+        # 5.05 must not lose a digit for being 5.04999... as a double.
+        return np.floor(exact * self._precision + 1e-9) / self._precision
+
+    @property
+    def may_have_short_cuts(self) -> bool:
+        return True
+
+    @cached_property
+    def _precision(self) -> int:
+        return 100 if self.coordinates is None or (self.coordinates % 1).any() else 10
 
     def with_fleet(self, vehicles: int) -> Day:
         if not 1 <= vehicles <= MAX_VEHICLES:

@@ -108,10 +108,10 @@ class Document:
     def first_id(self, key: str) -> int:
         return 0 if any(row.whole(0, "the id") == 0 for row in self.sections.get(key, ())) else 1
 
-    def geometry(self) -> dict[str, Any]:
-        """Instance arguments for a closed tour: the first node is repeated as the end."""
+    def geometry(self, end: int = 0) -> dict[str, Any]:
+        """Instance arguments. The node `end`, counted from 0, is repeated as the last one."""
         kind = self.choice("edge_weight_type", [*METRIC_OF, "explicit"])
-        tour = [*range(self.dimension), 0]
+        tour = [*range(self.dimension), end]
         if kind != "explicit":
             if row := self.keywords.get("edge_weight_section"):
                 raise row.error("EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT")

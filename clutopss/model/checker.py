@@ -2,14 +2,20 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 from clutopss.model import plain
 from clutopss.model.day import Day
-from clutopss.model.instance import ROUNDING, Instance
-from clutopss.model.solution import Solution
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Solution, Stops, leaving_late, schedule, stops_of
+from clutopss.model.timespan import allowance
+
+SOLVER_NOISE = 1e-5
+"""MIP solvers write values this far from the exact ones."""
+Exceeds = Callable[[float, float], bool]
+"""Whether a time is later than a limit, by more than rounding explains."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
     Args:
         instance: The problem.
         solution: Routes and times, from any source.
-        tolerance: How far a time may be off, beyond the 1e-11 of tmax allowed for rounding.
+        tolerance: How far a time may be off, beyond the 1e-11 of it that rounding may cost.
 
     Returns:
         A `Verdict`. A broken rule is listed there, and raises nothing.
@@ -56,7 +62,11 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
     plain.of_type(solution, Solution, "solution")
     if broken := tuple(_malformed(instance, solution)):
         return Verdict(0.0, broken)
-    slack = plain.number(tolerance, "tolerance") + ROUNDING * instance.tmax
+    tolerance = plain.number(tolerance, "tolerance")
+
+    def exceeds(time: float, limit: float) -> bool:
+        return time > limit and time > limit + tolerance + allowance(time, instance.origin)
+
     start = {
         node: at
         for route, times in zip(solution.routes, solution.times)
@@ -65,13 +75,26 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
     paid = paid_clusters(instance, start)
     violations = (
         *_wrong_visits(instance, solution, paid),
-        *_wrong_driving(instance, solution, slack),
-        *_wrong_cluster_times(instance, solution, start, paid, slack),
+        *_wrong_driving(instance, solution, exceeds),
+        *_wrong_cluster_times(instance, solution, start, paid, exceeds),
     )
     if isinstance(instance, Day):  # the brief's numbers mean nothing there
-        broken = (*violations, *_broken_day(instance, start, paid, slack))
+        broken = (*violations, *_broken_day(instance, start, paid, exceeds))
         violations = tuple(Violation(None, violation.message) for violation in broken)
     return Verdict(profit_of(instance, paid), violations)
+
+
+def check_written(instance: Instance, solution: Solution) -> Verdict:
+    """For times from a file, which may be a little off. The routes get no such allowance."""
+    verdict = check(instance, solution, tolerance=SOLVER_NOISE)
+    return check(instance, schedule(instance, stops_of(solution))) if verdict.feasible else verdict
+
+
+def timed_and_checked(instance: Instance, stops: Stops) -> tuple[Solution, Verdict]:
+    """Routes with the times that a run would give them."""
+    earliest = schedule(instance, stops)
+    verdict = check(instance, earliest)
+    return leaving_late(instance, earliest) if verdict.feasible else earliest, verdict
 
 
 def profit_of(instance: Instance, paid: list[int]) -> float:
@@ -138,36 +161,36 @@ def _wrong_visits(instance: Instance, solution: Solution, paid: list[int]) -> It
                 yield Violation(7, f"{who} lacks the skill for {names.the_node(node)}")
 
 
-def _wrong_driving(instance: Instance, solution: Solution, slack: float) -> Iterator[Violation]:
+def _wrong_driving(instance: Instance, solution: Solution, exceeds: Exceeds) -> Iterator[Violation]:
     durations, names = instance.durations.tolist(), instance.names
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
         if len(route) == 2 and instance.rule != "sequence":
             continue  # outside the course problem an unused vehicle stays at home
         legs, who = instance.legs(vehicle, route).tolist(), names.the_vehicle(vehicle)
         begins, ends = instance.shift(vehicle)
-        if times[0] < begins - slack:
+        if exceeds(begins, times[0]):
             yield Violation(6, f"{who} leaves at {times[0]:.12g}, before its shift")
         for (last, node), (left, at), leg in zip(pairwise(route), pairwise(times), legs):
             arrival = left + durations[last] + leg
-            early = at < arrival - slack
-            if early or (at > arrival + slack and not instance.allow_waiting):
+            early = exceeds(arrival, at)
+            if early or (exceeds(at, arrival) and not instance.allow_waiting):
                 yield Violation(
                     5 if last else 6,
                     f"{who} reaches {names.the_node(node)} at {arrival:.12g} but starts there at "
                     f"{at:.12g}" + ("" if early else ", and waiting is not allowed"),
                 )
-        if times[-1] > ends + slack:
+        if exceeds(times[-1], ends):
             limit = "its shift ends at" if isinstance(instance, Day) else "tmax"
             yield Violation(8, f"{who} ends at {times[-1]:.12g}, after {limit} {ends:.12g}")
 
 
 def _broken_day(
-    day: Day, start: dict[int, float], paid: list[int], slack: float
+    day: Day, start: dict[int, float], paid: list[int], exceeds: Exceeds
 ) -> Iterator[Violation]:
     names, windows, gaps = day.names, day.windows.tolist(), day.gaps.tolist()
 
-    def outside(time: float, span: list[float]) -> bool:
-        return not span[0] - slack <= time <= span[1] + slack
+    def outside(time: float, span: list[float], since: float = 0.0) -> bool:
+        return exceeds(since + span[0], time) or exceeds(time, since + span[1])
 
     for node, at in start.items():
         if outside(at, windows[node]):
@@ -175,7 +198,11 @@ def _broken_day(
             yield Violation(None, f"{names.the_node(node)} starts {when}")
     for c in paid:
         for first, node in pairwise(day.clusters[c].nodes):
-            if outside(gap := start[node] - start[first], gaps[node]):
+            # The later of the two sets the allowance, so a gap below 0 is turned round.
+            gap, back = start[node] - start[first], [-end for end in reversed(gaps[node])]
+            if outside(start[node], gaps[node], start[first]) and outside(
+                start[first], back, start[node]
+            ):
                 when = f"{gap:.12g} after the one before, outside its gap [{_span(gaps[node])}]"
                 yield Violation(None, f"{names.the_node(node)} starts {when}")
     for c in sorted(set(day.required) - set(paid)):
@@ -187,15 +214,19 @@ def _span(ends: list[float]) -> str:
 
 
 def _wrong_cluster_times(
-    instance: Instance, solution: Solution, start: dict[int, float], paid: list[int], slack: float
+    instance: Instance,
+    solution: Solution,
+    start: dict[int, float],
+    paid: list[int],
+    exceeds: Exceeds,
 ) -> Iterator[Violation]:
     driver = {node: v for v, route in enumerate(solution.routes) for node in route}
     for c in paid:
         nodes, window = instance.clusters[c].nodes, instance.clusters[c].window
         if instance.rule == "sequence":
             for first, node in pairwise(nodes):
-                ready = start[first] + instance.durations[first]
-                if start[node] < ready - slack:
+                ready = start[first] + float(instance.durations[first])
+                if exceeds(ready, start[node]):
                     yield Violation(
                         9,
                         f"cluster {c} is out of order: node {node} starts at {start[node]:.12g}, "
@@ -203,9 +234,9 @@ def _wrong_cluster_times(
                     )
         elif instance.rule == "together":
             earliest, latest = min(start[i] for i in nodes), max(start[i] for i in nodes)
-            if latest > earliest + slack:
+            if exceeds(latest, earliest):
                 yield Violation(None, f"the nodes of cluster {c} do not start at one instant")
-            if window and not window[0] - slack <= earliest <= latest <= window[1] + slack:
+            if window and (exceeds(window[0], earliest) or exceeds(latest, window[1])):
                 yield Violation(None, f"cluster {c} starts outside its window {list(window)}")
             if len({driver[node] for node in nodes}) < len(nodes):
                 yield Violation(None, f"the nodes of cluster {c} need a vehicle each")

@@ -20,7 +20,8 @@ from clutopss.model.instance import (
     Instance,
     require_roads,
 )
-from clutopss.model.names import Names
+from clutopss.model.names import Names, hint
+from clutopss.model.timespan import longest_leg, rounded_up
 
 Part = TypeVar("Part", Place, Vehicle, Job)
 MAX_VISITS = MAX_NODES - 2
@@ -60,6 +61,8 @@ class Day(Instance):
     windows: Floats
     gaps: Floats
     depots: tuple[tuple[int, int | None], ...]
+    length: float
+    """Every plan can be carried out from `origin` on and within this time."""
 
     def __init__(
         self,
@@ -83,6 +86,7 @@ class Day(Instance):
         )
         vars(self).update(_as_nodes(self))
         vars(self).update(_geometry(self))
+        vars(self).update(_timespan(self))
 
     def replace(self, **changes: Any) -> "Day":
         """A copy with some of the constructor's arguments changed."""
@@ -102,13 +106,18 @@ class Day(Instance):
         distance = great_circle if self.metric == "great circle" else METRICS["euclidean"]
         return distance(self.coordinates[i], self.coordinates[j]) / (self.speed or 1)
 
+    @property
+    def may_have_short_cuts(self) -> bool:
+        """Whether the way through a third place can be shorter than the direct one."""
+        return self.travel is not None
+
     def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """The times between nodes. Node 0 and the last node stand for the first vehicle's start."""
         i, j = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
         return self.place_times(self.site[i], self.site[j])
 
     def shift(self, vehicle: int) -> tuple[float, float]:
-        return self.fleet[vehicle].shift
+        return _closed(self.fleet[vehicle].shift)
 
     def sites(self, vehicle: int, route: Sequence[int]) -> list[int]:
         start, end = self.depots[vehicle]
@@ -142,7 +151,8 @@ def _as_nodes(day: Day) -> dict[str, Any]:
 
     def find(place: object, who: str, key: str, index: int) -> int:
         if place not in site_of:
-            raise PartError(f"{who} names the unknown place {place!r}", key, index)
+            fault = f"{who} names the unknown place {place!r}{hint(place, site_of)}"
+            raise PartError(fault, key, index)
         return site_of[str(place)]
 
     depots = []
@@ -172,7 +182,7 @@ def _as_nodes(day: Day) -> dict[str, Any]:
         clusters=tuple(clusters),
         required=tuple(c for c, job in enumerate(day.jobs) if job.required),
         vehicles=len(day.fleet),
-        tmax=max(vehicle.shift[1] for vehicle in day.fleet),
+        tmax=max(_closed(vehicle.shift)[1] for vehicle in day.fleet),
         services=(None, *(visit.service for visit in visits), None),
         skills=None,
         site=site,
@@ -223,3 +233,17 @@ def _geometry(day: Day) -> dict[str, Any]:
         coordinates=plain.array(points, "coordinates", 2) if odd is None else None,
         metric="great circle" if on_globe else "euclidean",
     )
+
+
+def _timespan(day: Day) -> dict[str, float]:
+    begins, ends = np.array([day.shift(vehicle) for vehicle in range(day.vehicles)]).T
+    from_first = day.place_times(0, np.arange(len(day.places)))
+    longest_shift = min(float((ends - begins).max()), MAX_NUMBER)
+    leg, opens = longest_leg(day, from_first, longest_shift), day.windows[1:-1, 0]
+    origin = max(float(begins.min()), float(np.floor(min(opens, default=0) - leg)) - 1)
+    last_release = max(begins.max(), opens.max(where=opens <= day.tmax, initial=0), origin)
+    # At worst all visits follow one another, each after the longest leg and its gap.
+    waits = np.r_[day.durations, day.gaps[:, 0], -day.gaps[:, 1]].clip(0)
+    chain = waits.sum(where=waits <= day.tmax - origin) + day.size * leg
+    length = min(rounded_up(float(last_release - origin + chain)), max(day.tmax - origin, 0))
+    return dict(origin=origin, length=length)

@@ -49,22 +49,21 @@ class Vehicle:
     Attributes:
         name: Unique among the vehicles.
         start: The name of a place.
-        shift: It leaves no sooner than the first time, and is at its end by the second.
+        shift: It leaves no sooner than the first time, and is at its end by the second, which
+            may be None.
         end: The name of a place; by default `start`. None ends the day at the last visit.
         skills: The names of the services that it can do; by default all.
     """
 
     name: str
     start: str
-    shift: tuple[float, float]
+    shift: tuple[float, float | None]
     end: str | EllipsisType | None = ...
     skills: Collection[str] | None = None
 
     def __post_init__(self) -> None:
         with _blaming("vehicle", self):
             start, shift = plain.of_type(self.start, str, "start"), _span(self.shift, "shift")
-            if shift[1] is None:
-                raise PartError("the shift needs an end")
             end = start if self.end is ... else _optional_name(self.end, "end")
             vars(self).update(start=start, shift=shift, end=end)
             if self.skills is not None:

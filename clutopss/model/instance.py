@@ -21,7 +21,7 @@ MAX_CLUSTERS = 10_000
 MAX_VEHICLES = 1_000
 MAX_NUMBER = 1e15
 ROUNDING = 1e-11
-"""What summing thousands of doubles can lose, as a share of tmax."""
+"""What summing thousands of doubles can lose, as a share of the sum."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,9 @@ class Instance:
     allow_waiting: bool
     name: str
     depot_profit: float = 0
-    """What every solution collects beside its clusters. Only OPLib files have any."""
+    """What every solution collects beside its clusters. Only some benchmark files have any."""
+    origin: float = 0.0
+    """The time from which sums of times count. Only that of a `Day` can be later than 0."""
     required: tuple[int, ...] = ()
     """The clusters that every solution serves. Only a `Day` has any."""
     names: Names = Names()
@@ -184,13 +186,13 @@ class Instance:
         return self.services[node] in self.skills[vehicle]
 
 
-class TsplibInstance(Instance):
-    """Read from a TSPLIB file, where `geographic` coordinates are degrees.minutes by definition."""
+class BenchmarkInstance(Instance):
+    """From a file whose depot may pay, and whose `geographic` is degrees.minutes by definition."""
 
     def __init__(self, *, depot_profit: float = 0, **arguments: Any) -> None:
         super().__init__(**arguments)
         vars(self)["depot_profit"] = plain.number(depot_profit, "depot_profit")
-        require_amount(self.depot_profit, "the depot's score", "depot_profit")
+        require_amount(self.depot_profit, "the depot's profit", "depot_profit")
 
 
 def notices_about(instance: Instance) -> list[str]:
@@ -198,7 +200,7 @@ def notices_about(instance: Instance) -> list[str]:
     if instance.travel is not None and getattr(instance, "speed", None) is not None:
         return ["speed has no effect, since travel gives the times"]
     measured = instance.travel is None and instance.metric == "geographic"
-    if not measured or instance.coordinates is None or isinstance(instance, TsplibInstance):
+    if not measured or instance.coordinates is None or isinstance(instance, BenchmarkInstance):
         return []
     minutes = np.round(100 * (np.abs(instance.coordinates) % 1), 6)
     if not len(impossible := np.argwhere(minutes >= 60)):

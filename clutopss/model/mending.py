@@ -1,10 +1,37 @@
 """Repairing routes that were made for another version of an instance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from clutopss.model.checker import check, paid_clusters
 from clutopss.model.instance import Instance
+from clutopss.model.names import listed
 from clutopss.model.solution import Stops, schedule
+
+
+@dataclass(frozen=True)
+class OldRoutes:
+    """`gone` has a cluster's name for each further visit that the instance cannot even name.
+
+    They go by their vehicle if that is gone, and else by None.
+    """
+
+    stops: Stops
+    gone: Mapping[str | None, Sequence[str]] = field(default_factory=dict)
+
+    def losses(self, kept: Stops) -> str | None:
+        """In words, if there are any."""
+        before, after = sum(map(len, [*self.stops, *self.gone.values()])), sum(map(len, kept))
+        if after == before:
+            return None
+        parts = [f"mending the initial solution kept {after} of its {before} visits"]
+        for vehicle, clusters in self.gone.items():
+            names = listed([repr(name) for name in dict.fromkeys(clusters)])
+            gone = f"vehicle {vehicle!r} is gone, with {names}"
+            parts.append(
+                f"the instance no longer has visits of {names}" if vehicle is None else gone
+            )
+        return "; ".join(parts)
 
 
 def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda: False) -> Stops:

@@ -1,7 +1,9 @@
 """What the user calls the parts of an instance. The older formats have numbers alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -33,3 +35,21 @@ class Names:
 
     def the_node(self, node: int) -> str:
         return self.nodes[node] if self.nodes else f"node {node}"
+
+
+def hint(unknown: object, known: Iterable[object]) -> str:
+    """The nearest known name, as words to put behind a message; empty if none is near."""
+    from difflib import get_close_matches  # only a faulty input pays for it
+
+    names = {name.casefold(): name for name in known if isinstance(name, str)}
+    near = get_close_matches(str(unknown).casefold(), names, n=1)
+    return f" (did you mean {names[near[0]]!r}?)" if near else ""
+
+
+def listed(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    shown = [
+        *items[:MOST_LISTED],
+        *[f"{len(items) - MOST_LISTED} more"] * bool(items[MOST_LISTED:]),
+    ]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import combinations_with_replacement, pairwise
@@ -12,8 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clutopss.model.gains import MIP_TOTAL, Gains
-from clutopss.model.instance import ROUNDING, Instance
+from clutopss.model.instance import Instance
+from clutopss.model.matching import most_at_once
+from clutopss.model.names import hint
 from clutopss.model.solution import Stops
+from clutopss.model.timespan import allowance, useful_tmax
 
 Ticks = NDArray[np.int64]
 Indices = NDArray[np.int32]
@@ -29,8 +32,13 @@ MOST_PROFIT_STEPS = 10**14
 
 
 class Obstacle(NamedTuple):
-    kind: Literal["skill", "reach", "timing"]
+    kind: Literal["skill", "reach", "timing", "crews", "shifts"]
     message: str
+
+
+def too_few_crews(needed: int, found: int) -> Obstacle:
+    there = "is one" if found == 1 else f"are {found}"
+    return Obstacle("crews", f"it needs {needed} able crews at once, and there {there}")
 
 
 class Problem:
@@ -50,15 +58,19 @@ class Problem:
         self.size = instance.size
         self.end = instance.size - 1
         self.vehicles = instance.vehicles
-        self.scale = 10.0 ** math.floor(math.log10(MOST_TICKS / max(instance.tmax, 1e-200)))
-        self.tolerance = int(ROUNDING / 2 * instance.tmax * self.scale)
+        length, origin = self._length(), instance.origin
+        self.scale = 10.0 ** math.floor(math.log10(MOST_TICKS / max(length, 1e-200, 1e-6 * origin)))
+        self.tolerance = int(allowance(origin + length, origin) / 2 * self.scale)
         self.slack = 2 * (self.tolerance + 2) * (self.size + 1)
-        self.horizon = round(instance.tmax * self.scale) + self.tolerance
+        self.horizon = round(length * self.scale) + self.tolerance
         self.limit = self.horizon + self.slack
         self.duration = self.ticks(instance.durations)
         self.clusters = [cluster.nodes for cluster in instance.clusters]
         self.profit = np.array([cluster.profit for cluster in instance.clusters], np.float64)
         self._apply_rule()
+
+    def _length(self) -> float:
+        return useful_tmax(self.instance)
 
     def _apply_rule(self) -> None:
         instance = self.instance
@@ -150,20 +162,32 @@ class Problem:
     @cached_property
     def obstacles(self) -> dict[int, Obstacle]:
         """What rules out each cluster that is no candidate."""
+        rest = sorted(set(range(len(self.clusters))) - set(self.candidates))
+        return {cluster: self._obstacle(cluster) for cluster in rest}
+
+    def _obstacle(self, cluster: int) -> Obstacle:
         enough, services = any if self.rule == "any" else all, self.instance.services
-        skilled, reachable = self.skilled.tolist(), self.reachable.tolist()
-        found = {}
-        for cluster in sorted(set(range(len(self.clusters))) - set(self.candidates)):
-            nodes = self.instance.clusters[cluster].nodes
-            if services and not enough(skilled[node] for node in nodes):
-                service = next(services[node] for node in nodes if not skilled[node])
-                found[cluster] = Obstacle("skill", f"no vehicle has service {service!r}")
-            elif not enough(reachable[node] for node in nodes):
-                found[cluster] = Obstacle("reach", "out of reach")
-            else:
-                rules = "order of services" if self.rule == "sequence" else "windows or gaps"
-                found[cluster] = Obstacle("timing", f"its {rules} cannot be kept")
-        return found
+        nodes = self.instance.clusters[cluster].nodes
+        if services and not enough(self.skilled[node] for node in nodes):
+            service = next(services[node] for node in nodes if not self.skilled[node])
+            near = hint(service, self._known_skills)
+            return Obstacle("skill", f"no vehicle has service {service!r}{near}")
+        if not enough(self.reachable[node] for node in nodes):
+            return Obstacle("reach", "out of reach")
+        return self._clash(cluster)
+
+    def _clash(self, cluster: int) -> Obstacle:
+        """For a cluster each of whose nodes could be served on its own."""
+        if self.rule == "sequence":
+            return Obstacle("timing", "its order of services cannot be kept")
+        nodes = list(self.clusters[cluster])
+        if (found := most_at_once(self.can[nodes])) < len(nodes):
+            return too_few_crews(len(nodes), found)
+        return Obstacle("timing", "no able vehicle can be there within its window")
+
+    @cached_property
+    def _known_skills(self) -> set[Hashable]:
+        return set().union(*self.instance.skills or ())
 
     @cached_property
     def neighbours(self) -> Indices:
@@ -276,7 +300,7 @@ class Problem:
         if self.rule == "together":
             start = max(self.opens[cluster], self.earliest[nodes].max())
             rest = (self.duration[nodes] + self.to_end[nodes]).max()
-            return len(nodes) <= self.vehicles and bool(
+            return most_at_once(self.can[nodes]) == len(nodes) and bool(
                 start <= min(self.closes[cluster] + self.slack, self.limit - rest)
             )
         if self.rule == "sequence":
@@ -304,7 +328,7 @@ def _upper_tiles(size: int) -> Iterable[tuple[slice, slice]]:
 
 def _may_stay_idle(instance: Instance) -> bool:
     direct = float(instance.travel_times(0, instance.size - 1))
-    return direct <= instance.tmax + ROUNDING * instance.tmax
+    return direct <= instance.tmax + allowance(instance.tmax, 0)
 
 
 def shortest_paths(travel: Ticks, sources: list[int]) -> Ticks:

@@ -16,7 +16,9 @@ class Unserved:
         cluster: Its index.
         name: Its name; in the formats without names, its index as text.
         reason: "skill" (no vehicle has it), "reach" (no vehicle gets there and back in its time),
-            "timing" (its windows, gaps or order cannot be kept) or "left_out" (for better ones).
+            "timing" (its windows, gaps or order cannot be kept), "crews" (it needs more able ones
+            at once than there are), "shifts" (theirs never overlap), "left_out" (for better ones)
+            or "no_time" (the time ran out before the search began).
         proved: Whether that is certain. "left_out" is so only once the profit is proved optimal.
         message: The reason in words.
     """
@@ -29,18 +31,20 @@ class Unserved:
 
 
 def unserved_of(
-    instance: Instance, problem: Problem | None, solution: Solution, optimal: bool
+    instance: Instance, problem: Problem | None, solution: Solution, optimal: bool, searched: bool
 ) -> tuple[Unserved, ...]:
     """`problem` is None if the run ended before it was set up."""
     paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))
     obstacles = problem.obstacles if problem else {}
-    left_out = "left out, as serving it cannot raise the profit"
-    if not optimal:
-        left_out = "left out, probably for better ones"
+    reason, message = "left_out", "left out, probably for better ones"
+    if optimal:
+        message = "left out, as serving it cannot raise the profit"
+    elif not searched:
+        reason, message = "no_time", "the time ran out before the search could begin"
     return tuple(
         Unserved(c, instance.names.cluster(c), obstacles[c].kind, True, obstacles[c].message)
         if c in obstacles
-        else Unserved(c, instance.names.cluster(c), "left_out", optimal, left_out)
+        else Unserved(c, instance.names.cluster(c), reason, optimal, message)
         for c in range(len(instance.clusters))
         if c not in paid
     )

@@ -5,12 +5,17 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from clutopss.model.checker import Verdict, Violation, check, paid_clusters, profit_of
+from clutopss.model.checker import (
+    SOLVER_NOISE,
+    Verdict,
+    Violation,
+    check_written,
+    paid_clusters,
+    profit_of,
+    timed_and_checked,
+)
 from clutopss.model.instance import MAX_VEHICLES, Instance
-from clutopss.model.solution import Solution, schedule, stops_of
-
-# MIP solvers write values this far from the exact ones.
-SOLVER_NOISE = 1e-5
+from clutopss.model.solution import Solution, just_in_time, stops_of
 
 
 @dataclass
@@ -80,8 +85,7 @@ def check_arcs(
     solution, faults = decode(instance, Variables(x=arcs | idle))
     if any(fault.constraint in (2, 4) for fault in faults):
         return solution, Verdict(0.0, tuple(faults))
-    solution = schedule(instance, stops_of(solution))
-    verdict = check(instance, solution, tolerance=SOLVER_NOISE)
+    solution, verdict = timed_and_checked(instance, stops_of(solution))
     faults += [*verdict.violations, *_false_claim(claim, verdict.profit)]
     return solution, Verdict(verdict.profit, tuple(faults))
 
@@ -91,7 +95,8 @@ def check_variables(instance: Instance, variables: Variables) -> tuple[Solution,
     solution, faults = decode(instance, variables)
     if any(fault.constraint in (2, 4) for fault in faults):
         return solution, Verdict(0.0, tuple(faults))
-    verdict = check(instance, solution, tolerance=SOLVER_NOISE)
+    solution = just_in_time(instance, solution)
+    verdict = check_written(instance, solution)
     faults += verdict.violations
     paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))
     claimed = {c for c, value in variables.y.items() if value > 0.5}

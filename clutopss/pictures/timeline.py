@@ -22,9 +22,10 @@ LINK_NAMES = {"sequence": "must come first", "together": "start together", "day"
 
 def draw_timeline(axes: Axes, instance: Instance, solution: Solution) -> None:
     table = timetable(instance, solution)
+    begins, ends = _time_axis(instance, table)
     for vehicle, stops in enumerate(table):
         if len(solution.routes[vehicle]) == 2:
-            axes.text(instance.shift(vehicle)[0], vehicle, " unused", color="grey", va="center")
+            axes.text(begins, vehicle, " unused", color="grey", va="center")
         else:
             _vehicle(axes, vehicle, stops)
     keys = [
@@ -35,8 +36,7 @@ def draw_timeline(axes: Axes, instance: Instance, solution: Solution) -> None:
         keys.append(Line2D([], [], color=colour(0), linewidth=1, linestyle=":", label="waiting"))
     if instance.rule in LINK_NAMES and _links(axes, instance, table):
         keys.append(Line2D([], [], color=LINK, linewidth=0.6, label=LINK_NAMES[instance.rule]))
-    begins = min(instance.shift(vehicle)[0] for vehicle in range(instance.vehicles))
-    axes.set(xlim=(begins, begins + (1.02 * (instance.tmax - begins) or 1)))
+    axes.set(xlim=(begins, ends))
     axes.set(ylim=(instance.vehicles - 0.5, -0.5), xlabel="time", title="Timeline")
     axes.yaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
     if _windows(axes, instance, table):
@@ -50,6 +50,17 @@ def draw_timeline(axes: Axes, instance: Instance, solution: Solution) -> None:
             axes.axvline(instance.tmax, color=ALARM, linestyle="--", linewidth=1, label="tmax")
         )
     legend_below(axes, keys)
+
+
+def _time_axis(instance: Instance, table: list[list[Stop]]) -> tuple[float, float]:
+    """The shifts, but no further from the work than that takes."""
+    begins, ends = min(instance.shift(v)[0] for v in range(instance.vehicles)), instance.tmax
+    first = min((stops[0].start for stops in table if stops), default=begins)
+    last = max((stops[-1].end for stops in table if stops), default=begins)
+    work = last - first or 1
+    begins = begins if first - begins <= work else first - work / 10
+    ends = ends if ends - last <= work else last + work / 10
+    return begins, begins + (1.02 * (ends - begins) or 1)
 
 
 def _vehicle(axes: Axes, row: int, stops: list[Stop]) -> None:
@@ -82,10 +93,10 @@ def _links(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
 
 def _windows(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
     """Below the visits, at three heights in turn; False if there are none."""
-    x, y = list[float](), list[float]()
+    x, y, beyond = list[float](), list[float](), 2 * axes.get_xlim()[1]
     for row, stops in enumerate(table):
         for k, (opens, closes) in enumerate(stop.window for stop in stops if stop.window):
-            x += [opens, 2 * instance.tmax if closes is None else closes, np.nan]
+            x += [opens, min(np.inf if closes is None else closes, beyond), np.nan]
             y += [row + BAR / 2 + 0.06 * (1 + k % 3)] * 3
     faint = 1 if len(x) <= 3 * MOST_LABELS else 0.3
     axes.plot(x, y, color=INK, linewidth=0.6, marker="|", markersize=3, alpha=faint)
@@ -93,8 +104,8 @@ def _windows(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
 
 
 def _shifts_and_names(axes: Axes, day: Day, table: list[list[Stop]]) -> None:
-    for row, vehicle in enumerate(day.fleet):
-        begins, ends = vehicle.shift
+    for row in range(day.vehicles):
+        begins, ends = np.clip(day.shift(row), *axes.get_xlim())
         axes.broken_barh([(begins, ends - begins)], (row - 0.42, 0.84), color=SHIFT, zorder=0)
     if day.vehicles <= MOST_NAMED_VEHICLES:
         names = [printable(vehicle.name)[:24] for vehicle in day.fleet]

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from clutopss.model.checker import check, paid_clusters
+from clutopss.model.equal_vehicles import as_before
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, driving_time, schedule
+from clutopss.model.solution import Solution, Stops, driving_time, leaving_late, schedule
 
 SHORTER = 1 - 1e-12
 """The same route the other way round may differ in its last digits."""
@@ -29,7 +30,8 @@ class Incumbent:
 
     That is infeasible where clusters are required or the direct way to the end is too long, and
     `best` is None until routes are found. A `bound` of minus infinity proves that there are none.
-    `unmet` are the required clusters that the nearest miss leaves out.
+    `unmet` are the required clusters that the nearest miss leaves out, and `clashes` are sets of
+    them that no plan serves together. `old_routes` are the user's, mended if they had to be.
 
     `history` and `bounds` hold seconds and a value for each step. The first bound offered is the
     cheap one, which is too loose to tell a solution's quality, so `bounds` begins after it.
@@ -42,6 +44,8 @@ class Incumbent:
         self.history: list[tuple[float, float]] = []
         self.bounds: list[tuple[float, float]] = []
         self.unmet = list(instance.required)
+        self.clashes: list[list[int]] = []
+        self.old_routes: Stops | None = None
         self.on_improvement: Callable[[Best], None] = lambda best: None
         self._profit_step = 0.0
         self._lock = threading.Lock()
@@ -57,12 +61,16 @@ class Incumbent:
 
     def offer(self, stops: Stops) -> bool:
         """Keep the routes if they pay more, or as much for less driving. False if infeasible."""
+        if self.old_routes and len(stops) == self.instance.vehicles:
+            stops = as_before(self.instance, stops, self.old_routes)
         solution = schedule(self.instance, stops)
         verdict = check(self.instance, solution)
         if not verdict.feasible:
             self._note_unmet(stops)
             return False
         profit, driving = verdict.profit, driving_time(self.instance, solution)
+        if profit >= self.profit:
+            solution = leaving_late(self.instance, solution)
         with self._lock:
             if profit > self.profit:
                 self.best = Best(solution, profit, driving, time.monotonic() - self.started)
@@ -83,6 +91,7 @@ class Incumbent:
     def offer_bound(self, bound: float, profit_step: float) -> None:
         """Every profit is a multiple of `profit_step`, unless that is 0."""
         with self._lock:
+            bound = float(bound)  # numpy's numbers must not leave the product
             if -math.inf < bound < self.bound < math.inf:
                 self.bounds.append((time.monotonic() - self.started, bound))
             self.bound, self._profit_step = min(self.bound, bound), profit_step

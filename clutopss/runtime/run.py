@@ -30,8 +30,7 @@ class Options:
 class Run:
     """A method is a function of a run. It offers solutions and bounds until `finished`.
 
-    `started` and `deadline` are on the `time.monotonic` clock. `old_routes` are the user's, if
-    they had to be mended; they may still lack a required cluster.
+    `started` and `deadline` are on the `time.monotonic` clock.
     """
 
     def __init__(
@@ -41,7 +40,6 @@ class Run:
         self.incumbent = Incumbent(instance, started)
         self.notices: list[str] = []
         self.searching_since = math.inf
-        self.old_routes: Stops | None = None
         self.ends_at_proof = True
         self._stopped = threading.Event()
 
@@ -56,6 +54,10 @@ class Run:
     @property
     def seconds_left(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def ended_before_search(self) -> bool:
+        return not self.seconds_left and self.searching_since >= self.deadline
 
     @property
     def stalled_seconds(self) -> float:
@@ -157,6 +159,10 @@ class Run:
 
     def offer_bound(self, profit: float) -> None:
         self.incumbent.offer_bound(profit + self.instance.depot_profit, self.problem.profit_step)
+
+    def offer_clash(self, clusters: list[int]) -> None:
+        """Required clusters that cannot all be served, although any fewer of them can."""
+        self.incumbent.clashes.append(clusters)
 
     def offer_gain_bound(self, gain: float, gains: Gains | None = None) -> None:
         """Take a solver's bound, which need only hold for solutions better than the best."""

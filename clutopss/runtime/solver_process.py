@@ -3,6 +3,8 @@
 import math
 import os
 import pickle
+import re
+import signal
 import subprocess
 import sys
 import threading
@@ -29,6 +31,8 @@ ANSWER_SECONDS = 0.05
 """A child that takes longer to notice the end of its input is killed."""
 RELEASE_SECONDS = 2.0
 """One that notices has this long to give its licence back."""
+HARMLESS = re.compile(rb"SCIPcatchEvent does not support|gscip_event_handler")
+"""SCIP prints these errors in every solve with a callback."""
 
 licence_probe = threading.Lock()
 """Held while this process asks for a licence, so that a child does not take a second seat."""
@@ -54,6 +58,9 @@ class _RunInChild(Run):
     def offer_bound(self, profit: float) -> None:
         super().offer_bound(profit)
         self.send("bound", profit)
+
+    def offer_clash(self, clusters: list[int]) -> None:
+        self.send("clash", clusters)
 
     def notify(self, message: str) -> None:
         self.send("notice", message)
@@ -120,6 +127,8 @@ class SolverProcess:
                     self.run.offer(value)
                 elif kind == "bound":
                     self.run.offer_bound(value)
+                elif kind == "clash":
+                    self.run.offer_clash(value)
                 else:
                     self.run.notify(value)
         return False, None
@@ -158,7 +167,9 @@ class SolverProcess:
         with self._process.stdout as pipe:
             _receive(pipe, self._inbox)
         self._hung_up.set()
-        message = f"the solver's process ended with code {self._process.wait()}"
+        code = self._process.wait()
+        how = f"by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"with code {code}"
+        message = f"the solver's process ended {how}"
         self._listener.join(1)
         if last_words := " ".join(b"".join(self._printed).decode(errors="replace").split()):
             message += f" after printing: {last_words[-300:]}"
@@ -167,7 +178,7 @@ class SolverProcess:
     def _keep_last_lines(self) -> None:
         assert self._process.stderr
         with self._process.stderr as pipe:
-            self._printed.extend(pipe)
+            self._printed.extend(line for line in pipe if not HARMLESS.search(line))
 
 
 def serve() -> None:

@@ -41,7 +41,7 @@ def first_solution(worker: Worker) -> None:
     """A quick anneal gives a solution to save, a scale, and the speed to plan with."""
     problem, parameters = worker.problem, worker.parameters
     engine = worker.engine(problem.waiting)
-    lacking = None if worker.run.incumbent.best else worker.run.old_routes
+    lacking = None if worker.run.incumbent.best else worker.run.incumbent.old_routes
     engine.restart(lacking or [[]] * problem.vehicles, worker.scale)
     steps = parameters.first_steps * len(problem.nodes)
     worker.cool(engine, steps, parameters.warm[1], share=FIRST_SHARE)

@@ -18,7 +18,8 @@ def optional(day):
 def assert_times_agree(plan, problem, ranges):
     for node, expected in ranges.items():
         times = plan.earliest[node] / problem.scale, plan.latest[node] / problem.scale
-        assert times == pytest.approx(tuple(map(float, expected)), abs=1e-8)
+        times = [problem.instance.origin + time for time in times]
+        assert times == pytest.approx(list(map(float, expected)), abs=1e-8)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -86,7 +86,9 @@ def test_impossible_is_told_from_not_found():
         NoSolutionError, match=r"found in the time.* required cluster '[ab]'; allow"
     ):
         solve(clash, **SEARCH)
-    with pytest.raises(NoSolutionError, match=r"impossible: no plan.* leaves out cluster '[ab]'$"):
+    with pytest.raises(
+        NoSolutionError, match=r"impossible: the required clusters 'a' and 'b' clash$"
+    ):
         solve(clash)
     with pytest.raises(NoSolutionError, match=r"impossible: .*'c' cannot be served \(out of reach"):
         solve(line(Job("c", 1, [Visit("far")], required=True)))

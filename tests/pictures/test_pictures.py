@@ -1,13 +1,14 @@
 """The picture of a solution."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from clutopss import solve
+from clutopss import plot, read, solve
 from clutopss.pictures.solution import draw
 
-from support import RULES, clutop, tiny
+from support import CASES, RULES, clutop, tiny
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -21,3 +22,12 @@ def test_plot_writes_a_png(example):
     clutop("-f", example)
     clutop("plot", example, "example.sol")
     assert Path("example.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("end", (1e12, None))
+def test_the_time_axis_spans_the_work(end):
+    day = read(CASES / "huge-shift.json")
+    day = day.replace(vehicles=[replace(day.fleet[0], shift=(0, end))])
+    solution = solve(day, iterations=50).solution
+    first, last = plot(day, solution).axes[-1].get_xlim()
+    assert first == 0 < solution.times[0][-1] <= last <= 2.1 * solution.times[0][-1]

@@ -1,17 +1,21 @@
 """One Gurobi seat a run, given back; and a solver's own words when it fails."""
 
+import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from clutopss import read
 from clutopss.formats.instances import write
 from clutopss.generators import course
+from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.solvers import backends, scip
 from clutopss.solvers.linear import Callbacks, Limits, Model, at_most
 
-from support import COMMAND, wait_until
+from support import COMMAND, clutop, run_of, wait_until
 
 # Every Python process of the run loads this, and logs each environment that it opens and closes.
 SEAT_LOG = """
@@ -75,3 +79,23 @@ def test_scips_own_error_reaches_the_caller():
     model.add(at_most([(0, 1)], 1))
     with pytest.raises(RuntimeError, match="1e\\+30"):
         scip.solve(model, Limits(), Callbacks())
+
+
+@pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="no Gurobi")
+def test_a_talkative_gurobi_env_leaves_the_json_alone(example, tmp_path):
+    (tmp_path / "gurobi.env").write_text("OutputFlag 1\n")
+    run = clutop("-f", example, "--json", "--backend", "gurobi")
+    assert json.loads(run.stdout)["profit"] == 35
+
+
+def die_after_scips_harmless_errors(run):
+    model = Model()
+    model.objective[model.column()] = 1
+    scip.solve(model, Limits(), Callbacks(lazy_rows=lambda values: []))
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+def test_a_crash_is_not_blamed_on_scips_harmless_errors(example):
+    with SolverProcess(run_of(read(example))) as process, pytest.raises(SolverError) as error:
+        process.call(die_after_scips_harmless_errors)
+    assert "printing" not in str(error.value)

@@ -9,7 +9,7 @@ the shift; a chosen cluster keeps its gaps; and a required cluster is chosen.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -22,7 +22,7 @@ from clutopss.model.solution import Stops
 class DayCircuits:
     """Times are rounded to a grid in the direction that rules out no feasible plan."""
 
-    def __init__(self, problem: DayProblem) -> None:
+    def __init__(self, problem: DayProblem, required: Iterable[int]) -> None:
         if len(problem.nodes) > MOST_SITES:
             raise TooLarge
         self.problem, self.model = problem, cp_model.CpModel()
@@ -46,6 +46,8 @@ class DayCircuits:
         for vehicle, able in enumerate(crews):
             self._circuit(vehicle, able)
         self._link_clusters()
+        for cluster in required:
+            self.model.add(self.chosen.get(cluster, 0) == 1)
 
     def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops:
         follows = {(v, a): b for (v, a, b), arc in self.arcs.items() if value(arc)}
@@ -110,5 +112,3 @@ class DayCircuits:
                         self._down(problem.least_gap[node]),
                         self._up(problem.most_gap[node]),
                     ).only_enforce_if(chosen)
-        for cluster in problem.instance.required:
-            model.add(self.chosen.get(cluster, 0) == 1)

@@ -28,10 +28,9 @@ class Plan:
         self.duration = np.r_[problem.duration, depots]
         begins, ends = np.tile(problem.shifts, (2, 1)).T
         self.opens = np.r_[problem.opens, begins]
-        # Sums that are equal on paper may differ by a few ticks.
-        self.closes = np.r_[problem.closes, ends] + problem.tolerance // 2
+        self.closes = problem.lenient(np.r_[problem.closes, ends], problem.instance.origin)
         self.least_gap = np.r_[problem.least_gap, depots]
-        self.most_gap = np.r_[problem.most_gap, depots] + problem.tolerance // 4
+        self.most_gap = problem.lenient(np.r_[problem.most_gap, depots], 0)
         self.tied = np.r_[problem.tied, depots, 0].astype(np.uint8)
         # All that a move changes lies in one block, which is quick to keep and to restore.
         self.block, self.kept = np.zeros((2, 6 * size), np.int64)
@@ -130,6 +129,7 @@ class Plan:
         if self.tied[node]:
             ready = self.earliest[node - 1] + self.least_gap[node]
             self.earliest[node] = max(self.earliest[node], ready)
+            self.latest[node] = min(self.latest[node], self.latest[node - 1] + self.most_gap[node])
         self._enqueue(node)
         return self._spread_delays(node)
 
