@@ -1,6 +1,7 @@
 """What `solve` does round the search: mending, shortening, callbacks and Ctrl-C."""
 
 import _thread
+import dataclasses
 import json
 import math
 import signal
@@ -27,7 +28,7 @@ from clutopss import (
 from clutopss.model.mending import mend
 from clutopss.model.solution import schedule, stops_of
 
-from support import CASES, ROOT, RULES, clutop, tiny
+from support import CASES, QUICK, ROOT, RULES, clutop, tiny
 
 SEARCH = {"threads": 1, "backend": "none"}
 DAY = ROOT / "instances" / "renovation-day.json"
@@ -78,7 +79,7 @@ def test_when_everything_fits_the_route_is_still_made_short(rule):
     ring = Instance(
         coordinates=points, metric="euclidean", clusters=clusters, tmax=99, vehicles=1, rule=rule
     )
-    result = solve(ring, 1000, iterations=10**6, **SEARCH)
+    result = solve(ring, 1000, iterations=20_000, **SEARCH)
     assert result.status == "optimal"
     assert result.driving == pytest.approx(80 * math.sin(math.pi / 40))
 
@@ -114,3 +115,28 @@ def test_the_first_file_does_not_wait_for_the_search_to_load():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "clutopss.solving" in loaded
     assert not {"clutopss.proving", "clutopss.search.annealing"} & set(loaded)
+
+
+def leaves(value):
+    if dataclasses.is_dataclass(value):
+        value = list(vars(value).values())
+    return (
+        [leaf for item in value for leaf in leaves(item)]
+        if type(value) in (list, tuple)
+        else [value]
+    )
+
+
+@pytest.mark.parametrize("method", ("auto", "exact"))
+@pytest.mark.parametrize("iterations", (0, 200))
+def test_only_plain_numbers_leave_the_product(method, iterations):
+    file = CASES / "computed-profits.txt"
+    result = solve(read(file), 2, method=method, iterations=iterations)
+    assert set(map(type, leaves(result))) <= {int, float, bool, str, type(None)}
+    assert json.loads(clutop("-f", file, "--json", *QUICK).stdout)["profit"] > 0
+
+
+@pytest.mark.parametrize(("name", "driving"), [("json", 529.6594), ("txt", 558.9459)])
+def test_when_everything_fits_the_routes_are_the_shortest(name, driving):
+    result = solve(read(CASES / f"all-fit.{name}"), threads=1, iterations=60_000)
+    assert result.driving == pytest.approx(driving, abs=1e-4)

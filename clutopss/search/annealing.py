@@ -241,6 +241,8 @@ class DayEngine:
         self.parameters, self.annealer = parameters, DayAnnealer(problem, seed)
         self.annealer.inserter.blink_share = parameters.blink_share
         self.annealer.reach = parameters.cluster_reach
+        self.annealer.waiting_weight = parameters.waiting_weight
+        self.annealer.ruin.longest_string = parameters.longest_string
 
     @property
     def profit(self) -> float:

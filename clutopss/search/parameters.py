@@ -59,6 +59,8 @@ class Parameters:
         insertion_reach: Beside how many routed nodes an ordered cluster's spots lie.
         spot_blink_share: The share of those spots that is overlooked.
         blink_share: How often an insertion overlooks a vehicle or a choice.
+        waiting_weight: What a day's insertion pays at most for a tick of waiting, in driving.
+        longest_string: The most visits that a day's ruin takes from one route.
         polish: Whether the tour optimiser follows each change of clusters.
         kick_share: The tour optimiser's kicks for each step, where routes are long.
         slice_steps: Steps between two looks at the clock.
@@ -110,6 +112,8 @@ class Parameters:
     insertion_reach: int = 20
     spot_blink_share: float = 0.1
     blink_share: float = 0.05
+    waiting_weight: float = 0.25
+    longest_string: int = 10
     polish: bool = False
     kick_share: float = 0.0
 

@@ -7,17 +7,18 @@ from clutopss.search.elite import Elite
 from clutopss.search.parameters import parameters_for
 from clutopss.search.worker import Worker
 
-HOT, COLD = 0.3, 0.01
+HOT, COLD = 0.5, 0.03
 """Temperatures, in the mean driving time for each visit."""
 CHANGES = dict(hot=HOT, cold=COLD, route_heat=1, length_price=(1, 1), fullness_power=0, reserve=0)
 MOST_ITERATIONS_A_VISIT = 300
-LONGEST_SHARE = 0.9
+MOST_PATIENCE_A_VISIT = 5000
+LONGEST_STRING = 30
 NEGLIGIBLE = 1e-4
 """All driving together costs this share of the least profit, so that no cluster is given up."""
 
 
 def shorten(run: Run) -> None:
-    """One anneal on each thread, in which the price of driving stands in for the profit."""
+    """Ever longer anneals on each thread, with the price of driving in place of the profit."""
     run = run.part()
     run.ends_at_proof = False
     run.in_threads(lambda index: _anneal(run, index))
@@ -28,15 +29,21 @@ def _anneal(run: Run, index: int) -> None:
     assert best
     visits = sum(map(len, stops))
     moves = {**parameters_for(problem, visits).moves, "add": 0, "drop": 0}
-    worker = Worker(run, {"moves": moves, **CHANGES}, Elite(), index)
+    ruin = {"waiting_weight": 0, "longest_string": min(max(10, *map(len, stops)), LONGEST_STRING)}
+    worker = Worker(run, {"moves": moves, **CHANGES, **ruin}, Elite(), index)
     least = problem.profit[problem.profit > 0].min(initial=1.0)
     earning = NEGLIGIBLE * least / max(problem.fleet_time, 1)
     leg = max(best.driving * problem.scale / visits, 1)
     scale = replace(worker.scale, profit=leg * earning, earning=earning)
     engine = worker.engine(problem.waiting)
-    engine.restart(stops, scale)
     iterations = visits * min(20 + 2 * visits, MOST_ITERATIONS_A_VISIT)
-    steps = iterations * worker.parameters.steps_per_iteration
-    worker.cool(engine, steps, HOT, share=LONGEST_SHARE, whole=False)
-    if engine.profit >= 0:
-        run.offer(engine.best().stops)
+    patience, in_vain = visits * min(4 * visits**2, MOST_PATIENCE_A_VISIT), 0
+    while in_vain < patience and not worker.budget.spent:
+        best = run.incumbent.best
+        engine.restart(run.stops, scale)
+        steps = iterations * worker.parameters.steps_per_iteration
+        worker.cool(engine, steps, HOT, whole=False)
+        if engine.profit >= 0:
+            run.offer(engine.best().stops)
+        in_vain = in_vain + iterations if run.incumbent.best is best else 0
+        iterations = min(2 * iterations, patience // 3)
