@@ -1,5 +1,6 @@
 """Printing that survives a closed pipe and keeps text from files from acting on the terminal."""
 
+import errno
 import os
 import sys
 from contextlib import suppress
@@ -10,6 +11,9 @@ from clutopss.formats.text import printable
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+"""These lose output that somebody wants, unlike a pipe that was closed."""
+
 
 def say(text: str, *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
@@ -17,9 +21,12 @@ def say(text: str, *, error: bool = False) -> None:
         return
     try:
         print(text, file=stream, flush=True)
-    except OSError:
-        # Nobody listens any more; without this Python would complain again at exit.
+    except OSError as fault:
+        # Nothing more can go there; without this Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if not error and fault.errno in NO_ROOM:
+            complain(f"cannot write the output: {fault.strerror}")
+            leave(1)
 
 
 def notice(message: str) -> None:

@@ -36,7 +36,7 @@ def run() -> None:
             solve.execute(**arguments)
         from clutopss.cli.app import app
 
-        app(prog_name="clutop")
+        app(prog_name="clutop", windows_expand_args=False)  # as `plain_solve` does not
     except (InputError, NoSolutionError) as error:
         console.complain(str(error))
         console.leave(2 if isinstance(error, InputError) else 1)

@@ -11,7 +11,8 @@ from clutopss.cli import console, progress
 from clutopss.cli.summary import summary
 from clutopss.formats.files import require_other, require_writable
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import read_and_check, read_old_routes
+from clutopss.formats.solutions import advice_on_times, read_and_check, read_old_routes
+from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
 from clutopss.result import Result, result_of
 from clutopss.runtime import signals
@@ -26,6 +27,8 @@ EXIT_RESERVE, RESERVE_SHARE, LARGEST_EXTRA_RESERVE = 0.18, 0.01, 0.3
 LEAST_RESERVE = 0.1
 LAST_OFFER_SECONDS = 0.02
 SOLVER_EXIT_SECONDS = 0.1
+STARVED_SHARE, MOST_SLOWNESS = 0.5, 3
+"""A run that gets less than this share of a core keeps up to that many times the reserve."""
 
 
 def execute(
@@ -72,9 +75,12 @@ def execute(
     if saver.failure:
         raise InputError(saver.failure)
     if saver.saved:
-        watchdog.solution_is_safe()
+        watchdog.ending = _cut_short(path)
+    watchdog.has_started()
 
-    reserve = EXIT_RESERVE + min(RESERVE_SHARE * seconds, LARGEST_EXTRA_RESERVE)
+    # On a busy machine the exit is as slow as the start was.
+    slowness = min(max(STARVED_SHARE / _share_of_core(started), 1), MOST_SLOWNESS)
+    reserve = slowness * EXIT_RESERVE + min(RESERVE_SHARE * seconds, LARGEST_EXTRA_RESERVE)
 
     def last_moment() -> float:
         """The last write is paid from the reserve first: a short limit has little to spare."""
@@ -89,36 +95,57 @@ def execute(
         failed = saver.failure
         saver.save_if_due()
         if saver.saved:
-            watchdog.solution_is_safe()
+            watchdog.ending = _cut_short(path)
         if saver.failure and not failed:
             console.notice(f"{saver.failure}; trying again")
         display.update()
     run.stop()
     saver.save()
+    _notice_starvation(run, seconds)
     display.close(saver.saved)
     if saver.failure:
-        watchdog.code = 1
+        watchdog.ending = 1, f"error: {printable(saver.failure)}"
         elsewhere = saver.rescue()
         console.complain(saver.failure + (f"; it is saved as {elsewhere}" if elsewhere else ""))
         console.leave(1)
     if saver.schedule_failure:
-        watchdog.code = 1
+        watchdog.ending = 1, ""
         console.complain(f"{saver.schedule_failure}; the solution is in {path}")
         console.leave(1)
     result = result_of(run, saver.saved)
-    watchdog.solution_is_safe()
+    watchdog.ending = _cut_short(path)
     if as_json:
         console.say(_as_json(run, method, result, path))
     elif not quiet:
         console.say(summary(run, result, [path, schedule] if schedule else [path]))
+    watchdog.ending = 0, ""
     worker.join(SOLVER_EXIT_SECONDS)
     console.leave(0)
+
+
+def _cut_short(path: Path) -> tuple[int, str]:
+    return 0, f"note: no time was left for a report; the solution is in {printable(str(path))}"
+
+
+def _share_of_core(since: float) -> float:
+    return max(time.process_time(), 1e-3) / (time.monotonic() - since)
+
+
+def _notice_starvation(run: Run, seconds: float) -> None:
+    started, share = run.incumbent.started, _share_of_core(run.incumbent.started)
+    start_up = min(run.searching_since, time.monotonic()) - started
+    if share < STARVED_SHARE and start_up > seconds / 3 and not run.seconds_left:
+        left = "no" if run.ended_before_search else "little"
+        run.notify(
+            f"the run was starved: with {share:.0%} of a core, {left} time was left to search"
+        )
 
 
 def _start_from(run: Run, file: Path, namings: list[str]) -> None:
     advice = "add --mend to repair it"
     solution, verdict = read_and_check(run.instance, file, namings)
     if not verdict.feasible:
+        advice = advice_on_times(run.instance, solution) or advice
         raise InputError(f"{file}: not a feasible solution: {verdict.violations[0]}; {advice}")
     solving.start_from(run, solution, advice)
 

@@ -5,14 +5,17 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from clutopss import read
 from clutopss.cli import progress
 from clutopss.cli import solve as solve_command
 from clutopss.cli.app import app
-from clutopss.cli.entry import plain_solve
+from clutopss.cli.entry import FLAGS, VALUES, plain_solve
 from clutopss.methods import METHODS
 
 from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data, run_of
@@ -182,22 +185,37 @@ def test_export_warns_of_loops_of_length_0_only_where_there_are_any(example):
     assert clutop("export", example).stderr == ""
 
 
-@pytest.mark.parametrize(
-    "line",
+WORDS = st.sampled_from(
     [
-        "-f a.txt",
-        "-t 1.5 -f a.txt -o out/ -q -f b.txt",
-        "--file=a=b.txt --time-limit=2 --output x.sol --seed 3 --threads=2 --json --sparse --quiet",
-        "--method exact --backend=none --target 7 --file -t",
-    ],
+        *VALUES,
+        *FLAGS,
+        *"a a=b . ~ * - -- -x bench 1 -1 1.5 1e3 1_0 0x1 nan \u0663".split(),
+        "",
+        " 2",
+    ]
 )
-def test_the_short_cut_round_typer_gives_the_same_arguments(line, monkeypatch):
-    expected = inspect.signature(solve_command.execute).bind(**plain_solve(line.split()))
-    expected.apply_defaults()
-    given = {}
-    monkeypatch.setattr(solve_command, "execute", lambda **arguments: given.update(arguments))
-    app(line.split(), standalone_mode=False)
-    assert given == expected.arguments
+OPTIONS = st.sampled_from(list(VALUES))
+PHRASES = st.one_of(
+    st.tuples(OPTIONS, WORDS),
+    st.tuples(st.builds("{}={}".format, OPTIONS, WORDS)),
+    st.tuples(st.sampled_from(list(FLAGS))),
+    st.tuples(WORDS),
+)
+
+
+@settings(max_examples=400)
+@given(st.lists(PHRASES, max_size=3), WORDS, st.integers(0, 3))
+def test_the_short_cut_round_typer_means_the_same_as_typer(phrases, file, position):
+    phrases.insert(position, ("-f", file))
+    words = [word for phrase in phrases for word in phrase]
+    if (arguments := plain_solve(words)) is not None:
+        expected = inspect.signature(solve_command.execute).bind(**arguments)
+        expected.apply_defaults()
+        with mock.patch.object(solve_command, "execute") as execute:
+            app(words, standalone_mode=False)
+        assert repr(sorted(execute.call_args.kwargs.items())) == repr(
+            sorted(expected.arguments.items())
+        )
 
 
 @pytest.mark.parametrize(

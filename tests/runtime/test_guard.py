@@ -170,3 +170,62 @@ def test_a_terminal_gets_a_live_line(hard):
         shown += os.read(ours, 1 << 16).decode(errors="replace")
     os.close(ours)
     assert all(text in shown for text in ("s left", "best profit", "improved", "vehicle 0"))
+
+
+SLOW_START = "import time\nwhile time.process_time() < 1.3: pass"
+
+
+def test_a_start_up_beyond_the_limit_still_leaves_a_file_and_says_so(hard):
+    run, _ = timed(patched(SLOW_START), "-f", hard, "-t", 1)
+    assert (run.returncode, profit_on_disk(hard), "error" in run.stderr) == (0, 0, False)
+    assert "the time ran out before the search could begin" in run.stdout
+
+
+@pytest.mark.parametrize("seconds", (1, 2))
+def test_a_fifth_of_a_core_leaves_a_file_and_says_so(hard, seconds):
+    def pin():
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+    spin = [sys.executable, "-c", "while True: pass"]
+    loads = [subprocess.Popen(spin, preexec_fn=pin) for _ in range(4)]
+    try:
+        run, _ = timed(COMMAND, "-f", hard, "-t", seconds, preexec_fn=pin)
+    finally:
+        for load in loads:
+            load.kill()
+            load.wait()
+    assert (run.returncode, profit_on_disk(hard) >= 0, "error" in run.stderr) == (0, True, False)
+    assert "starved" in run.stderr or "no time was left" in run.stderr or profit_on_disk(hard) > 0
+
+
+@pytest.mark.parametrize("interrupted", (False, True))
+def test_a_stalled_pipe_ends_at_the_limit_or_on_ctrl_c(interrupted):
+    os.mkfifo("pipe")
+    command = [*COMMAND, "-f", "pipe", "-t", "60" if interrupted else "2"]
+    with subprocess.Popen(command, **PIPES) as process, open("pipe", "w"):
+        if interrupted:
+            process.send_signal(signal.SIGINT)
+        errors = process.communicate(timeout=5)[1]
+    cause = "interrupted" if interrupted else "the time limit passed"
+    assert (process.returncode, errors) == (
+        1,
+        f"error: {cause} before a solution could be written\n",
+    )
+
+
+def test_the_watchdog_speaks_and_exits_by_one_reading():
+    code = """
+import itertools, time
+from clutopss.runtime.watchdog import Watchdog
+watchdog = Watchdog(time.monotonic() + 0.2)
+watchdog.has_started()
+for watchdog.ending in itertools.cycle([(1, "error: no file"), (0, "")]): pass"""
+    for _ in range(6):
+        run, _ = timed([sys.executable, "-c", code])
+        assert (run.returncode, run.stderr) in ((1, "error: no file\n"), (1, ""), (0, ""))
+
+
+def test_a_report_that_the_disk_cannot_take_exits_1(hard):
+    with open("/dev/full", "w") as full:
+        run = clutop("-f", hard, "--json", *QUICK, capture_output=False, stdout=full, stderr=-1)
+    assert (run.returncode, "cannot write the output: No space" in run.stderr) == (1, True)
