@@ -70,7 +70,7 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Sheet:
     }
     sheet = Sheet([[] for _ in range(instance.vehicles)])
     for line, row in rows_below(text, header):
-        if not row.get("cluster"):
+        if not row.get("cluster") and not row.get("visit"):
             continue  # leaving or coming home
         try:
             vehicle, cluster = (_find(lookups[key], key, row.get(key, "")) for key in lookups)
@@ -84,14 +84,15 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Sheet:
             if lenient:
                 name = row.get("vehicle", "")
                 who = None if lookups["vehicle"].find(name) else name
-                sheet.gone.setdefault(who, []).append(row["cluster"])
+                sheet.gone.setdefault(who, []).append(row.get("cluster", ""))
                 continue
             raise text.error(f"{fault}; if the instance has changed, use --mend", line) from None
         node = nodes[int(visit)]
         sheet.stops[vehicle].append(node)
         if row.get("start") and not lenient:
             at = text.number(row["start"], "the start", line)
-            last_digit = Decimal(row["start"].replace(",", ".")).as_tuple().exponent
+            written = row["start"].replace(",", ".").removesuffix(".0")  # how programs print 494
+            last_digit = Decimal(written).as_tuple().exponent
             # A spreadsheet keeps 15 digits, whatever it shows.
             noise = allowance(at, instance.origin) + 1e-14 * abs(at) + 1e-9 * (at - instance.origin)
             sheet.starts[node] = Written(at, 0.5 * 10.0 ** min(int(last_digit), 0) + abs(noise))

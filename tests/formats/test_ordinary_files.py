@@ -116,3 +116,12 @@ def test_mending_counts_the_visits_of_a_crew_that_is_gone(name, kept):
 
 def test_a_vehicle_waits_at_home():
     assert solve(read(CASES / "long-wait.json"), **SEARCH).solution.times == ((950, 960, 1000),)
+
+
+def test_a_whole_minute_may_have_a_point_and_a_visit_needs_its_cluster(tmp_path):
+    day, text = read(CASES / "day.json"), (CASES / "rounded.csv").read_text()
+    (tmp_path / "a.csv").write_text(text.replace("494", "494.0"))
+    assert read_solution(day, "a.csv").routes == ((0, 1, 2, 3),)
+    (tmp_path / "a.csv").write_text(text.replace("van,mill", "van,"))
+    with pytest.raises(InputError, match="line 3: the instance has no cluster named ''"):
+        read_solution(day, "a.csv")
