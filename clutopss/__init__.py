@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from clutopss.model.unserved import Unserved
     from clutopss.pictures.solution import plot
     from clutopss.result import Result
+    from clutopss.runtime.statistics import OperatorStatistics
     from clutopss.solving import solve
 
 __version__ = "0.1.0"
@@ -29,6 +30,7 @@ __all__ = [
     "Instance",
     "Job",
     "NoSolutionError",
+    "OperatorStatistics",
     "Place",
     "Result",
     "Solution",
@@ -53,6 +55,7 @@ _HOMES = {
     "Instance": "model.instance",
     "Job": "model.day_parts",
     "NoSolutionError": "model.errors",
+    "OperatorStatistics": "runtime.statistics",
     "Place": "model.day_parts",
     "Result": "result",
     "Solution": "model.solution",

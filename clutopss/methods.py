@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from clutopss import loaders
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
+from clutopss.runtime.parameters import DEFAULT
+from clutopss.runtime.run import Options
 
 PROBLEMS = ("course", "TOP", "COP", "CluTOP", "SOP", "STOPTW", "day")
 PROBLEM_OF_RULE = {"sequence": "course", "any": "SOP", "together": "STOPTW", "day": "day"}
@@ -31,7 +33,7 @@ class Method:
 
 # fmt: off
 METHODS = {method.name: method for method in (
-    Method("auto", "The default: a VNS with tabu memory and MILP recombination, then a proof",
+    Method("auto", "The default: VNS, tabu search, annealing and MILP repair, then a proof",
            "this project", PROBLEMS, loaders.auto),
     Method("exact", "The strongest proof for the problem, beside the default search",
            "this project", PROBLEMS, loaders.exact, exact=True),
@@ -91,6 +93,26 @@ def choose(name: str, instance: Instance, backend: str) -> Method:
     if name == "cp-sat" and backend == "gurobi":
         raise InputError("the method cp-sat runs on OR-Tools, so the back end cannot be 'gurobi'")
     return method
+
+
+def require_operators(name: str, instance: Instance, options: Options) -> None:
+    """Refuse a choice of operators of which none could run."""
+    if options.operators == (DEFAULT,):
+        return
+    if name != "auto":
+        raise InputError(f"operators are those of the method auto, so the method cannot be {name}")
+    unfit = (
+        {"repair": "needs a solver, but the back end is 'none'"}
+        if options.backend == "none"
+        else {}
+    )
+    if instance.rule in ("together", "day"):
+        unfit |= dict.fromkeys(("tabu", "crossover"), "does not take a problem with windows")
+    reasons = [
+        unfit.get(operator) if isinstance(operator, str) else None for operator in options.operators
+    ]
+    if all(reasons):
+        raise InputError(f"the operator {options.operators[0]} {reasons[0]}")
 
 
 def find(name: str) -> Method:

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from clutopss.exact.insertion_proof import InsertionProof, promising_seconds
 from clutopss.exact.models.time_windows import TooLarge
@@ -12,7 +13,7 @@ from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.run import Run
 from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.search import vns
-from clutopss.search.recombiner import Recombiner
+from clutopss.search.solver import SharedSolver
 from clutopss.search.worker import Worker
 
 Loader = Callable[[], Callable[[Run], None]]
@@ -39,7 +40,11 @@ SLICE_SECONDS = 0.1
 
 def search_and_prove(run: Run) -> None:
     """The default method. A counted run only searches, so that it stays repeatable."""
-    if run.options.backend == "none" or run.options.iterations is not None:
+    if (
+        run.options.backend == "none"
+        or run.options.iterations is not None
+        or run.options.chooses_operators
+    ):
         vns.search(run)
     else:
         vns.search(run, interlude=ProofTurns(run).take)
@@ -88,22 +93,27 @@ class ProofTurns:
         self.solver_is_left = True
         self._solving = threading.Lock()
 
-    def take(self, worker: Worker, recombiner: Recombiner) -> None:
+    def take(self, worker: Worker) -> None:
         if 0 < worker.index < self.cores:
             with self._solving:  # the solver has this worker's core too
                 return
         if worker.index or not self._has_stalled(STALL_SECONDS[0]):
             return
+        solver = worker.shared.solver
         if not self.solver_is_left:
             self._insert_while_others_search_in_vain()
-        elif self._insert_while_stalled() and self._has_stalled(STALL_SECONDS[1]):
+        elif (
+            self._insert_while_stalled(solver)
+            and not solver.awaits_first_call
+            and self._has_stalled(STALL_SECONDS[1])
+        ):
             self.solver_is_left = False
             share = BOUND_SHARE * self.seconds
             seconds = min(max(share, SHORTEST_BOUND_SECONDS), self.run.seconds_left)
             needed = _arcs(self.run.problem) / ARCS_A_SECOND
             if seconds >= SHORTEST_BOUND_SECONDS and needed <= min(share, seconds):
-                with self._solving:
-                    recombiner.close()  # a run holds one licence seat at most
+                with self._solving, solver.seat:
+                    solver.close()
                     self._solve(seconds)
 
     def may_go_on(self, spent: float, seconds: float) -> bool:
@@ -122,10 +132,12 @@ class ProofTurns:
         enough = max(min(spent - stalled, STALL_SHARE * self.seconds), least)
         return stalled >= enough and not run.finished
 
-    def _insert_while_stalled(self) -> bool:
+    def _insert_while_stalled(self, solver: SharedSolver) -> bool:
         """Whether the insertion proof has had all its time."""
         while (left := promising_seconds(self.run, self.seconds) - self.insertion_seconds) > 0:
-            if not self._has_stalled(STALL_SECONDS[0]):
+            # The operators' first turns go before a proof that may take most of the time.
+            repair_is_due = solver.awaits_first_call and solver.is_ready(wait=False)
+            if repair_is_due or not self._has_stalled(STALL_SECONDS[0]):
                 return False
             self.insertions = self.insertions or InsertionProof(self.run)
             self.insertions.advance(min(SLICE_SECONDS, left))
@@ -170,7 +182,9 @@ def _arcs(problem: Problem) -> int:
 
 
 def _search_without_solver(run: Run) -> None:
-    vns.search(run, recombine=False)
+    alone = run.part()
+    alone.options = replace(run.options, backend="none")
+    vns.search(alone)
 
 
 def _load_solver_proof() -> Callable[[Run], None]:

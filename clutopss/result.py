@@ -10,6 +10,7 @@ from clutopss.model.solution import Solution
 from clutopss.model.unserved import Unserved, unserved_of
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
+from clutopss.runtime.statistics import OperatorStatistics
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Result:
         notices: What a person should be told, such as a fallback from Gurobi to OR-Tools.
         driving: The travel time of all vehicles. The status says nothing about it.
         unserved: An `Unserved` for each cluster that is left out, with the reason.
+        operators: The `OperatorStatistics` of each operator that ran.
     """
 
     solution: Solution
@@ -37,6 +39,7 @@ class Result:
     notices: tuple[str, ...]
     driving: float = 0.0
     unserved: tuple[Unserved, ...] = ()
+    operators: tuple[OperatorStatistics, ...] = ()
 
 
 def result_of(run: Run, best: Best | None) -> Result:
@@ -56,6 +59,7 @@ def result_of(run: Run, best: Best | None) -> Result:
         history=tuple(step for step in incumbent.history if step[1] <= best.profit),
         notices=tuple(run.notices),
         driving=best.driving,
+        operators=run.statistics.operators(),
         unserved=unserved_of(
             run.instance,
             run.problem if run.is_set_up else None,

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from clutopss import kernels, loaders, methods
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model import plain
-from clutopss.model.checker import SOLVER_NOISE, check, timed_and_checked
+from clutopss.model.checker import SOLVER_NOISE, check, timed_and_checked, with_times
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance, notices_about
 from clutopss.model.mending import OldRoutes
@@ -21,8 +21,9 @@ from clutopss.model.solution import Solution, has_whole_routes, stops_of
 from clutopss.result import Result, result_of
 from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.incumbent import Best
-from clutopss.runtime.run import Options, Run
-from clutopss.search.greedy import greedy_routes
+from clutopss.runtime.parameters import DEFAULT, OwnOperator, make_operators, make_parameters
+from clutopss.runtime.run import CUT_SHORT, Options, Run
+from clutopss.search.starts.greedy import greedy_routes
 from clutopss.solvers import backends
 
 MAX_THREADS = 256
@@ -48,6 +49,8 @@ def solve(
     patience: float | None = None,
     mend: bool = False,
     on_improvement: Callable[[Result], object] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    operators: Sequence[str | OwnOperator] | None = None,
 ) -> Result:
     """Search for the routes of the highest profit.
 
@@ -67,6 +70,9 @@ def solve(
         mend: Repair an `initial` solution that no longer fits, instead of refusing it.
         on_improvement: Called in your thread with a `Result` for each better solution. If it
             returns True, the run stops.
+        parameters: Values for some of the names that `clutop parameters` lists.
+        operators: Run only these, from a greedy start; "default" stands for all. A function among
+            them gets routes as in a `Solution`, and returns routes, a `Solution` or None.
 
     Returns:
         A `Result` with the best solution, its profit and a bound.
@@ -85,7 +91,9 @@ def solve(
         plain.of_type(initial, Solution, "initial")
     time_limit = plain.number(time_limit, "time_limit")
     require_time_limit(time_limit)
-    options = make_options(seed, threads, iterations, backend, target, patience)
+    options = make_options(
+        seed, threads, iterations, backend, target, patience, parameters, operators
+    )
     if on_improvement is not None and not callable(on_improvement):
         raise InputError(f"on_improvement must be a function, not {repr(on_improvement)[:60]}")
     run = prepare(instance, method, options, started=started)
@@ -113,10 +121,11 @@ def solve(
             report_improvements()
         if not run.seconds_left:
             worker.join(margin / 2)  # for the last solution of a search that is just ending
-        run.stop()
+        finish(run, method)
         best = run.incumbent.best
         report_improvements()
     except KeyboardInterrupt as interrupt:
+        run.statistics.close()
         best = run.incumbent.best
         vars(interrupt)["result"] = best and result_of(run, best)
         interrupt.add_note(
@@ -140,6 +149,8 @@ def make_options(
     backend: str,
     target: float | None,
     patience: float | None,
+    parameters: Mapping[str, object] | None = None,
+    operators: object = None,
 ) -> Options:
     if plain.of_type(backend, str, "backend") not in backends.CHOICES:
         raise InputError(
@@ -162,6 +173,8 @@ def make_options(
         backend=backend,
         target=target,
         patience=patience,
+        parameters=make_parameters({} if parameters is None else parameters),
+        operators=make_operators(DEFAULT if operators is None else operators),
     )
 
 
@@ -175,6 +188,7 @@ def _count(value: object, name: str, lowest: int, highest: int) -> int:
 def prepare(instance: Instance, method: str, options: Options, *, started: float) -> Run:
     """A run that has not begun. Bad input raises here, before any file is touched."""
     methods.choose(method, instance, options.backend)
+    methods.require_operators(method, instance, options)
     backends.require(options.backend)
     if not kernels.compiled():
         raise InputError("the search is not compiled: install the package with 'pip install .'")
@@ -187,6 +201,7 @@ def prepare(instance: Instance, method: str, options: Options, *, started: float
 def start_from(run: Run, initial: Solution, advice: str) -> None:
     """Its routes count, and their times are worked out again."""
     instance, stops = run.instance, stops_of(initial)
+    initial = with_times(instance, initial)
     whole = has_whole_routes(instance, initial)
     timed, verdict = timed_and_checked(instance, stops) if whole else (initial, None)
     if violations := (verdict or check(instance, initial)).violations:
@@ -216,6 +231,15 @@ def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
     return run.start_thread(lambda: _work(run, methods.find(method)))
 
 
+def finish(run: Run, method: str) -> None:
+    """Tell the workers to end. What they do from now on is in no statistics."""
+    run.stop()
+    run.statistics.close()
+    counts = run.options.iterations is not None and not methods.find(method).exact
+    if counts and not run.seconds_left:
+        run.notify(f"{CUT_SHORT}, so the result is not repeatable")
+
+
 def _work(run: Run, method: methods.Method) -> None:
     if not run.seconds_left:
         return
@@ -229,7 +253,8 @@ def _work(run: Run, method: methods.Method) -> None:
         loaders.auto()  # importing is part of the start-up, and not of the search
     run.searching_since = time.monotonic()
     if not run.finished:
-        share = 1 - SHORTENING_SHARE if run.instance.rule == "day" else 1
+        keeps_time = run.instance.rule == "day" and run.options.iterations is None
+        share = 1 - SHORTENING_SHARE if keeps_time and not run.options.chooses_operators else 1
         _apply(method, run.part(share * run.seconds_left))
     if method.name in SHORTENING_METHODS and run.has_routes_to_shorten and not run.called_off:
         from clutopss.search.shortening import shorten

@@ -15,6 +15,9 @@ import pytest
 from clutopss import Cluster, Instance, check
 from clutopss.model.solution import schedule
 from clutopss.runtime.run import Options, Run
+from clutopss.search.starts.first import first_individual
+from clutopss.search.worker import Shared, Worker
+from clutopss.solving import make_options
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("CLUTOP_DATA", ROOT.parent / "shared" / "data")).absolute()
@@ -23,6 +26,9 @@ CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "clutopss"]
 RULES = ("sequence", "waiting", "all", "any", "together")
 QUICK = ("--iterations", 200, "--threads", 1, "--backend", "none")
+WORKER_OPTIONS = dict(
+    seed=0, threads=1, iterations=10**5, backend="auto", target=None, patience=None
+)
 
 EXAMPLE = """c 2
 v 2
@@ -136,6 +142,13 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def worker_of(instance, start=None, **options):
+    """A thread of the search that counts its steps, for calling an operator directly."""
+    run = run_of(instance, start, seconds=3600)
+    run.options = make_options(**{**WORKER_OPTIONS, **options})
+    return Worker(Shared(run, first_individual(run)))
 
 
 def run_of(instance, start=None, seconds=60, backend="auto"):

@@ -107,5 +107,5 @@ def test_the_insertion_proof_resumes_only_while_other_cores_search_in_vain(
     run.searching_since = 0
     turns = proving.ProofTurns(run)
     turns.insertions, turns.solver_is_left = proving.InsertionProof(run), False
-    turns.take(SimpleNamespace(index=0), None)
+    turns.take(SimpleNamespace(index=0, shared=SimpleNamespace(solver=None)))
     assert run.proved == proved

@@ -114,7 +114,7 @@ def test_the_first_file_does_not_wait_for_the_search_to_load():
     code = "import sys, clutopss.cli.entry; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "clutopss.solving" in loaded
-    assert not {"clutopss.proving", "clutopss.search.annealing"} & set(loaded)
+    assert not {"clutopss.proving", "clutopss.search.engines"} & set(loaded)
 
 
 def leaves(value):

@@ -1,11 +1,17 @@
-"""What this installation is and can do."""
+"""The commands that describe this installation, or an instance."""
 
+import json
 import math
 import platform
+import textwrap
+from dataclasses import fields
 
 from clutopss import __version__
-from clutopss.cli import console
+from clutopss.cli import console, progress
+from clutopss.cli import options as shared
+from clutopss.formats.instances import read
 from clutopss.methods import METHODS
+from clutopss.runtime.parameters import Parameters
 from clutopss.solvers import backends
 
 
@@ -19,6 +25,40 @@ def methods() -> None:
         summary = f"{method.summary} (proves optimality)" if method.exact else method.summary
         table.add_row(method.name, summary, method.source, ", ".join(method.problems))
     console.show(table)
+
+
+def parameters() -> None:
+    """List the search's parameters, which --set and --parameters change."""
+    from rich.table import Table
+
+    table = Table("Parameter", "Default", "Range", "Meaning", box=None, pad_edge=False)
+    for column in table.columns[:3]:
+        column.no_wrap = True
+    for parameter in fields(Parameters):
+        limits, meaning = parameter.metadata["range"], parameter.metadata["meaning"]
+        table.add_row(
+            parameter.name, f"{parameter.default:g}", "{:g} to {:g}".format(*limits), meaning
+        )
+    console.show(table)
+
+
+def describe(
+    file: shared.InstanceFile,
+    allow_waiting: shared.AllowWaiting = False,
+    vehicles: shared.Vehicles = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Print an instance's sizes, chain lengths, reach, skills and tightness."""
+    from clutopss.bench.properties import LABELS, MEANINGS, properties_of
+
+    instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
+    properties = properties_of(instance)
+    if as_json:
+        return console.say(json.dumps({"instance": instance.name, **properties}))
+    console.say(progress.describe(instance))
+    for key, label in LABELS.items():
+        console.say(f"  {label:<22}{round(properties[key], 2):g}")
+    console.say(textwrap.fill(MEANINGS, 100))
 
 
 def version() -> None:

@@ -35,6 +35,7 @@ for command in (
     solutions.export,
     generate.generate,
     about.methods,
+    about.parameters,
 ):
     app.command()(command)
 
@@ -59,6 +60,22 @@ def main(
         str, Option(metavar="NAME", help="See 'clutop methods'.", rich_help_panel=SEARCH)
     ] = "auto",
     backend: shared.Backend = "auto",
+    operators: Annotated[
+        str | None,
+        Option(
+            metavar="NAMES", help="Run only these, as in shake,tabu,repair.", rich_help_panel=SEARCH
+        ),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="See 'clutop parameters'. Repeat it for more.",
+            rich_help_panel=SEARCH,
+        ),
+    ] = None,
+    parameters: shared.ParameterFile = None,
     initial: Annotated[
         Path | None,
         Option(metavar="FILE", help="Go on from this solution.", rich_help_panel=SEARCH),
@@ -80,6 +97,15 @@ def main(
         Path | None,
         Option(
             metavar="FILE.csv", help="Also write who is where, and when.", rich_help_panel=OUTPUT
+        ),
+    ] = None,
+    stats: Annotated[
+        bool, Option("--stats", help="Also print a table of the operators.", rich_help_panel=OUTPUT)
+    ] = False,
+    trace: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE.csv", help="Write a row for each operator call.", rich_help_panel=OUTPUT
         ),
     ] = None,
     sparse: Annotated[
@@ -118,6 +144,11 @@ def main(
             iterations=iterations,
             method=method,
             backend=backend,
+            operators=operators,
+            assignments=assignments,
+            parameters=parameters,
+            stats=stats,
+            trace=trace,
             initial=initial,
             mend=mend,
             arc_names=arc_names,

@@ -23,8 +23,17 @@ VALUES: dict[str, tuple[str, Callable[[str], object]]] = {
     "--method": ("method", str),
     "--backend": ("backend", str),
     "--target": ("target", float),
+    "--operators": ("operators", str),
+    "--set": ("assignments", str),
+    "--trace": ("trace", Path),
 }
-FLAGS = {"-q": "quiet", "--quiet": "quiet", "--json": "as_json", "--sparse": "sparse"}
+FLAGS = {
+    "--stats": "stats",
+    "-q": "quiet",
+    "--quiet": "quiet",
+    "--json": "as_json",
+    "--sparse": "sparse",
+}
 
 
 def run() -> None:
@@ -59,7 +68,8 @@ def plain_solve(words: list[str]) -> dict[str, Any] | None:
             continue
         try:
             name, convert = VALUES[option]
-            arguments[name] = convert(value if equals else next(rest))
+            given = convert(value if equals else next(rest))
         except (KeyError, ValueError, StopIteration):
             return None
+        arguments[name] = [*arguments.get(name, ()), given] if option == "--set" else given
     return arguments if "file" in arguments else None

@@ -35,6 +35,10 @@ Backend = Annotated[
     str,
     Option(metavar="NAME", help="Solver: auto, gurobi, ortools or none.", rich_help_panel=SEARCH),
 ]
+ParameterFile = Annotated[
+    Path | None,
+    Option("--parameters", metavar="FILE.toml", help="Lines NAME = VALUE.", rich_help_panel=SEARCH),
+]
 AllowWaiting = Annotated[
     bool,
     Option("--allow-waiting", help="Let vehicles wait for a service.", rich_help_panel=PROBLEM),
@@ -57,3 +61,4 @@ Patience = Annotated[
         metavar="SECONDS", help="Stop after this long without improvement.", rich_help_panel=SEARCH
     ),
 ]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]

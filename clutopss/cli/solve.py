@@ -3,12 +3,14 @@
 import json
 import os
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NoReturn
 
 from clutopss import solving
 from clutopss.cli import console, progress
-from clutopss.cli.summary import summary
+from clutopss.cli.steering import parameters_from, single_values
+from clutopss.cli.summary import operator_table, summary
 from clutopss.formats.files import require_other, require_writable
 from clutopss.formats.instances import instance_name, read
 from clutopss.formats.solutions import advice_on_times, read_and_check, read_old_routes
@@ -19,6 +21,8 @@ from clutopss.runtime import signals
 from clutopss.runtime.clock import process_start
 from clutopss.runtime.run import Run
 from clutopss.runtime.saver import Saver
+from clutopss.runtime.statistics import OperatorStatistics
+from clutopss.runtime.trace import Trace
 from clutopss.runtime.watchdog import Watchdog
 
 SHORTEST_GUARD = 1.0
@@ -44,6 +48,11 @@ def execute(
     initial: Path | None = None,
     mend: bool = False,
     arc_names: str | None = None,
+    operators: str | None = None,
+    assignments: list[str] | None = None,
+    parameters: Path | None = None,
+    stats: bool = False,
+    trace: Path | None = None,
     target: float | None = None,
     patience: float | None = None,
     allow_waiting: bool = False,
@@ -54,7 +63,10 @@ def execute(
     quiet: bool = False,
 ) -> NoReturn:
     solving.require_time_limit(seconds)
-    options = solving.make_options(seed, threads, iterations, backend, target, patience)
+    changes = single_values(parameters_from(parameters, assignments or ()))
+    options = solving.make_options(
+        seed, threads, iterations, backend, target, patience, changes, operators
+    )
     if mend and not initial:
         raise InputError("--mend repairs the solution that --initial names, and there is none")
     started = process_start()
@@ -68,8 +80,15 @@ def execute(
     elif initial:
         _start_from(run, initial, namings)
     path = output_path(file, output)
-    if schedule:
-        _require_schedule_path(schedule, file, path)
+    taken = {"the instance": file, "the .sol file": path}
+    _require_own_path(schedule, "--schedule", taken)
+    others = {
+        "the schedule": schedule,
+        "the initial solution": initial,
+        "the parameters": parameters,
+    }
+    _require_own_path(trace, "--trace", {**taken, **others})
+    tracing = trace and Trace(run.statistics, trace)
     saver = Saver(run.incumbent, path, sparse, schedule)
     saver.save_if_due()
     if saver.failure:
@@ -99,8 +118,12 @@ def execute(
         if saver.failure and not failed:
             console.notice(f"{saver.failure}; trying again")
         display.update()
-    run.stop()
+        if tracing:
+            tracing.write()
+    solving.finish(run, method)
     saver.save()
+    if tracing:
+        tracing.write()
     _notice_starvation(run, seconds)
     display.close(saver.saved)
     if saver.failure:
@@ -108,16 +131,18 @@ def execute(
         elsewhere = saver.rescue()
         console.complain(saver.failure + (f"; it is saved as {elsewhere}" if elsewhere else ""))
         console.leave(1)
-    if saver.schedule_failure:
+    if failure := saver.schedule_failure or (tracing and tracing.failure):
         watchdog.ending = 1, ""
-        console.complain(f"{saver.schedule_failure}; the solution is in {path}")
+        console.complain(f"{failure}; the solution is in {path}")
         console.leave(1)
     result = result_of(run, saver.saved)
     watchdog.ending = _cut_short(path)
     if as_json:
         console.say(_as_json(run, method, result, path))
     elif not quiet:
-        console.say(summary(run, result, [path, schedule] if schedule else [path]))
+        console.say(summary(run, result, [own for own in (path, schedule, trace) if own]))
+    if stats:
+        console.say(operator_table(result), error=as_json)
     watchdog.ending = 0, ""
     worker.join(SOLVER_EXIT_SECONDS)
     console.leave(0)
@@ -150,11 +175,12 @@ def _start_from(run: Run, file: Path, namings: list[str]) -> None:
     solving.start_from(run, solution, advice)
 
 
-def _require_schedule_path(schedule: Path, file: Path, solution: Path) -> None:
-    require_writable(schedule)
-    for other, what in ((file, "the instance"), (solution, "the .sol file")):
-        if os.path.realpath(schedule) == os.path.realpath(other):
-            raise InputError(f"{schedule}: that is {what}; name another file with --schedule")
+def _require_own_path(path: Path | None, option: str, others: Mapping[str, Path | None]) -> None:
+    if path:
+        require_writable(path)
+        for what, other in others.items():
+            if other and os.path.realpath(path) == os.path.realpath(other):
+                raise InputError(f"{path}: that is {what}; name another file with {option}")
 
 
 def output_path(file: Path, output: str | None) -> Path:
@@ -188,8 +214,14 @@ def _as_json(run: Run, method: str, result: Result, path: Path) -> str:
             "notices": result.notices,
             "driving": _plain(result.driving),
             "unserved": list(map(vars, result.unserved)),
+            "operators": list(map(_operator, result.operators)),
         }
     )
+
+
+def _operator(operator: OperatorStatistics) -> dict[str, object]:
+    rounded = {"gain": _plain(operator.gain), "seconds": round(operator.seconds, 3)}
+    return {key: value for key, value in (vars(operator) | rounded).items() if value is not None}
 
 
 def _plain(number: float) -> float:

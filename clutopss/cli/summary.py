@@ -6,6 +6,7 @@ from pathlib import Path
 
 from clutopss.formats.text import printable
 from clutopss.model.day import Day
+from clutopss.model.names import listed
 from clutopss.model.solution import Solution
 from clutopss.model.timetable import Stop, timetable
 from clutopss.result import Result
@@ -33,9 +34,35 @@ def summary(run: Run, result: Result, paths: list[Path]) -> str:
             else _routes(result.solution)
         ),
         *_reasons(result, named=is_day),
-        f"Wrote {' and '.join(map(str, paths))} after {result.seconds:.1f} s",
+        *_what_ran(result),
+        f"Wrote {listed(list(map(str, paths)))} after {result.seconds:.1f} s",
     ]
     return "\n".join(map(printable, lines))
+
+
+def operator_table(result: Result) -> str:
+    """Laid out by hand, since there is no time left to load rich."""
+    rows = [("operator", "calls", "improvements", "gain", "seconds", "solver")] + [
+        (
+            o.name,
+            str(o.calls),
+            str(o.improvements),
+            f"{o.gain:.10g}",
+            f"{o.seconds:.2f}",
+            o.solver or "",
+        )
+        for o in result.operators
+    ]
+    return "\n".join("{:<10}{:>8}{:>14}{:>14}{:>10}  {}".format(*row).rstrip() for row in rows)
+
+
+def _what_ran(result: Result) -> Iterator[str]:
+    calls = [
+        f"{operator.name} {operator.calls}" + (f" ({operator.solver})" if operator.solver else "")
+        for operator in result.operators
+    ]
+    if calls:
+        yield f"Operator calls: {', '.join(calls)}"
 
 
 def _routes(solution: Solution) -> Iterator[str]:

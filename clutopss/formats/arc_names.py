@@ -26,7 +26,12 @@ def compile_names(names: str) -> re.Pattern[str]:
 
 
 def parse(
-    text: Text, instance: Instance, pattern: re.Pattern[str], *, lenient: bool = False
+    text: Text,
+    instance: Instance,
+    pattern: re.Pattern[str],
+    *,
+    lenient: bool = False,
+    first_vehicle: int = 0,
 ) -> Arcs:
     """Without {v}, the routes go to the vehicles in the order of their first arcs."""
     arcs: Arcs = {}
@@ -35,8 +40,9 @@ def parse(
         if not (found := pattern.match(line)) or found["value"] == "0":
             continue
         value = text.number(found["value"], "the value", number)
-        vehicle, i, j = int(found.groupdict().get("v", 0)), int(found["i"]), int(found["j"])
-        if not lenient and (vehicle >= instance.vehicles or max(i, j) > end):
+        vehicle = int(found.groupdict().get("v", first_vehicle)) - first_vehicle
+        i, j = int(found["i"]), int(found["j"])
+        if not lenient and (vehicle not in range(instance.vehicles) or max(i, j) > end):
             raise text.error(
                 f"the instance has no such arc as {line.split()[0][:40]}: vehicles go from 0 to "
                 f"{instance.vehicles - 1}, and nodes from 0 to {end}",

@@ -8,7 +8,7 @@ from clutopss.formats import arc_names
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text, as_path, format_number, format_time
 from clutopss.model import plain
-from clutopss.model.checker import check_written
+from clutopss.model.checker import check_written, with_times
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
@@ -41,14 +41,16 @@ def write_solution(
         InputError: The solution is infeasible.
         OSError: The file cannot be written.
     """
-    require_feasible(instance, solution)
+    solution = require_feasible(instance, solution)
     write_atomically(as_path(path), render(instance, solution, plain.flag(sparse, "sparse")))
 
 
-def require_feasible(instance: Instance, solution: Solution) -> None:
+def require_feasible(instance: Instance, solution: Solution) -> Solution:
+    """Returns it with its times."""
     verdict = check_written(instance, solution)
     if not verdict.feasible:
         raise InputError(f"the solution is infeasible: {verdict.violations[0]}")
+    return with_times(instance, solution)
 
 
 def render(instance: Instance, solution: Solution, sparse: bool) -> str:
@@ -90,7 +92,9 @@ def claimed_profit(text: Text) -> float | None:
     return text.number(found[1], "the objective value", text.line_at(found.end()))
 
 
-def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Variables:
+def parse(
+    text: Text, instance: Instance, *, lenient: bool = False, first_vehicle: int = 0
+) -> Variables:
     """With `lenient`, it may have variables that the instance lacks."""
     objective = OBJECTIVE.search(text.content, 0, 1 << 16)
     if not objective:
@@ -122,9 +126,11 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Variables
             continue
         value = text.number(entry[7], "the value", number)
         index = tuple(int(part) for part in entry.groups()[:6] if part is not None)
+        if len(index) == 3:
+            index = (index[0] - first_vehicle, *index[1:])
         values, limits = kinds[len(index)]
         key = index if index[1:] else index[0]
-        if not lenient and any(part >= limit for part, limit in zip(index, limits)):
+        if not lenient and any(part not in range(limit) for part, limit in zip(index, limits)):
             raise text.error(f"the instance has no variable {line.split()[0]}", number)
         if key in values:
             raise text.error(f"{line.split()[0]} is given twice", number)

@@ -1,6 +1,7 @@
 """Reading a solution of any format, recognised by its content."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from clutopss.formats import oplib, schedule_csv, sol, vrplib
 from clutopss.formats.arc_names import compile_names
@@ -62,7 +63,7 @@ def write_schedule(instance: Instance, solution: Solution, path: FilePath) -> No
         InputError: The solution is infeasible.
         OSError: The file cannot be written.
     """
-    sol.require_feasible(instance, solution)
+    solution = sol.require_feasible(instance, solution)
     write_atomically(as_path(path), schedule_csv.render(instance, solution))
 
 
@@ -86,17 +87,32 @@ def read_and_check(
     """The first of the `namings` that the file uses counts; with none, the names are ours."""
     patterns = list(map(compile_names, namings))
     text = Text.load(path, MAX_MEGABYTES)
-    for pattern in patterns:
-        if pattern.search(text.content):
-            arcs = parse_arcs(text, instance, pattern)
-            return check_arcs(instance, arcs, sol.claimed_profit(text))
+    if pattern := next((pattern for pattern in patterns if pattern.search(text.content)), None):
+        arcs, claim = partial(parse_arcs, text, instance, pattern), sol.claimed_profit(text)
+        return _from_0_or_1(lambda first: check_arcs(instance, arcs(first_vehicle=first), claim))
     if schedule_csv.matches(text):
         sheet = schedule_csv.parse(text, instance)
         solution = solution_near(instance, sheet.stops, sheet.starts)
         return solution, check_written(instance, solution)
     if (stops := _listed_routes(text, instance, lenient=False)) is not None:
         return timed_and_checked(instance, stops)
-    return check_variables(instance, sol.parse(text, instance))
+    variables = partial(sol.parse, text, instance)
+    return _from_0_or_1(lambda first: check_variables(instance, variables(first_vehicle=first)))
+
+
+def _from_0_or_1(checked: Callable[[int], tuple[Solution, Verdict]]) -> tuple[Solution, Verdict]:
+    """Vehicles may be numbered from 1. Where both readings fit, that with fewer faults counts."""
+    readings, errors = [], []
+    for first_vehicle in (0, 1):
+        try:
+            readings.append(checked(first_vehicle))
+        except InputError as error:
+            errors.append(error)
+        if readings and readings[-1][1].feasible:
+            break
+    if not readings:
+        raise errors[0]
+    return min(readings, key=lambda reading: len(reading[1].violations))
 
 
 def advice_on_times(instance: Instance, solution: Solution) -> str | None:

@@ -9,7 +9,14 @@ from itertools import pairwise
 from clutopss.model import plain
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, leaving_late, schedule, stops_of
+from clutopss.model.solution import (
+    Solution,
+    Stops,
+    has_whole_routes,
+    leaving_late,
+    schedule,
+    stops_of,
+)
 from clutopss.model.timespan import allowance
 
 SOLVER_NOISE = 1e-5
@@ -60,6 +67,7 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
     """
     plain.of_type(instance, Instance, "instance")
     plain.of_type(solution, Solution, "solution")
+    solution = with_times(instance, solution)
     if broken := tuple(_malformed(instance, solution)):
         return Verdict(0.0, broken)
     tolerance = plain.number(tolerance, "tolerance")
@@ -95,6 +103,15 @@ def timed_and_checked(instance: Instance, stops: Stops) -> tuple[Solution, Verdi
     earliest = schedule(instance, stops)
     verdict = check(instance, earliest)
     return leaving_late(instance, earliest) if verdict.feasible else earliest, verdict
+
+
+def with_times(instance: Instance, solution: Solution) -> Solution:
+    """A solution may have been made from routes alone."""
+    if solution.times or not solution.routes:
+        return solution
+    if has_whole_routes(instance, solution):
+        return timed_and_checked(instance, stops_of(solution))[0]
+    return Solution(solution.routes, tuple((0.0,) * len(route) for route in solution.routes))
 
 
 def profit_of(instance: Instance, paid: list[int]) -> float:

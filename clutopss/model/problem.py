@@ -83,10 +83,6 @@ class Problem:
         )
         self.closes += self.tolerance
         self.waiting = instance.allow_waiting
-        # Only a subproblem of the search has fixed nodes or lags, or gaps that are not durations.
-        self.fixed: list[int] = []
-        self.lags = np.zeros((0, 3), np.int64)
-        self.gap = self.duration
         self.must_drive = self.rule == "sequence" and not _may_stay_idle(instance)
         self.symmetric = instance.travel is None or all(
             np.array_equal(self.travel[rows, columns], self.travel[columns, rows].T)
@@ -142,9 +138,7 @@ class Problem:
         return starts
 
     def profit_of(self, stops: Stops) -> float:
-        """For routes that serve whole clusters, where those do not overlap."""
-        served = set(self.membership[2][[node for route in stops for node in route]].tolist())
-        return math.fsum(self.profit[self.candidates][list(served - {-1})].tolist())
+        return math.fsum(self.profit[self.candidates][self.served(stops)].tolist())
 
     def successions(self, stops: Stops) -> tuple[Indices, Indices]:
         """Each node of the routes that has a next one in its cluster, and that next one."""
@@ -214,6 +208,24 @@ class Problem:
         cluster_of = np.full(self.size + 2 * self.vehicles, -1, np.int32)
         cluster_of[members] = np.repeat(np.arange(len(sizes)), sizes)
         return np.cumsum([0, *sizes], dtype=np.int32), members, cluster_of
+
+    @property
+    def has_windows(self) -> bool:
+        return self.rule in ("together", "day")
+
+    def served(self, stops: Stops) -> NDArray[np.bool_]:
+        """For each candidate, whether the routes serve it."""
+        first, members, _ = self.membership
+        visited = np.zeros(self.size, np.bool_)
+        visited[[node for route in stops for node in route]] = True
+        enough = np.logical_or if self.rule == "any" else np.logical_and
+        return enough.reduceat(visited[members], first[:-1])
+
+    @property
+    def heads(self) -> Indices:
+        """The first node of each candidate."""
+        first, members, _ = self.membership
+        return members[first[:-1]]
 
     @property
     def nodes_pay_alone(self) -> bool:

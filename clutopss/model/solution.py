@@ -20,11 +20,12 @@ class Solution:
 
     Attributes:
         routes: The nodes of each vehicle, from node 0 to the last node. Unused, it has just those.
-        times: For each node of each route, when its service starts.
+        times: For each node of each route, when its service starts. If they are left out, each
+            function that takes the solution works them out.
     """
 
     routes: tuple[tuple[int, ...], ...]
-    times: tuple[tuple[float, ...], ...]
+    times: tuple[tuple[float, ...], ...] = ()
 
     def __post_init__(self) -> None:
         for name, convert in (("routes", plain.whole), ("times", plain.number)):

@@ -33,7 +33,7 @@ def plot(instance: Instance, solution: Solution) -> Figure:
     Raises:
         InputError: The solution is infeasible.
     """
-    require_feasible(instance, solution)
+    solution = require_feasible(instance, solution)
     paid = paid_clusters(instance, {node for route in solution.routes for node in route})
     rows = instance.vehicles if instance.rule == "day" else 0
     with styled():

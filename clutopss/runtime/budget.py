@@ -31,6 +31,10 @@ class Budget:
         self.working += min(busy or wall, wall)  # some systems count it in coarse ticks
         self.steps += steps
 
+    def charge(self, steps: int) -> None:
+        """For work that has no steps of its own, so that a counted run still ends."""
+        self.steps += steps if self.counted else 0
+
     @property
     def spent(self) -> bool:
         return self.run.finished or (self.allowed is not None and self.steps >= self.allowed)

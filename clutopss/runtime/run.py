@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from random import Random
 
@@ -15,6 +15,11 @@ from clutopss.model.instance import Instance
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops, stops_of
 from clutopss.runtime.incumbent import Incumbent
+from clutopss.runtime.parameters import DEFAULT, OwnOperator, Parameters
+from clutopss.runtime.statistics import Statistics
+
+CRASHED, CUT_SHORT = "a worker crashed", "the time limit ended the run before its iterations"
+"""How the notices begin that fail a run in a batch."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,13 @@ class Options:
     backend: str = "auto"
     target: float = math.inf
     patience: float = math.inf
+    parameters: Parameters = field(default_factory=Parameters)
+    operators: tuple[str | OwnOperator, ...] = (DEFAULT,)
+
+    @property
+    def chooses_operators(self) -> bool:
+        """Then they run alone: from a greedy start, with no proof and no shortening."""
+        return DEFAULT not in self.operators
 
 
 class Run:
@@ -38,6 +50,7 @@ class Run:
     ) -> None:
         self.instance, self.options, self.deadline = instance, options, deadline
         self.incumbent = Incumbent(instance, started)
+        self.statistics = Statistics(self.incumbent)
         self.notices: list[str] = []
         self.searching_since = math.inf
         self.ends_at_proof = True
@@ -83,7 +96,8 @@ class Run:
         if not self.incumbent.best or not self.is_set_up or not any(self.stops):
             return False
         everything = math.fsum(self.problem.profit[self.problem.candidates])
-        return self.instance.rule == "day" or self.profit >= everything * (1 - 1e-13)
+        matter = self.instance.rule == "day" or self.profit >= everything * (1 - 1e-13)
+        return matter and not self.options.chooses_operators
 
     @property
     def is_over(self) -> bool:
@@ -184,7 +198,7 @@ class Run:
                 work()
             except Exception as error:
                 cause = f"{type(error).__name__}: {error}"
-                self.notify(f"a worker crashed ({cause}); the best solution is kept")
+                self.notify(f"{CRASHED} ({cause}); the best solution is kept")
 
         thread = threading.Thread(target=guarded, daemon=True)
         thread.start()

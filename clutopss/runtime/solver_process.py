@@ -12,6 +12,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar
 
@@ -83,7 +84,7 @@ class SolverProcess:
         )
         self._outbox: SimpleQueue[Any] = SimpleQueue()
         self._inbox: SimpleQueue[Any] = SimpleQueue()
-        self._outbox.put((run.instance, run.options))
+        self._outbox.put((run.instance, replace(run.options, operators=())))  # functions stay here
         self._shared: Best | None = None
         self._hung_up = threading.Event()
         self._printed: deque[bytes] = deque(maxlen=3)

@@ -6,8 +6,8 @@ and an anneal without waiting hardly moves. With waiting, the same change costs 
 
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
-from clutopss.search.annealing import WAITING_PRICE, RoutingEngine
-from clutopss.search.parameters import Parameters
+from clutopss.search.engines import FOCUS, WAITING_PRICE, RoutingEngine
+from clutopss.search.presets import Preset
 from clutopss.search.scale import Scale
 
 FREE_UNTIL = 0.35
@@ -24,14 +24,12 @@ BASE_RELIEF = 0.1
 class ChargedWaitsEngine(RoutingEngine):
     """Its best solution is one without waits."""
 
-    def __init__(self, problem: Problem, parameters: Parameters, seed: int) -> None:
-        super().__init__(problem.with_waiting(True), parameters, seed)
+    def __init__(self, problem: Problem, preset: Preset, seed: int) -> None:
+        super().__init__(problem.with_waiting(True), preset, seed)
         self.state.timing.charges_waits = True
 
-    def restart(
-        self, stops: Stops, scale: Scale, *, stretch: float = 0.0, length_price: float = 0.0
-    ) -> None:
-        super().restart(stops, scale, stretch=stretch, length_price=length_price)
+    def restart(self, stops: Stops, scale: Scale) -> None:
+        super().restart(stops, scale)
         timing = self.state.timing
         timing.base_charge, timing.knee = 1 + int(BASE_CHARGE * scale.hop), int(KNEE * scale.hop)
         self.state.base_relief = BASE_RELIEF * scale.profit
@@ -48,4 +46,4 @@ class ChargedWaitsEngine(RoutingEngine):
         annealer.cluster_moves.sequence_inserter.wait_price = wait_price
         # Weights and focus break convoys up, so they begin gently.
         annealer.weight_rise = 1 + WEIGHT_RISE * ramp
-        state.focus = self.parameters.focus * ramp
+        state.focus = FOCUS * ramp

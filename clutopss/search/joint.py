@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from clutopss.search.annealing import RoutingEngine
+from clutopss.search.engines import RoutingEngine
 
 LOG_WORDS = 2**18
 """Enough for a thread that pauses for about a tenth of a second."""
@@ -31,8 +31,8 @@ class JointAnneal:
 
     def enter(self, helper: RoutingEngine) -> None:
         leader = self.leader
-        helper.restart(self.checkpoint[0], leader.scale, stretch=leader.stretch)
-        helper.fresh, helper.state.reserve = leader.fresh, leader.state.reserve
+        helper.restart(self.checkpoint[0], leader.scale)
+        helper.fresh = leader.fresh
 
     def help(self, helper: RoutingEngine, steps: int) -> None:
         self._synchronise(helper)

@@ -18,25 +18,19 @@ class Scale:
 
     A cluster that pays more than nearly all that are left out is not at stake. It counts only as
     much as those, so that one large prize does not keep everything else molten.
-    `richest` is the highest profit of all, `richest_left` that of an unserved cluster, and `hop`
-    the way from a node to its eighth nearest.
+    `richest` is the highest profit of all, and `hop` the way from a node to its eighth nearest.
     """
 
     profit: float
     earning: float
     richest: float
-    richest_left: float
     hop: float
     nodes: int
 
 
 def calibrate(problem: Problem, stops: Stops) -> Scale:
     profits = problem.profit[problem.candidates]
-    served = np.zeros(len(profits), np.bool_)
-    if visited := [node for route in stops for node in route]:
-        first, members, _ = problem.membership
-        enough = np.logical_or if problem.rule == "any" else np.logical_and
-        served = enough.reduceat(np.isin(members, visited), first[:-1])
+    served = problem.served(stops)
     paying = profits[profits > 0] if profits.any() else np.ones(1)
     won, left = profits[served & (profits > 0)], np.sort(profits[~served & (profits > 0)])
     cap = np.sort(paying)[len(paying) // 2]
@@ -51,7 +45,6 @@ def calibrate(problem: Problem, stops: Stops) -> Scale:
         profit=float(counted.mean()),
         earning=float(counted.sum()) / max(problem.fleet_time, problem.vehicles),
         richest=float(paying.max()),
-        richest_left=float(left.max(initial=0)),
-        nodes=max(len(visited), FEWEST_NODES),
+        nodes=max(sum(map(len, stops)), FEWEST_NODES),
         hop=float(problem.travel[sites, problem.site[eighth]].mean()),
     )

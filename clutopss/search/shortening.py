@@ -3,13 +3,11 @@
 from dataclasses import replace
 
 from clutopss.runtime.run import Run
-from clutopss.search.elite import Elite
-from clutopss.search.parameters import parameters_for
-from clutopss.search.worker import Worker
+from clutopss.search.starts.first import first_individual
+from clutopss.search.worker import Shared, Worker
 
 HOT, COLD = 0.5, 0.03
 """Temperatures, in the mean driving time for each visit."""
-CHANGES = dict(hot=HOT, cold=COLD, route_heat=1, length_price=(1, 1), fullness_power=0, reserve=0)
 MOST_ITERATIONS_A_VISIT = 300
 MOST_PATIENCE_A_VISIT = 5000
 LONGEST_STRING = 30
@@ -21,28 +19,39 @@ def shorten(run: Run) -> None:
     """Ever longer anneals on each thread, with the price of driving in place of the profit."""
     run = run.part()
     run.ends_at_proof = False
-    run.in_threads(lambda index: _anneal(run, index))
+    shared = Shared(run, first_individual(run))
+    run.in_threads(lambda index: _anneal(shared, index))
 
 
-def _anneal(run: Run, index: int) -> None:
+def _anneal(shared: Shared, index: int) -> None:
+    worker, run = Worker(shared, index), shared.run
     problem, stops, best = run.problem, run.stops, run.incumbent.best
     assert best
     visits = sum(map(len, stops))
-    moves = {**parameters_for(problem, visits).moves, "add": 0, "drop": 0}
-    ruin = {"waiting_weight": 0, "longest_string": min(max(10, *map(len, stops)), LONGEST_STRING)}
-    worker = Worker(run, {"moves": moves, **CHANGES, **ruin}, Elite(), index)
+    worker.preset = replace(
+        worker.preset,
+        moves={**worker.preset.moves, "add": 0, "drop": 0},
+        hot=HOT,
+        cold=COLD,
+        route_heat=1,
+        length_price=(1, 1),
+        fullness_power=0,
+        waiting_weight=0,
+        longest_string=min(max(worker.preset.longest_string, *map(len, stops)), LONGEST_STRING),
+    )
     least = problem.profit[problem.profit > 0].min(initial=1.0)
     earning = NEGLIGIBLE * least / max(problem.fleet_time, 1)
     leg = max(best.driving * problem.scale / visits, 1)
     scale = replace(worker.scale, profit=leg * earning, earning=earning)
-    engine = worker.engine(problem.waiting)
+    engine = worker.engine()
     iterations = visits * min(20 + 2 * visits, MOST_ITERATIONS_A_VISIT)
     patience, in_vain = visits * min(4 * visits**2, MOST_PATIENCE_A_VISIT), 0
     while in_vain < patience and not worker.budget.spent:
         best = run.incumbent.best
         engine.restart(run.stops, scale)
-        steps = iterations * worker.parameters.steps_per_iteration
-        worker.cool(engine, steps, HOT, whole=False)
+        steps = iterations * worker.preset.steps_per_iteration
+        with run.statistics.call("shorten", index, run.incumbent.profit):
+            worker.cool(engine, steps, HOT, offers=False)
         if engine.profit >= 0:
             run.offer(engine.best().stops)
         in_vain = in_vain + iterations if run.incumbent.best is best else 0

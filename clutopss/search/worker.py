@@ -1,20 +1,22 @@
 """One thread of the default search: its budget, its engines, and how it cools them."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable
 from random import Random
-from typing import Any
 
 from clutopss.model.solution import Stops
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
-from clutopss.search.annealing import Engine, Individual, RoutingEngine, make_engine
 from clutopss.search.charged_waits import ChargedWaitsEngine
-from clutopss.search.elite import Elite, Lineage
+from clutopss.search.engines import Engine, RoutingEngine, make_engine
 from clutopss.search.joint import Pair
-from clutopss.search.parameters import parameters_for
+from clutopss.search.pool import Individual, Pool
+from clutopss.search.presets import preset_for
 from clutopss.search.scale import calibrate
+from clutopss.search.solver import SharedSolver
 
 FEWEST_SLICES = 20
 """The temperature falls in at least this many steps."""
@@ -22,76 +24,67 @@ LAST_SHARE = 0.995
 """An anneal must be cold by this share of the budget."""
 OFFER_PAUSE = 0.02
 """The share of the budget between two offers to the checker, which takes time on long routes."""
-BURN_IN_SLICES = 5
-LANDING_SLICES = 4
-"""A landing looks at its state this often in the steps of one slice."""
 PATIENCE_SHARE = 0.7
 """A hot anneal improves nothing, so it must be cold well before the user's patience ends."""
+REST_SECONDS = 0.01
+
+
+class Shared:
+    """What the workers of one search have in common."""
+
+    def __init__(self, run: Run, start: Individual) -> None:
+        self.run, self.solver = run, SharedSolver(run)
+        self.pool = Pool(run.options.parameters.pool_size, start)
+        self.pairs: dict[int, Pair] = defaultdict(Pair)
+        self.locks: dict[object, threading.Lock] = defaultdict(threading.Lock)
 
 
 class Worker:
-    """`strict` is the problem without waiting. The `..._steps` count what each step has spent.
+    """It shares its `pair` with one other worker, if there is one."""
 
-    `changes` replace some of the usual parameters. The `pair` is shared with one other worker.
-    """
-
-    def __init__(
-        self,
-        run: Run,
-        changes: Mapping[str, Any],
-        elite: Elite,
-        index: int,
-        pair: Pair | None = None,
-    ) -> None:
-        self.run, self.problem, self.changes, self.elite = run, run.problem, changes, elite
-        self.pair = pair
-        self.scale = calibrate(self.problem, run.stops)
+    def __init__(self, shared: Shared, index: int = 0, threads: int = 1) -> None:
+        self.shared, self.run, self.pool = shared, shared.run, shared.pool
+        self.problem, self.parameters = self.run.problem, self.run.options.parameters
+        self.index, self.rng = index, Random(self.run.seed_for(index))
+        self.pair = shared.pairs[index // 2] if index | 1 < threads else None
+        self.scale = calibrate(self.problem, self.pool.best.stops)
         self.most_served = self.scale.nodes
-        self.parameters = replace(parameters_for(self.problem, self.most_served), **changes)
-        self.strict = self.problem.with_waiting(False) if self.problem.ordered else self.problem
-        self.index, self.rng = index, Random(run.seed_for(index))
-        self.budget = Budget(run, self.parameters.steps_per_iteration)
-        self.starts, self.is_large = index, False
-        self.part_steps = self.sibling_steps = self.fresh_steps = 0
-        self._engines: dict[tuple[bool, bool], Engine] = {}
+        self.preset = preset_for(self.problem, self.most_served)
+        self.budget = Budget(self.run, self.preset.steps_per_iteration)
+        self.is_large = False
+        self._engines: dict[bool, Engine] = {}
         self._next_offer = 0.0
 
     @property
     def anneal_steps(self) -> float:
         """A longer limit buys both more anneals and longer ones."""
-        parameters = self.parameters
-        natural = parameters.natural_steps * (self.scale.nodes / 100) ** parameters.size_exponent
-        return math.sqrt(natural * self.budget.total_steps)
+        natural = self.preset.natural_steps * (self.scale.nodes / 100) ** self.preset.size_exponent
+        return self.parameters.anneal_length * math.sqrt(natural * self.budget.total_steps)
+
+    @property
+    def steps_left(self) -> float:
+        return (1 - self.budget.used) * self.budget.total_steps
 
     @property
     def patience(self) -> float:
         """The user's, as a share of the budget. A counted run must not depend on it."""
         return math.inf if self.budget.counted else self.run.options.patience / self.budget.seconds
 
-    def judge_size(self) -> None:
-        """A problem is large once the budget has no room for several anneals of the whole."""
-        if self.anneal_steps > self.parameters.large_from * self.budget.total_steps:
-            self.is_large = True
-
-    def calibrate(self, stranded: Stops | None) -> None:
-        """From the best solution; or, as landing may cost much, from where an anneal stranded."""
-        if stranded:
-            self.scale = calibrate(self.problem, stranded)
-        elif lineage := self.elite.pick(self.rng, breadth=0):
-            self.scale = calibrate(self.problem, lineage.best.stops)
+    def calibrate(self, stops: Stops) -> None:
+        """A problem is large once the budget has no room for several anneals."""
+        self.scale = calibrate(self.problem, stops)
         self.most_served = max(self.most_served, self.scale.nodes)
-        parameters = replace(parameters_for(self.problem, self.most_served), **self.changes)
-        if parameters != self.parameters:
-            self.parameters, self._engines = parameters, {}
+        if (preset := preset_for(self.problem, self.most_served)) != self.preset:
+            self.preset, self._engines = preset, {}
+        self.is_large |= self.anneal_steps > self.preset.large_from * self.budget.total_steps
 
-    def engine(self, waits: bool, in_convoy: bool = False) -> Engine:
-        """`waits` says whether its solutions may; convoys need waits on the way there."""
-        charges = in_convoy and not waits
-        if (waits, charges) not in self._engines:
+    def engine(self, in_convoy: bool = False) -> Engine:
+        """Convoys need waits on the way to a solution, even if that may have none."""
+        charges = in_convoy and not self.problem.waiting
+        if charges not in self._engines:
             make = ChargedWaitsEngine if charges else make_engine
-            problem, seed = self.problem if waits else self.strict, self.rng.getrandbits(32)
-            self._engines[waits, charges] = make(problem, self.parameters, seed)
-        return self._engines[waits, charges]
+            self._engines[charges] = make(self.problem, self.preset, self.rng.getrandbits(32))
+        return self._engines[charges]
 
     def draw_from(self, ends: tuple[float, float]) -> float:
         """Evenly on a logarithmic scale."""
@@ -105,17 +98,17 @@ class Worker:
         *,
         end: float | None = None,
         share: float = 1.0,
-        whole: bool = True,
+        offers: bool = True,
         announce: Callable[[float], None] = lambda temperature: None,
     ) -> None:
         """From the temperature `start`, within that many steps and that `share` of the budget."""
-        parameters, budget = self.parameters, self.budget
-        end, began = end or parameters.cold, budget.used
+        budget = self.budget
+        end, began = end or self.preset.cold, budget.used
         room = max(min(share, LAST_SHARE - began), 1 - LAST_SHARE)
         if budget.counted:
             steps = min(steps, room * budget.total_steps)
         room = min(room, PATIENCE_SHARE * self.patience)
-        width = max(min(parameters.slice_steps, int(steps / FEWEST_SLICES)), 1)
+        width = max(min(self.preset.slice_steps, int(steps / FEWEST_SLICES)), 1)
         slices, progress, done = max(int(steps / width), 1), 0.0, 0
         while progress < 1 and not budget.spent:
             done += 1
@@ -125,44 +118,33 @@ class Worker:
             announce(temperature)
             with budget.taking(width):
                 engine.run(width, temperature)
-            if whole:
-                self._offer_if_due(engine)
-            elif done == BURN_IN_SLICES:
-                engine.forget_best()  # or a part would return its start, and teach the pool nothing
+            if offers and engine.profit > max(self.run.profit, -1):
+                if engine.profit >= self.run.enough or budget.used >= self._next_offer:
+                    self.offer(engine.best())
 
-    def keep_best(
-        self, engine: Engine, parent: Lineage | None = None, *, in_convoy: bool = False
-    ) -> Stops | None:
-        """Hand the best solution of an anneal of the whole problem to the elite and the run.
-
-        Returns the routes where it stranded, if it had to land.
-        """
-        stranded = None
-        if isinstance(engine, RoutingEngine) and engine.is_stranded:
-            stranded = engine.state.routes.stops()
-            self._land(engine)
-        if engine.profit >= 0:
-            found = engine.best()
-            self.elite.add(found, parent, in_convoy=in_convoy)
-            self.offer(found)
-        elif self.problem.instance.required:
-            self.run.offer(engine.best().stops)  # refused, but it tells what is still missing
-        return stranded
-
-    def offer(self, found: Individual) -> None:
-        self.run.offer_if_better(found.stops, found.profit)
-        self._next_offer = self.budget.used + OFFER_PAUSE
-
-    def _land(self, engine: RoutingEngine) -> None:
-        """On a large problem, an anneal may never meet a state that keeps all rules at once."""
-        steps, growing = self.parameters.slice_steps // LANDING_SLICES, False
-        while (growing or engine.is_stranded) and not self.budget.spent:
+    def best_of(self, engine: Engine) -> Individual | None:
+        """On a large problem an anneal may never meet a state that keeps all rules at once."""
+        steps, growing = self.preset.slice_steps // 4, False
+        while isinstance(engine, RoutingEngine) and not self.budget.spent:
+            if not (growing or engine.is_far_from_feasible):
+                break
             before = engine.profit
-            engine.land(steps)
+            engine.force_feasible(steps)
             self.budget.steps += steps
             growing = engine.profit > before
+        if engine.profit < 0 and self.problem.instance.required:
+            self.run.offer(engine.best().stops)  # refused, but it tells what is still missing
+        return engine.best() if engine.profit >= 0 else None
 
-    def _offer_if_due(self, engine: Engine) -> None:
-        if engine.profit >= 0 and engine.profit > self.run.profit:
-            if engine.profit >= self.run.enough or self.budget.used >= self._next_offer:
-                self.offer(engine.best())
+    def offer(self, found: Individual) -> None:
+        with self.shared.locks[Run]:
+            before = max(self.run.incumbent.profit, 0.0)
+            self.run.offer_if_better(found.stops, found.profit)
+            if (gain := self.run.incumbent.profit - before) > 0:
+                self.run.statistics.credit(self.index, gain)
+        self._next_offer = self.budget.used + OFFER_PAUSE
+
+    def rest(self) -> None:
+        """No operator is ready."""
+        time.sleep(REST_SECONDS)
+        self.budget.charge(self.preset.slice_steps)

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, lru_cache
 
 from clutopss.model.errors import InputError
@@ -80,14 +81,14 @@ class Solver:
             from clutopss.solvers import gurobi
 
             try:
-                return gurobi.solve(model, limits, callbacks)
+                return replace(gurobi.solve(model, limits, callbacks), solver="gurobi")
             except Unavailable as error:
                 self._fall_back(error)
         elif self._named:
             self._notify("a model is too large for the Gurobi licence, so OR-Tools solves it")
         from clutopss.solvers import scip
 
-        return scip.solve(model, limits, callbacks)
+        return replace(scip.solve(model, limits, callbacks), solver="ortools")
 
     def _fall_back(self, error: Unavailable) -> None:
         if self._named:

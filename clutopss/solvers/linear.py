@@ -120,8 +120,12 @@ class Callbacks:
 
 @dataclass(frozen=True)
 class Answer:
-    """`bound` is minus infinity for an infeasible model. `complete` means that the search ended."""
+    """`bound` is minus infinity for an infeasible model. `complete` means that the search ended.
+
+    `solver` is the back end, if one was needed.
+    """
 
     values: Floats | None
     bound: float
     complete: bool
+    solver: str | None = None

@@ -32,9 +32,6 @@ def naive_cost(problem, state, vehicle, end):
     cost = state.length_price * end
     if end > problem.horizon:
         cost += state.overtime_penalty[vehicle] * (end - problem.horizon)
-    if end > problem.horizon - state.reserve:
-        used = min(end, problem.horizon) - (problem.horizon - state.reserve)
-        cost += state.reserve_price[vehicle] * used**2
     return cost
 
 

@@ -41,8 +41,6 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
     state.length_price, state.earliness_penalty, state.focus = 0.1 * unit, unit, 0.5
     state.timing.base_charge, state.timing.knee = 1 + seed % 2 * 10**10, rng.randrange(10**13)
     np.asarray(state.overtime_penalty)[:] = [unit * rng.uniform(0.2, 2) for _ in range(vehicles)]
-    state.reserve = rng.randrange(problem.horizon + 1)
-    np.asarray(state.reserve_price)[:] = rng.random() * unit / max(state.reserve, 1)
     state.reprice()
     annealer.cluster_moves.polish = not problem.ordered and seed % 3 == 0
     annealer.route_moves.timely_share = 0.5 * problem.ordered
@@ -160,10 +158,9 @@ def test_a_sequence_goes_to_the_vehicle_whose_time_is_cheapest(seed):
     )
     problem, order = Problem(instance), rng.sample(range(1, 5), 4)
     state, stops = State(problem), [order[: 1 + seed % 3], order[1 + seed % 3 :]]
-    unit, state.reserve = 1 / problem.scale, problem.horizon // 2
+    unit = 1 / problem.scale
     state.length_price, state.earliness_penalty = 0.1 * unit, 1e6 * unit
     np.asarray(state.overtime_penalty)[:] = [unit * rng.uniform(2, 4) for _ in stops]
-    np.asarray(state.reserve_price)[:] = [unit * rng.random() / state.reserve for _ in stops]
     state.load(stops)
     inserter = SequenceInserter(problem, state, RandomNumberGenerator(seed))
     inserter.blink_share = inserter.ban_share = 0

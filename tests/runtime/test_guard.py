@@ -95,7 +95,8 @@ def test_a_solver_that_hangs_or_dies_costs_no_solution(large, number, method):
 
 @pytest.mark.parametrize("fault", ("1 / 0", "time.sleep(99)"))
 def test_a_worker_that_crashes_or_hangs_costs_no_solution(hard, fault):
-    code = f"import time, clutopss.search.whole as w\nw.start_afresh = lambda *_: {fault}"
+    code = "import time, clutopss.search.operators.anneal as a\n"
+    code += f"a.Anneal._from_start = lambda *_: {fault}"
     run, wall = timed(patched(code), "-f", hard, "-t", 2)
     assert (run.returncode, wall <= 2, profit_on_disk(hard) > 0) == (0, True, True)
     assert ("a worker crashed (ZeroDivisionError" in run.stderr) == (fault == "1 / 0")

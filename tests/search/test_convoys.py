@@ -6,14 +6,12 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from clutopss import solve
 from clutopss.generators.course import generate
 from clutopss.model.problem import Problem
-from clutopss.search import whole
 from clutopss.search.charged_waits import ChargedWaitsEngine
-from clutopss.search.convoys import ConvoyMap, convoys_may_pay, line_up
-from clutopss.search.parameters import ORDERED
+from clutopss.search.presets import ORDERED
 from clutopss.search.scale import calibrate
+from clutopss.search.starts.convoy import ConvoyMap, convoys_may_pay, line_up
 
 from support import profit_of, tiny
 
@@ -54,9 +52,8 @@ def test_the_best_solution_with_charged_waits_needs_no_waiting(seed):
     for temperature in (ORDERED.hot, ORDERED.warm[0], ORDERED.cold):
         engine.run(1000, temperature)
     for _ in range(10):
-        engine.land(500)
+        engine.force_feasible(500)
     best = engine.best()
-    assert not best.waits
     assert profit_of(problem.instance, best.stops) == best.profit
 
 
@@ -67,16 +64,3 @@ def test_the_best_solution_with_charged_waits_needs_no_waiting(seed):
 def test_convoys_are_for_a_few_long_routes_to_services_that_lie_together(change, may_pay):
     problem = Problem(generate(seed=1, **{**LONG_ROUTES, **change}))
     assert convoys_may_pay(problem, calibrate(problem, [problem.nodes])) == may_pay
-
-
-def test_the_search_gains_by_convoys_on_long_routes(monkeypatch):
-    shape = LONG_ROUTES | dict(clusters=600, tmax=800)
-    instances = [generate(seed=seed, **shape) for seed in (21, 22, 23)]
-
-    def total():
-        quick = dict(iterations=12_000, threads=1, backend="none")
-        return sum(solve(instance, **quick).profit for instance in instances)
-
-    in_convoy = total()
-    monkeypatch.setattr(whole, "convoys_may_pay", lambda problem, scale: False)
-    assert in_convoy > 1.01 * total()

@@ -1,10 +1,13 @@
 """The anneal that two threads share."""
 
+from dataclasses import replace
+
 from clutopss.generators import course
 from clutopss.model.problem import Problem
+from clutopss.runtime.parameters import Parameters
 from clutopss.search import joint, vns
-from clutopss.search.annealing import RoutingEngine
-from clutopss.search.parameters import ORDERED
+from clutopss.search.engines import RoutingEngine
+from clutopss.search.presets import ORDERED
 from clutopss.search.scale import calibrate
 
 from support import run_of, wait_until
@@ -53,6 +56,9 @@ def test_a_large_problem_is_annealed_by_both_threads(monkeypatch):
     monkeypatch.setattr(joint.JointAnneal, "help", noting_help)
     monkeypatch.setattr(vns, "usable_cores", lambda: 2)
     run = run_of(course.generate(seed=1, clusters=100), seconds=1.5, backend="none").part(threads=2)
-    vns.search(run, large_from=0, joint_from=0)
+    run.options = replace(run.options, parameters=Parameters(anneal_length=100))
+    monkeypatch.setattr("clutopss.search.operators.anneal.JOINT_NODES", 0)
+    monkeypatch.setattr("clutopss.search.starts.convoy.Convoy.is_ready", lambda start: False)
+    vns.search(run)
     assert helped[0].is_over and helped[0].log.end() > 0
     assert run.profit > 0 and not run.notices

@@ -12,15 +12,14 @@ import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
 from clutopss.generators import course
 from clutopss.model.problem import Problem
-from clutopss.search import annealing, whole
-from clutopss.search.crossover import cross
-from clutopss.search.elite import Elite
-from clutopss.search.greedy import greedy_routes
-from clutopss.search.parameters import ORDERED, UNORDERED, parameters_for
+from clutopss.search import engines
+from clutopss.search.operators.anneal import Anneal
+from clutopss.search.operators.crossover import cross
+from clutopss.search.presets import UNORDERED, in_towns, preset_for
 from clutopss.search.scale import calibrate
-from clutopss.search.worker import Worker
+from clutopss.search.starts.greedy import greedy_routes
 
-from support import RULES, clutop, optimum, profit_of, run_of, tiny
+from support import RULES, clutop, optimum, profit_of, tiny, worker_of
 
 QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
 
@@ -164,35 +163,35 @@ def test_anneals_that_never_meet_a_feasible_state_are_not_lost(shape):
 
 def test_a_problem_that_shows_its_size_late_still_gets_its_long_anneal():
     instance = course.generate(seed=1, clusters=600, vehicles=2, skills=2, tmax=800, work=0.6)
-    run = run_of(instance)
-    run.options = replace(run.options, iterations=3000)
-    worker = Worker(run, {}, Elite(), 0)
-    whole.start_afresh(worker)  # without a first solution, the size is a low guess
+    worker = worker_of(instance, iterations=3000)
+    anneal = Anneal(worker)
+    anneal.calls = 1  # without a first solution, the size is a low guess
+    anneal.apply(worker.pool.best)
     assert worker.is_large
     assert worker.budget.used > 0.7
 
 
 def test_a_pause_in_the_first_anneal_does_not_make_a_small_problem_large(monkeypatch):
     """Its one long anneal would then keep the proof waiting for most of the limit."""
-    anneal = annealing.RoutingEngine.run
+    anneal = engines.RoutingEngine.run
 
     def pausing(*arguments):
         time.sleep(0.02)
         anneal(*arguments)
 
-    monkeypatch.setattr(annealing.RoutingEngine, "run", pausing)
-    worker = Worker(run_of(course.generate(seed=1, clusters=3), seconds=20), {}, Elite(), 0)
-    whole.first_solution(worker)
-    worker.judge_size()
+    monkeypatch.setattr(engines.RoutingEngine, "run", pausing)
+    worker = worker_of(course.generate(seed=1, clusters=3), iterations=None)
+    worker.budget.seconds = 20
+    Anneal(worker).first(worker.pool.best)
     assert not worker.is_large
 
 
 def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
-    points = np.random.default_rng(0).random((annealing.LONG_ROUTE + 2, 2))
+    points = np.random.default_rng(0).random((engines.LONG_ROUTE + 2, 2))
     route = list(range(1, len(points) - 1))
     clusters = [Cluster(1, (node,)) for node in route]
     problem = Problem(Instance(clusters=clusters, tmax=200, vehicles=1, coordinates=points))
-    engine = annealing.RoutingEngine(problem, replace(UNORDERED, moves={"add": 1}), 0)
+    engine = engines.RoutingEngine(problem, replace(UNORDERED, moves={"add": 1}), 0)
     engine.restart([route], calibrate(problem, [route]))
     tangled = engine.state.length()
     engine.run(4000, UNORDERED.hot)
@@ -204,14 +203,13 @@ def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
 @pytest.mark.parametrize(("services", "is_timely"), [(4, False), (10, True)])
 def test_long_chains_get_timely_moves_however_many_nodes_are_served(services, is_timely):
     problem = Problem(course.generate(seed=1, clusters=150, services=services, tmax=300))
-    assert bool(parameters_for(problem, 500).timely_share) == is_timely
+    assert bool(preset_for(problem, 500).timely_share) == is_timely
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_towns_get_trials_and_an_even_map_does_not(seed):
+def test_towns_are_told_from_an_even_map(seed):
     even, towns = (
         Problem(course.generate(seed=seed, clusters=150, tmax=300, **shape))
         for shape in ({}, {"towns": 8})
     )
-    assert parameters_for(even, 200) == ORDERED
-    assert parameters_for(towns, 200).trials and not ORDERED.trials
+    assert (in_towns(even), in_towns(towns)) == (False, True)

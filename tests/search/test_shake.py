@@ -1,13 +1,18 @@
 """The shake, on a home town and a richer one far away, of which one vehicle can serve only one."""
 
+from dataclasses import replace
 from random import Random
 
 from clutopss import Cluster, Instance
 from clutopss.model.problem import Problem
-from clutopss.search.annealing import RoutingEngine
-from clutopss.search.parameters import UNORDERED
+from clutopss.search.engines import RoutingEngine
+from clutopss.search.operators.shake import Shake, without_region
+from clutopss.search.pool import Individual
+from clutopss.search.presets import UNORDERED
 from clutopss.search.scale import calibrate
-from clutopss.search.shake import remote_group
+from clutopss.search.starts.sketch import remote_group
+
+from support import worker_of
 
 HOME, FAR = list(range(1, 11)), list(range(11, 21))
 TOWNS = Problem(
@@ -22,15 +27,14 @@ TOWNS = Problem(
 
 
 def test_a_group_is_unserved_and_mostly_far_from_the_routes():
-    groups = [remote_group(TOWNS, [HOME[:5]], Random(seed)) for seed in range(50)]
+    groups = [remote_group(TOWNS, [HOME[:5]], 3, Random(seed)) for seed in range(50)]
     nodes = [{TOWNS.clusters[TOWNS.candidates[c]][0] for c in group} for group in groups]
-    assert all(len(group) >= 2 and group.isdisjoint(HOME[:5]) for group in nodes)
+    assert all(len(group) == 3 and group.isdisjoint(HOME[:5]) for group in nodes)
     assert sum(group <= set(FAR) for group in nodes) >= 45
 
 
-def test_there_is_no_group_without_routes_or_without_a_cluster_left():
-    assert remote_group(TOWNS, [[]], Random(0)) == []
-    assert remote_group(TOWNS, [HOME + FAR], Random(0)) == []
+def test_there_is_no_group_without_a_cluster_left():
+    assert remote_group(TOWNS, [HOME + FAR], 3, Random(0)) == []
 
 
 def test_forced_clusters_are_routed_even_beyond_tmax():
@@ -38,3 +42,34 @@ def test_forced_clusters_are_routed_even_beyond_tmax():
     engine.restart([HOME], calibrate(TOWNS, [HOME]))
     engine.force_in([0, 10, 11])  # the first is served already
     assert (engine.state.profit, engine.state.feasible()) == (14, False)
+
+
+def test_a_removal_takes_clusters_that_lie_together():
+    for seed in range(20):
+        [route] = without_region(TOWNS, [HOME + FAR], 10, Random(seed))
+        assert route in (HOME, FAR)
+
+
+class Scripted:
+    """A local search that improves when its script says so, and notes how much was removed."""
+
+    weight = 1
+
+    def __init__(self, script):
+        self.script, self.removed = iter(script), []
+
+    def is_ready(self):
+        return True
+
+    def call(self, shaken):
+        self.removed.append(20 - len(shaken.stops[0]))
+        return replace(shaken, profit=shaken.profit + next(self.script)), 0, 0.01
+
+
+def test_the_neighbourhood_grows_after_a_failure_and_shrinks_back_after_a_success():
+    worker = worker_of(TOWNS.instance, parameters={"shake_forcing": 0, "shake_largest": 0.4})
+    local_search = Scripted(script := [0, -1, 0, 1, 0, 0, 0, 0, 0, 0])
+    shake = Shake(worker, [local_search])
+    for _ in script:
+        shake.apply(Individual(30, 0, [HOME + FAR]))
+    assert local_search.removed == [2, 3, 4, 6, 2, 3, 4, 6, 8, 2]

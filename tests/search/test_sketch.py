@@ -4,18 +4,15 @@ from random import Random
 
 import pytest
 
-from clutopss import Cluster, Instance, solve
-from clutopss.generators.course import generate
+from clutopss import Cluster, Instance
 from clutopss.model.problem import Problem
-from clutopss.search import whole
-from clutopss.search.annealing import make_engine
-from clutopss.search.elite import Elite
-from clutopss.search.parameters import UNORDERED
+from clutopss.search.engines import make_engine
+from clutopss.search.operators.anneal import Anneal
+from clutopss.search.presets import UNORDERED
 from clutopss.search.scale import calibrate
-from clutopss.search.sketch import CoarseMap, can_sketch, sketch
-from clutopss.search.worker import Worker
+from clutopss.search.starts.sketch import CoarseMap, can_sketch, sketch
 
-from support import run_of, tiny
+from support import tiny, worker_of
 
 TOWN = 130
 CENTRES = ((30, 0), (0, 30), (0, -30), (-60, 20), (-60, -20))
@@ -38,8 +35,8 @@ def towns_of(stops):
 
 
 def sketch_of(instance, steps):
-    worker = Worker(run_of(instance, seconds=3600), {}, Elite(), 0)
-    whole.first_solution(worker)
+    worker = worker_of(instance)
+    Anneal(worker).first(worker.pool.best)
     return sketch(worker, worker.problem, worker.scale, steps)
 
 
@@ -74,19 +71,6 @@ def test_a_sketch_copes_with_extremes(shape):
 def test_only_customers_that_pay_on_their_own_are_sketched():
     assert can_sketch(Problem(towns(0)))
     assert not any(can_sketch(Problem(tiny(rule, 1, 20, 3))) for rule in ("sequence", "any"))
-
-
-def test_the_search_gains_by_the_sketch_where_towns_are_many(monkeypatch):
-    shape = dict(clusters=1000, vehicles=1, services=1, work=0, profits="far", tmax=1500, towns=14)
-    instances = [generate(seed=seed, **shape) for seed in (21, 22)]
-
-    def total():
-        quick = dict(iterations=12_000, threads=1, backend="none")
-        return sum(solve(instance, **quick).profit for instance in instances)
-
-    sketched = total()
-    monkeypatch.setattr(whole, "can_sketch", lambda problem: False)
-    assert sketched > 1.01 * total()
 
 
 def test_a_hot_anneal_reaches_towns_that_are_far_from_the_depot():

@@ -1,24 +1,19 @@
 """The short anneals with which a fresh start begins in towns."""
 
-from dataclasses import replace
-
 import pytest
 
 from clutopss.generators import course
-from clutopss.search import trials, whole
-from clutopss.search.elite import Elite
-from clutopss.search.worker import Worker
+from clutopss.search.operators.anneal import Anneal
+from clutopss.search.starts import trials
 
-from support import run_of
+from support import worker_of
 
 TOWNS = course.generate(seed=1, clusters=100, vehicles=6, skills=2, tmax=120, towns=8)
 
 
 def worker_with(**options):
-    run = run_of(TOWNS, seconds=600)
-    run.options = replace(run.options, **options)
-    worker = Worker(run, {}, Elite(), 0)
-    whole.first_solution(worker)
+    worker = worker_of(TOWNS, **options)
+    Anneal(worker).first(worker.pool.best)
     return worker
 
 
@@ -30,7 +25,7 @@ def test_later_trials_keep_most_of_the_best_one_and_the_best_is_returned(monkeyp
         return log[-1][1]
 
     monkeypatch.setattr(trials, "_anneal", noting)
-    stops = trials.best_trial(worker, worker.engine(False), 300_000)
+    stops = trials.best_trial(worker, worker.engine(), 300_000)
     assert stops == max(trial for _, trial in log).stops
     assert len(log) >= 12 and not any(log[0][0] + log[1][0])
     for done in range(len(log) // 2, len(log)):
@@ -41,13 +36,13 @@ def test_later_trials_keep_most_of_the_best_one_and_the_best_is_returned(monkeyp
 
 def test_trials_leave_most_of_the_budget_to_the_rest():
     worker = worker_with(iterations=3000)
-    trials.best_trial(worker, worker.engine(False), 1e15)
+    trials.best_trial(worker, worker.engine(), 1e15)
     assert worker.budget.used == pytest.approx(0.47, abs=0.04)
 
 
 def test_trials_are_few_enough_for_the_users_patience():
-    worker = worker_with(patience=1)
+    worker = worker_with(patience=1, iterations=None)
     steps_a_second = worker.budget.total_steps / worker.budget.seconds
     before = worker.budget.steps
-    trials.best_trial(worker, worker.engine(False), 1e15)
+    trials.best_trial(worker, worker.engine(), 1e15)
     assert worker.budget.steps - before <= 0.26 * steps_a_second

@@ -25,17 +25,18 @@ cdef class Annealer:
     cdef readonly Replica replica
     cdef const uint8_t[::1] roulette
     cdef readonly int64_t[::1] tried, accepted
-    cdef double far_overtime, reserve_share
+    cdef double far_overtime
     cdef public int most_early_nodes
     cdef public double route_heat, adaptation, on_time_share, in_order_share, price_unit
-    cdef public double highest_penalty, earliness_ceiling, reserve_ceiling
+    cdef public double highest_penalty, earliness_ceiling
     cdef public double weight_rise, weight_decay
     cdef public int pricing_period
     cdef int steps_at_these_prices
 
     cpdef void run(self, int steps, double temperature)
     cpdef void shorten(self, int kicks)
-    cdef void _run(self, int steps, double temperature) noexcept nogil
+    cdef void anneal(self, int steps, double temperature) noexcept nogil
+    cdef void keep_if_best(self) noexcept nogil
     cpdef bint move(self, int kind, double threshold) noexcept nogil
     cdef inline bint _propose(self, int kind, double threshold) noexcept nogil
     cdef void _kick(self, int kicks) noexcept nogil

@@ -25,19 +25,13 @@ USUAL_PRICING_PERIOD = 64
 KICKS_A_MOVE = 4
 FAR_OVERTIME = 0.3
 """A share of tmax. Overtime beyond it costs at least the `price_unit`."""
-RESERVE_SHARE = 0.6
-"""The last tick of a vehicle's reserve costs this share of a tick of its overtime.
-
-So the price falls where the reserve would keep a vehicle from ever being full.
-"""
 
 
 class Annealer:
     """`best` is the best feasible state met.
 
     The penalty for earliness stays below `earliness_ceiling` while the nodes' weights can rise,
-    unless that leaves more than `most_early_nodes`. No tick of a reserve costs more than the
-    `reserve_ceiling`.
+    unless that leaves more than `most_early_nodes`.
     A rule whose penalty reaches `highest_penalty` times `price_unit` costs a cluster its place.
     """
 
@@ -57,12 +51,11 @@ class Annealer:
         self.on_time_share = self.in_order_share = 0.5
         self.price_unit, self.far_overtime = 1.0, FAR_OVERTIME * problem.horizon
         self.earliness_ceiling, self.weight_rise, self.weight_decay = 1e300, 1.0, 1.0
-        self.reserve_share, self.reserve_ceiling = RESERVE_SHARE, 0.0
         self.highest_penalty, self.most_early_nodes = 1e4, problem.size
 
     def run(self, steps: int, temperature: float) -> None:
         with cython.nogil:
-            self._run(steps, temperature)
+            self.anneal(steps, temperature)
 
     def shorten(self, kicks: int) -> None:
         """Iterated Lin-Kernighan on one route, which must have no precedence."""
@@ -70,7 +63,7 @@ class Annealer:
             self._kick(kicks)
             self.state.try_commit(-1e300)
 
-    def _run(self, steps: int, temperature: float) -> None:
+    def anneal(self, steps: int, temperature: float) -> None:
         for _ in range(steps):
             if self.replica.follows:
                 self.replica.catch_up()
@@ -80,12 +73,15 @@ class Annealer:
             self.tried[kind] += 1
             if self.move(kind, threshold * self.route_heat if kind >= RELOCATE else threshold):
                 self.accepted[kind] += 1
-                if self.best.beaten_by(self.state) and self.state.feasible():
-                    self.best.keep(self.state)
+                self.keep_if_best()
             self.steps_at_these_prices += 1  # across calls, which may be shorter than the period
             if self.steps_at_these_prices >= self.pricing_period:
                 self.steps_at_these_prices = 0
                 self._adapt_prices()
+
+    def keep_if_best(self) -> None:
+        if self.best.beaten_by(self.state) and self.state.feasible():
+            self.best.keep(self.state)
 
     def move(self, kind: int, threshold: float) -> bool:
         """Try one move of the kind `MOVES[kind]`, and say whether it was kept."""
@@ -133,8 +129,6 @@ class Annealer:
         if overtime > self.far_overtime:  # an idle vehicle's price has sunk, and rises too slowly
             price = max(price, self.price_unit)
         self.state.overtime_penalty[vehicle] = price
-        last_tick = min(self.reserve_share * price, self.reserve_ceiling)
-        self.state.reserve_price[vehicle] = last_tick / max(2 * self.state.reserve, 1)
         if price >= self.highest_penalty * self.price_unit:
             self._force_out(vehicle)
 

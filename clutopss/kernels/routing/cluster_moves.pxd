@@ -23,6 +23,7 @@ cdef class ClusterMoves:
     cdef public int rivals
 
     cdef bint add(self, double threshold) noexcept nogil
+    cpdef bint trade(self, int leaving, int entering, double threshold) noexcept nogil
     cpdef void force_in(self, int cluster)
     cdef bint drop(self, double threshold) noexcept nogil
     cdef bint force_out(self, int vehicle) noexcept nogil

@@ -44,6 +44,13 @@ class ClusterMoves:
         self.state.drop(cluster)
         return self._finish(0, threshold)
 
+    def trade(self, leaving: int, entering: int, threshold: float) -> bool:
+        """Drop one given cluster and add another; -1 stands for none."""
+        if leaving >= 0:
+            self.state.drop(leaving)
+        self.picked[0] = entering
+        return self._finish(entering >= 0, threshold)
+
     def force_in(self, cluster: int) -> None:
         """Serve a cluster, whatever it costs, and commit that."""
         self.picked[0] = cluster

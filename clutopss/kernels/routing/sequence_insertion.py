@@ -105,7 +105,7 @@ class SequenceInserter:
         self.spots = spots
 
     def _list(self, before: int, listed: int, stamp: int) -> int:
-        """Unless it is listed, or lies between two services at one site or within a fixed piece."""
+        """Unless it is listed, or lies between two services at one site."""
         self.spot_before[listed] = before
         listed += (self.listed[before] != stamp) & (self.routes.onward[before] > 0)
         self.listed[before] = stamp
@@ -239,13 +239,10 @@ class SequenceInserter:
         return self.early_price * charge
 
     def _strain(self, vehicle: int, spare: int, added: int) -> float:
-        """The reserve's and the overtime's part of `State.extra`, which is too slow to call."""
-        before, after = max(spare, 0), max(spare - added, 0)
-        had, has = min(before, self.state.reserve), min(after, self.state.reserve)
-        cost = (
-            self.state.reserve_price[vehicle] * (had - has) * (2 * self.state.reserve - had - has)
+        """The overtime's part of `State.extra`, which is too slow to call."""
+        return self.state.overtime_penalty[vehicle] * (
+            added - max(spare, 0) + max(spare - added, 0)
         )
-        return cost + self.state.overtime_penalty[vehicle] * (added - before + after)
 
     def _push(
         self,

@@ -7,7 +7,7 @@ from clutopss.kernels.routing.state cimport State
 cdef class Snapshot:
     cdef int32_t[::1] nodes
     cdef int count, size
-    cdef public double profit, length_price
+    cdef public double profit
     cdef readonly int64_t length
 
     cpdef bint beaten_by(self, State state) noexcept nogil

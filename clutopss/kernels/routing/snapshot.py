@@ -11,14 +11,11 @@ class Snapshot:
     def __init__(self, state: State) -> None:
         self.size = state.routes.size
         self.nodes = np.zeros(self.size + state.routes.vehicles, np.int32)
-        self.length_price = 0.0
         self.keep(state)
 
     def beaten_by(self, state: State) -> bool:
-        """More profit wins, less the `length_price` of the routes; then shorter routes do."""
+        """More profit wins, and then shorter routes do."""
         gain, rounding = state.profit - self.profit, 1e-13 * self.profit
-        if self.length_price and self.profit >= 0:
-            gain -= self.length_price * (state.length() - self.length)
         if gain < -rounding:
             return False
         return gain > rounding or state.length() < self.length

@@ -21,8 +21,7 @@ cdef class State:
     cdef readonly double profit, committed_profit
     cdef public double length_price, earliness_penalty, focus, base_relief
     cdef double most_relief
-    cdef public int64_t reserve
-    cdef readonly double[::1] overtime_penalty, reserve_price
+    cdef readonly double[::1] overtime_penalty
     cdef readonly double timing_cost
     cdef double accepted_timing_cost
 
@@ -40,6 +39,7 @@ cdef class State:
     cpdef bint try_commit(self, double threshold) noexcept nogil
     @cython.locals(kept=bint, timing_cost=double)
     cdef bint accepts(self, double threshold) noexcept nogil
+    cdef double accepted_gain(self) noexcept nogil
     cdef void retract(self) noexcept nogil
     cdef void commit(self) noexcept nogil
     cpdef void undo(self) noexcept nogil

@@ -15,9 +15,7 @@ from clutopss.model.solution import Stops
 class State:
     """A move edits the state, then calls `undo` or `accepts`; `commit` keeps what is accepted.
 
-    Its value is the profit less the prices of route length, overtime and earliness. The last
-    `reserve` ticks before tmax cost more, by the square of what a route uses of them. That moves
-    work from full vehicles to the others, before any is late.
+    Its value is the profit less the prices of route length, overtime and earliness.
 
     Clusters are numbered as in `problem.candidates`; `order` lists the served ones first.
     """
@@ -34,14 +32,12 @@ class State:
         self.prize = problem.profit[problem.candidates]
         self.served = np.zeros(self.clusters, np.uint8)
         self.need = np.zeros(problem.size, np.int32)
-        np.asarray(self.need)[problem.fixed] = 1
         self.order, self.place = np.tile(np.arange(self.clusters, dtype=np.int32), (2, 1))
         self.toggled = np.zeros(4 * self.clusters + 32, np.int32)
         self.served_count = self.toggles = 0
         self.profit = self.committed_profit = self.timing_cost = 0.0
         self.length_price, self.earliness_penalty, self.focus = 0.0, 1.0, 0.0
         self.base_relief = self.most_relief = 1e300
-        self.reserve, self.reserve_price = 0, np.zeros(problem.vehicles)
         self.overtime_penalty = np.ones(problem.vehicles)
 
     def load(self, stops: Stops) -> None:
@@ -101,9 +97,7 @@ class State:
 
     def cost(self, vehicle: int, length: int) -> float:
         overtime = max(length - self.routes.horizon, 0)
-        used = max(length - overtime - self.routes.horizon + self.reserve, 0)
-        cost = self.length_price * length + self.reserve_price[vehicle] * used * used
-        return cost + self.overtime_penalty[vehicle] * overtime
+        return self.length_price * length + self.overtime_penalty[vehicle] * overtime
 
     def extra(self, vehicle: int, longer: int) -> float:
         """What it costs to make a route longer."""
@@ -149,6 +143,9 @@ class State:
         if not kept:
             self.undo()
         return kept
+
+    def accepted_gain(self) -> float:
+        return self.optimistic_gain() - self.relief() + self.timing_cost - self.accepted_timing_cost
 
     def retract(self) -> None:
         """Take an accepted change back after all."""

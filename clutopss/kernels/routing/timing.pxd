@@ -4,21 +4,18 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from clutopss.kernels.routing.routes cimport Routes
 
 cdef double MOST_WEIGHT
-cdef int LAGS
 
 @cython.final
 cdef class Timing:
     cdef const int32_t[::1] earlier, later
     cdef const int64_t[::1] gap
-    cdef const int64_t[:, ::1] lags
-    cdef int lag_count
     cdef int64_t tolerance
     cdef public int64_t base_charge, knee
     cdef readonly int64_t[::1] start
     cdef int64_t[::1] early, idle
     cdef public bint charges_waits
     cdef readonly int64_t earliness
-    cdef int64_t lag_charge, highest_charge
+    cdef int64_t highest_charge
     cdef int last_early
     cdef readonly int early_nodes
     cdef readonly double[::1] weight
@@ -29,7 +26,7 @@ cdef class Timing:
     cdef int32_t[::1] walked, recharged
     cdef int64_t[::1] old_start, old_charge
     cdef int walked_count, recharged_count
-    cdef int64_t old_earliness, old_lag_charge
+    cdef int64_t old_earliness
 
     @cython.locals(found=int64_t)
     cdef bint drive(self, Routes routes, double most) noexcept nogil
@@ -43,6 +40,4 @@ cdef class Timing:
     cdef inline int64_t _settle(self, int node) noexcept nogil
     cdef inline void _recharge(self, int node, int64_t charge) noexcept nogil
     cdef inline void watch(self, int node) noexcept nogil
-    @cython.locals(total=int64_t)
-    cdef inline int64_t _charge_lags(self) noexcept nogil
     cdef inline int64_t charge(self, int64_t ticks, int node) noexcept nogil

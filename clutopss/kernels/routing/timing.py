@@ -9,8 +9,6 @@ from clutopss.kernels.routing.routes import Routes
 from clutopss.model.problem import Problem
 
 MOST_WEIGHT = 100.0
-LAGS = 0
-"""The lags share one weight. It is kept at the start depot, which is never early."""
 
 
 class Timing:
@@ -18,8 +16,7 @@ class Timing:
 
     `early[node]` is the charge for starting less than `gap[node]` after the earlier node, and
     `earliness` the sum of those. `last_early` is the node that was last found to be early.
-    `earliness` also holds the `lag_charge`: each of the `lags` (a, b, t) asks that b start at least
-    t after a. Where vehicles wait, nothing is early; but with `charges_waits`, the `idle` time
+    Where vehicles wait, nothing is early; but with `charges_waits`, the `idle` time
     before a node is charged in the same way.
 
     A node's `weight` multiplies its charge. It remembers where the order has been broken of late,
@@ -33,11 +30,13 @@ class Timing:
         gap = np.zeros(slots, np.int64)
         if problem.ordered:
             pairs = [pair for c in problem.candidates for pair in pairwise(problem.clusters[c])]
-            pairs += zip(problem.fixed[::2], problem.fixed[1::2])
             firsts, seconds = np.array(pairs, np.int32).reshape(-1, 2).T
-            later[firsts], earlier[seconds], gap[seconds] = seconds, firsts, problem.gap[firsts]
+            later[firsts], earlier[seconds], gap[seconds] = (
+                seconds,
+                firsts,
+                problem.duration[firsts],
+            )
         self.earlier, self.later, self.gap = earlier, later, gap
-        self.lags, self.lag_count = problem.lags, len(problem.lags)
         self.start, self.idle, self.early = np.zeros((3, slots), np.int64)
         for vehicle in range(routes.vehicles):
             self.start[routes.tails + vehicle] = routes.length[vehicle]
@@ -45,7 +44,7 @@ class Timing:
         self.old_start, self.old_charge = np.zeros((2, slots), np.int64)
         self.weight, self.is_watched = np.ones(slots), np.zeros(slots, np.uint8)
         self.charges_waits = False
-        self.earliness = self.lag_charge = self.last_early = self.early_nodes = 0
+        self.earliness = self.last_early = self.early_nodes = 0
         self.recharged_count = self.watched_count = self.highest_charge = 0
         self.base_charge, self.knee, self.tolerance = 1, problem.horizon, problem.tolerance
 
@@ -55,7 +54,7 @@ class Timing:
         All times come first and the charges after them, so that few tests are hard to predict.
         """
         walked = self.walked_count = self._walk(routes)
-        self.old_earliness, self.old_lag_charge = self.earliness, self.lag_charge
+        self.old_earliness = self.earliness
         self.recharged_count = 0
         for k in range(routes.edits if self.earliness else 0):
             node = routes.edit_node[k]
@@ -69,9 +68,6 @@ class Timing:
                 if found > most:
                     self.take_back()
                     return False
-        lag_charge = self._charge_lags()
-        self.earliness += lag_charge - self.lag_charge
-        self.lag_charge = lag_charge
         if self.earliness > most:
             self.take_back()
             return False
@@ -85,7 +81,7 @@ class Timing:
             self.start[self.walked[k]] = self.old_start[k]
         for k in range(self.recharged_count):
             self.early[self.recharged[k]] = self.old_charge[k]
-        self.earliness, self.lag_charge = self.old_earliness, self.old_lag_charge
+        self.earliness = self.old_earliness
 
     def reweigh(self, rise: float, decay: float) -> bool:
         """Make early nodes heavier and the others lighter. False once one can get no heavier.
@@ -108,13 +104,6 @@ class Timing:
                 self.is_watched[node] = self.weight[node] > 1
             kept += self.is_watched[node]
         self.watched_count = kept
-        factor = rise if self.lag_charge else decay
-        self.weight[LAGS] = min(max(self.weight[LAGS] * factor, 1.0), MOST_WEIGHT)
-        if self.lag_charge:
-            heaviest = max(heaviest, self.weight[LAGS])
-            self.earliness -= self.lag_charge
-            self.lag_charge = self._charge_lags()
-            self.earliness += self.lag_charge
         return heaviest < MOST_WEIGHT
 
     def _walk(self, routes: Routes) -> int:
@@ -155,13 +144,6 @@ class Timing:
             self.last_early = self.watched[self.watched_count] = node
             self.watched_count += not self.is_watched[node]
             self.is_watched[node] = True
-
-    def _charge_lags(self) -> int:
-        total = 0
-        for k in range(self.lag_count):
-            ready = self.start[self.lags[k, 0]] + self.lags[k, 2]
-            total += self.charge(ready - self.start[self.lags[k, 1]], LAGS)
-        return total
 
     def charge(self, ticks: int, node: int) -> int:
         """Nearly flat past the knee, since one move mends a large earliness as well as a small."""

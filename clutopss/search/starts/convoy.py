@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
-from clutopss.search.annealing import RoutingEngine
-from clutopss.search.parameters import UNORDERED, in_towns
+from clutopss.search.engines import Engine, RoutingEngine
+from clutopss.search.presets import UNORDERED, in_towns
 from clutopss.search.scale import Scale, calibrate
-from clutopss.search.sketch import best_of_short_anneals, can_sketch, sketch
+from clutopss.search.starts.empty import Start
+from clutopss.search.starts.sketch import best_of_short_anneals, can_sketch, sketch
 from clutopss.search.worker import Worker
 
-Convoy = list[int]
 MOST_VEHICLES, SHORTEST_ROUTE = 6, 40
 """Convoys pay in fleets up to that size, if a vehicle serves at least this many nodes."""
 LINE_UPS = 6
@@ -25,16 +25,33 @@ WORK_SHARE, LONGER = 0.7, 1.15
 """Not every vehicle of a convoy goes to each cluster, nor waits for all the work there. So a convoy
 spends that share of a cluster's service times, and has this many times tmax."""
 STEPS_A_CLUSTER, SKETCH_SHARE = 1200, 0.6
+HEAT, MAP_SHARE = 0.38, 0.15
+"""The anneal begins at this temperature, after that share of its steps on the map."""
+STEPS_A_NODE = 700
+"""With fewer in the whole budget, an anneal has no time to get rid of the convoys' waits."""
+
+
+class Convoy(Start):
+    name, in_convoy = "convoy", True
+
+    def is_ready(self) -> bool:
+        scale, steps = self.worker.scale, self.worker.budget.total_steps
+        return convoys_may_pay(self.problem, scale) and steps >= STEPS_A_NODE * scale.nodes
+
+    def prepare(self, engine: Engine, steps: float) -> float:
+        stops = convoy_routes(self.worker, MAP_SHARE * steps)
+        engine.restart(stops, calibrate(self.problem, stops))
+        return HEAT
 
 
 class ConvoyMap(Problem):
     """Team orienteering, with a customer for each cluster and a vehicle for each convoy.
 
-    Node k + 1 stands for the whole problem's candidate k. As in a `Subproblem`, only the kernels'
+    Node k + 1 stands for the whole problem's candidate k. Only the kernels'
     part of `Problem` is set. The first convoy must have all of the fleet's skills.
     """
 
-    def __init__(self, whole: Problem, convoys: list[Convoy]) -> None:
+    def __init__(self, whole: Problem, convoys: list[list[int]]) -> None:
         self.whole, self.convoys = whole, convoys
         first, members, _ = whole.membership
         count = len(whole.candidates)
@@ -43,7 +60,7 @@ class ConvoyMap(Problem):
         self.travel, self.symmetric = whole.travel, whole.symmetric
         self.site = whole.site[[0, *members[first[:-1]], whole.end]]
         self.horizon = self.limit = int(LONGER * whole.horizon)
-        self.tolerance, self.fixed, self.lags = whole.tolerance, [], whole.lags
+        self.tolerance = whole.tolerance
         work = WORK_SHARE * np.add.reduceat(whole.duration[members], first[:-1])
         self.duration = np.r_[0, work, 0].astype(np.int64)
         self.can = np.zeros((self.size, self.vehicles), np.bool_)
@@ -79,7 +96,7 @@ def convoys_may_pay(problem: Problem, scale: Scale) -> bool:
     return bool(ways.mean() <= scale.hop / 2)
 
 
-def line_up(problem: Problem, rng: Random) -> list[Convoy]:
+def line_up(problem: Problem, rng: Random) -> list[list[int]]:
     """Of a few greedy ways to divide the fleet, the one whose convoys have most skills in all."""
     can = problem.can[problem.nodes]
     line_ups = [_greedy_line_up(can, rng) for _ in range(LINE_UPS)]
@@ -98,11 +115,11 @@ def convoy_routes(worker: Worker, steps: float) -> Stops:
     engine = RoutingEngine(convoy_map, UNORDERED, worker.rng.getrandbits(32))
     engine.restart(sketch(worker, convoy_map, scale, SKETCH_SHARE * steps), scale)
     steps *= 1 - SKETCH_SHARE
-    worker.cool(engine, steps, UNORDERED.warm[1], end=UNORDERED.cold, whole=False)
+    worker.cool(engine, steps, UNORDERED.warm[1], end=UNORDERED.cold, offers=False)
     return convoy_map.expand(engine.state.routes.stops())
 
 
-def _greedy_line_up(can: NDArray[np.bool_], rng: Random) -> list[Convoy]:
+def _greedy_line_up(can: NDArray[np.bool_], rng: Random) -> list[list[int]]:
     """A convoy takes in the vehicle that adds most skills, for as long as one adds any."""
     left, convoys = rng.sample(range(can.shape[1]), can.shape[1]), []
     while left:

@@ -9,7 +9,7 @@ from clutopss.model.solution import Stops
 def greedy_routes(instance: Instance) -> Stops:
     """Each vehicle in turn serves whole clusters alone, next the one that pays most for its time.
 
-    Not for the rule `together`, whose clusters need several vehicles.
+    Not for problems with windows.
     """
     visits = [c.nodes[:1] if instance.rule == "any" else c.nodes for c in instance.clusters]
     if not visits:

@@ -1,10 +1,30 @@
 """Recombining two solutions. The child may break rules; the anneal that follows mends it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from random import Random
 
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
+from clutopss.search.operators.reheat import Reheat
+from clutopss.search.pool import Individual
+
+
+class Crossover(Reheat):
+    """A reheat of the parent with a piece of another family."""
+
+    name = "crossover"
+
+    @staticmethod
+    def supports(problem: Problem) -> bool:
+        return not problem.has_windows
+
+    def apply(self, parent: Individual) -> Individual | None:
+        rng = self.worker.rng
+        mate = self.worker.pool.pick(rng, breadth=1.0)
+        if mate.family != parent.family:
+            parent = replace(parent, stops=cross(self.problem, parent.stops, mate.stops, rng))
+        return super().apply(parent)
 
 
 def cross(problem: Problem, mother: Stops, father: Stops, rng: Random) -> Stops:

@@ -4,6 +4,8 @@ An anneal of the full problem keeps to the towns that it meets first, since the 
 another town would have to pay for the whole way there. On the coarse map a town is a few customers.
 """
 
+from random import Random
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,10 +15,10 @@ from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.model.instance import Cluster, Instance
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
-from clutopss.search.annealing import RoutingEngine
-from clutopss.search.parameters import UNORDERED
+from clutopss.search.engines import Engine, RoutingEngine
+from clutopss.search.presets import UNORDERED
 from clutopss.search.scale import Scale, calibrate
-from clutopss.search.shake import remote_group
+from clutopss.search.starts.empty import Start
 from clutopss.search.worker import Worker
 
 SERVED_REGIONS, MOST_REGIONS = 55, 250
@@ -25,6 +27,24 @@ MARGINAL_EARNING = 0.4
 HOP_FACTOR = 1.13
 """A tour's edge, against the mean way to a point's two nearest, among uniform random points."""
 STEPS_A_REGION, FRESH_EVERY = 250, 3
+FEWEST_NODES, MAP_SHARE = 220, 0.2
+"""From this many served nodes on, an anneal may give that share of its steps to a sketch."""
+CONTENDERS = 4
+"""A remote group lies round the most remote of this many unserved clusters."""
+GROUP_SHARE = (0.03, 0.4)
+"""The range of its size on the map, as a share of the served regions."""
+
+
+class Sketch(Start):
+    name = "sketch"
+
+    def is_ready(self) -> bool:
+        return self.worker.scale.nodes >= FEWEST_NODES and can_sketch(self.problem)
+
+    def prepare(self, engine: Engine, steps: float) -> float:
+        worker = self.worker
+        engine.restart(sketch(worker, self.problem, worker.scale, MAP_SHARE * steps), worker.scale)
+        return worker.preset.warm[1]  # any more, and the far towns would be lost again
 
 
 class CoarseMap:
@@ -102,16 +122,29 @@ def best_of_short_anneals(worker: Worker, problem: Problem, steps: float, each: 
     while (turn < FRESH_EVERY or worker.budget.steps < last_step) and not worker.budget.spent:
         if turn % FRESH_EVERY:
             engine.restart(best, scale)
-            engine.force_in(remote_group(problem, best, worker.rng))
-            worker.cool(engine, each / 2, worker.draw_from(UNORDERED.warm), end=cold, whole=False)
+            size = 2 + int(worker.rng.uniform(*GROUP_SHARE) * sum(map(len, best)))
+            engine.force_in(remote_group(problem, best, size, worker.rng))
+            worker.cool(engine, each / 2, worker.draw_from(UNORDERED.warm), end=cold, offers=False)
         else:
             engine.restart(empty, scale)
-            worker.cool(engine, each, UNORDERED.hot, end=cold, whole=False)
+            worker.cool(engine, each, UNORDERED.hot, end=cold, offers=False)
         if engine.profit > profit:
             best, profit = engine.best().stops, engine.profit
             scale = calibrate(problem, best)
         turn += 1
     return best
+
+
+def remote_group(problem: Problem, stops: Stops, size: int, rng: Random) -> list[int]:
+    """Unserved candidates that lie together, away from the routes. No single move gets there."""
+    heads, visited = problem.heads, [0, *(node for route in stops for node in route)]
+    unserved = np.flatnonzero(~problem.served(stops))
+    if not len(unserved):
+        return []
+    contenders = heads[[rng.choice(unserved) for _ in range(CONTENDERS)]]
+    centre = contenders[problem.legs(contenders, visited).min(axis=1).argmax()]
+    nearest = unserved[np.argsort(problem.legs([centre], heads[unserved])[0], stable=True)]
+    return nearest[:size].tolist()
 
 
 def _regions(problem: Problem, count: int, seed: int) -> tuple[list[int], NDArray[np.intp]]:

@@ -8,7 +8,9 @@ import math
 from typing import NamedTuple
 
 from clutopss.model.solution import Stops
-from clutopss.search.annealing import RoutingEngine
+from clutopss.search.engines import Engine, RoutingEngine
+from clutopss.search.presets import in_towns
+from clutopss.search.starts.empty import Start
 from clutopss.search.worker import Worker
 
 MOST_TRIALS, FEWEST_STEPS_A_NODE = 48, 70
@@ -20,6 +22,20 @@ COOLED = 0.55
 """The share of a full cooling after which a trial ends."""
 SLICES, JUDGED_SLICES = 20, 5
 """A warm state's value is mostly noise, so a trial is judged by its mean over the last slices."""
+LENGTH = 2
+"""Trials get this many times the steps of the anneal that follows them."""
+
+
+class Trials(Start):
+    name = "trials"
+
+    def is_ready(self) -> bool:
+        return self.problem.ordered and in_towns(self.problem)
+
+    def prepare(self, engine: Engine, steps: float) -> float:
+        assert isinstance(engine, RoutingEngine)
+        engine.restart(best_trial(self.worker, engine, LENGTH * steps), self.worker.scale)
+        return self.worker.preset.warm[1]
 
 
 class Trial(NamedTuple):
@@ -51,7 +67,7 @@ def best_trial(worker: Worker, engine: RoutingEngine, steps: float) -> Stops:
 
 def _anneal(worker: Worker, engine: RoutingEngine, width: int) -> Trial | None:
     """None if the budget ends first."""
-    hot, cold, values = worker.parameters.hot, worker.parameters.cold, []
+    hot, cold, values = worker.preset.hot, worker.preset.cold, []
     for done in range(SLICES):
         if worker.budget.spent:
             return None

@@ -1,0 +1,56 @@
+"""The parameters that --parameters and --set give."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from clutopss.formats.text import Text
+from clutopss.model.errors import InputError
+from clutopss.runtime.parameters import make_parameters
+
+MAX_MEGABYTES = 1
+
+
+def parameters_from(file: Path | None, assignments: Sequence[str]) -> dict[str, list[object]]:
+    """The values of each name, all checked. An assignment goes before the file."""
+    given = {name: [value] for name, value in (_read(file) if file else {}).items()}
+    for assignment in assignments:
+        name, equals, values = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, not {assignment!r}")
+        given[name] = [_number(value) for value in values.split(",")]
+        for value in given[name]:
+            make_parameters({name: value})
+    return given
+
+
+def single_values(given: dict[str, list[object]]) -> dict[str, object]:
+    for name, values in given.items():
+        if values[1:]:
+            raise InputError(f"{name} takes one value here; 'clutop bench' compares several")
+    return {name: values[0] for name, values in given.items()}
+
+
+def _number(word: str) -> object:
+    """Anything else stays text, for the parameter to refuse by its name."""
+    try:
+        number = float(word)
+    except ValueError:
+        return word
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def _read(file: Path) -> dict[str, object]:
+    import tomllib
+
+    text = Text.load(file, MAX_MEGABYTES)
+    try:
+        values = tomllib.loads(text.content)
+    except (ValueError, RecursionError) as error:
+        raise text.error(f"not valid TOML: {error}") from None
+    for name, value in values.items():
+        try:
+            make_parameters({name: value})
+        except InputError as error:
+            line = next((n for n, line in text.lines() if name in line.partition("#")[0]), None)
+            raise text.error(str(error), line) from None
+    return values

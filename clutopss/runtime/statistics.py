@@ -1,0 +1,121 @@
+"""What each operator of the search has done. The threads write it, and the caller reads it."""
+
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from clutopss.runtime.incumbent import Incumbent
+
+
+@dataclass(frozen=True)
+class OperatorStatistics:
+    """What one operator did in a run, on all threads.
+
+    Attributes:
+        name: As in `operators`.
+        calls: How often it ran, on its own or inside another.
+        improvements: How many of those calls raised the best profit.
+        gain: By how much in all. What is found inside another operator counts for both.
+        seconds: The time that it took, without that of the operators inside it.
+        solver: "gurobi" or "ortools" if it used one, and otherwise None.
+    """
+
+    name: str
+    calls: int = 0
+    improvements: int = 0
+    gain: float = 0.0
+    seconds: float = 0.0
+    solver: str | None = None
+
+
+class TraceRow(NamedTuple):
+    """The end of a call. The profit `after` is that `before` if it found nothing feasible."""
+
+    seconds: float
+    thread: int
+    operator: str
+    before: float
+    after: float
+    best: float
+
+
+@dataclass
+class Call:
+    name: str
+    before: float
+    after: float
+    began: float
+    gain: float = 0.0
+    inner_seconds: float = 0.0
+
+
+class Statistics:
+    """`trace` grows only while it is a list. After `close`, nothing changes any more."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent = incumbent
+        self.trace: list[TraceRow] | None = None
+        self.solvers: dict[str, str] = {}
+        self._totals: dict[str, OperatorStatistics] = {}
+        self._open: dict[int, list[Call]] = defaultdict(list)
+        self._closed, self._lock = False, threading.Lock()
+
+    @contextmanager
+    def call(self, name: str, thread: int, before: float) -> Iterator[Call]:
+        call = Call(name, before, before, time.monotonic())
+        with self._lock:
+            if not self._closed:
+                self._totals.setdefault(name, OperatorStatistics(name))
+                self._open[thread].append(call)
+        try:
+            yield call
+        finally:
+            with self._lock:
+                if not self._closed:
+                    self._end(thread)
+
+    def credit(self, thread: int, gain: float) -> None:
+        """The thread has raised the best profit, with all the calls that it is in."""
+        with self._lock:
+            for call in self._open[thread]:
+                call.gain += gain
+                call.after = max(call.after, self.incumbent.profit)
+
+    def close(self) -> None:
+        """Calls that are still running count as far as they have come."""
+        with self._lock:
+            self._closed = True
+            for thread, calls in self._open.items():
+                while calls:
+                    self._end(thread)
+
+    def take_trace(self) -> list[TraceRow]:
+        with self._lock:
+            rows, self.trace = self.trace or [], []
+        return rows
+
+    def operators(self) -> tuple[OperatorStatistics, ...]:
+        """Of the calls that have ended."""
+        with self._lock:
+            totals = [total for total in self._totals.values() if total.calls]
+        return tuple(replace(total, solver=self.solvers.get(total.name)) for total in totals)
+
+    def _end(self, thread: int) -> None:
+        call, now = self._open[thread].pop(), time.monotonic()
+        if self._open[thread]:
+            self._open[thread][-1].inner_seconds += now - call.began
+        total = self._totals[call.name]
+        self._totals[call.name] = OperatorStatistics(
+            call.name,
+            total.calls + 1,
+            total.improvements + (call.gain > 0),
+            total.gain + call.gain,
+            total.seconds + now - call.began - call.inner_seconds,
+        )
+        if self.trace is not None:
+            seconds, best = now - self.incumbent.started, max(self.incumbent.profit, 0.0)
+            self.trace.append(TraceRow(seconds, thread, call.name, call.before, call.after, best))

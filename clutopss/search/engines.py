@@ -1,0 +1,231 @@
+"""The kernels as the default search sees them: engines that anneal, a slice at a time."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from clutopss.kernels.day.annealer import DayAnnealer
+from clutopss.kernels.routing.annealer import USUAL_PRICING_PERIOD, Annealer
+from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
+from clutopss.model.day_problem import DayProblem
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+from clutopss.search.pool import Individual
+from clutopss.search.presets import Preset
+from clutopss.search.scale import Scale
+
+# Penalties and prices of a tick are in what a tick earns.
+FIRST_PENALTY, HIGHEST_PENALTY, WAITING_PRICE = 3.0, 1500, 1.0
+FASTEST_ADAPTATION = 0.2
+WAITING_RELIEF = 0.3
+"""In typical profits: the most that a move is expected to save in waiting."""
+IN_ORDER = (0.72, 0.62)
+"""The share of states in which no service starts early, when hot and when cold."""
+BASE_CHARGE, KNEE = 0.08, 0.6
+"""In hops: the least that an early start is charged, and where the charge turns nearly flat."""
+EARLINESS_CEILING = (1.8, 9)
+"""The highest penalty for an early start of weight 1, when hot and when cold."""
+WEIGHT_RISE, WEIGHT_DECAY = 0.05, (0.006, 0.001)
+"""How fast the weight of a node grows while it is early, and fades otherwise."""
+FOCUS = 0.35
+"""The share of the moves that begin at a cluster which is out of order."""
+INSERTION_REACH, SPOT_BLINK_SHARE = 20, 0.1
+STRICT_FROM = 0.65
+"""A fresh anneal is lenient up to this share of its cooling."""
+LOOSE_ON_TIME = 0.25
+EARLY_SHARE, EARLY_NODES = 0.07, 2
+"""Under the ceiling, this share of the served nodes may be early while hot, and this many more."""
+LONG_ROUTE, KICKS_FROM = 120, 0.3
+"""Routes of this many nodes get Lin-Kernighan kicks, from this share of the cooling on."""
+INFEASIBLE_LEAD = 3
+"""In typical profits."""
+OVERTIME_WORTH = 0.75
+"""The share of its earning that is lost with each tick that a route gives up."""
+MOST_REMOVED = 8
+
+
+class Engine(Protocol):
+    @property
+    def profit(self) -> float:
+        """Of the best feasible solution since `restart`; negative if there is none."""
+
+    def restart(self, stops: Stops, scale: Scale) -> None:
+        """Go on from these routes, and forget the best."""
+
+    def run(self, steps: int, temperature: float) -> None:
+        """The temperature is in the scale's typical profits."""
+
+    def best(self) -> Individual: ...
+
+
+class RoutingEngine:
+    """For the rules `sequence`, `all` and `any`."""
+
+    def __init__(self, problem: Problem, preset: Preset, seed: int) -> None:
+        self.preset, self.problem = preset, problem
+        moves = dict(preset.moves)
+        if problem.vehicles == 1:
+            moves["tails"] = 0
+        self.annealer = annealer = Annealer(problem, seed, moves)
+        self.state, cluster_moves = annealer.state, annealer.cluster_moves
+        self.state.focus = FOCUS
+        annealer.route_heat = preset.route_heat
+        annealer.weight_rise = 1 + WEIGHT_RISE
+        annealer.route_moves.reach = preset.route_reach
+        annealer.route_moves.timely_share = preset.timely_share
+        cluster_moves.reach, cluster_moves.rivals = preset.cluster_reach, preset.rivals
+        cluster_moves.polish = preset.polish
+        cluster_moves.inserter.blink_share = preset.blink_share
+        inserter = cluster_moves.sequence_inserter
+        inserter.reach, inserter.blink_share = (INSERTION_REACH, SPOT_BLINK_SHARE)
+        inserter.ban_share = preset.blink_share
+
+    @property
+    def profit(self) -> float:
+        return self.annealer.best.profit
+
+    def restart(self, stops: Stops, scale: Scale) -> None:
+        preset, annealer, state = self.preset, self.annealer, self.state
+        self.scale, self.fresh = scale, not any(stops)
+        nodes = min(scale.nodes, self.problem.size)
+        self.has_long_routes = nodes >= LONG_ROUTE * self.problem.vehicles
+        pace = preset.adaptation / nodes * annealer.pricing_period / USUAL_PRICING_PERIOD
+        annealer.adaptation = min(pace, FASTEST_ADAPTATION)
+        annealer.price_unit = scale.earning
+        annealer.highest_penalty = HIGHEST_PENALTY * scale.richest / scale.profit
+        np.asarray(annealer.cluster_moves.refusals)[:] = 0
+        state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
+        np.asarray(state.timing.weight)[:] = 1
+        state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
+        state.timing.knee = int(KNEE * scale.hop)
+        state.earliness_penalty = FIRST_PENALTY * scale.earning
+        annealer.cluster_moves.sequence_inserter.wait_price = WAITING_PRICE * scale.earning
+        state.base_relief = WAITING_RELIEF * scale.profit if state.waiting else math.inf
+        np.asarray(state.overtime_penalty)[:] = FIRST_PENALTY * scale.earning
+        state.load(stops)
+        annealer.best.profit = -1.0
+
+    def run(self, steps: int, temperature: float) -> None:
+        annealer, kick_share = self.annealer, self.preset.kick_share
+        self.set_prices(temperature)
+        if self.has_long_routes and kick_share and self.preset.cooled(temperature) > KICKS_FROM:
+            annealer.shorten(math.ceil(kick_share * steps))
+        annealer.run(steps, temperature * self.scale.profit)
+
+    def set_prices(self, temperature: float) -> None:
+        annealer, preset, state = self.annealer, self.preset, self.state
+        cooled, horizon = preset.cooled(temperature), self.problem.horizon
+        # Short routes pay less, or they would never reach customers far from the depot.
+        fullness = min(max(state.routes.length) / max(horizon, 1), 1.0)
+        weight = fullness**preset.fullness_power
+        state.length_price = _between(preset.length_price, cooled) * weight * self.scale.earning
+        annealer.in_order_share = _between(IN_ORDER, cooled)
+        annealer.on_time_share = _between(preset.on_time, cooled) ** (1 / self.problem.vehicles)
+        annealer.weight_decay = 1 - _between(WEIGHT_DECAY, cooled)
+        lenience = max(1 - cooled / STRICT_FROM, 0)
+        self._price_order(cooled, lenience)
+        if self.fresh:  # while the routes take their overall shape, tmax holds loosely
+            loosened = min(2 * lenience, 1) * preset.looseness
+            annealer.on_time_share += loosened * (LOOSE_ON_TIME - annealer.on_time_share)
+        state.reprice()
+
+    @property
+    def value(self) -> float:
+        """About what the state would pay once its broken rules were mended."""
+        state = self.state
+        overtime = sum(map(state.overtime, range(self.problem.vehicles)))
+        return state.profit - OVERTIME_WORTH * self.scale.earning * overtime - state.timing_cost
+
+    @property
+    def is_far_from_feasible(self) -> bool:
+        """Whether the state breaks a rule, and is far ahead of the best that breaks none."""
+        lead = self.state.profit - max(self.profit, 0)
+        return lead > INFEASIBLE_LEAD * self.scale.profit and not self.state.feasible()
+
+    def force_feasible(self, steps: int) -> None:
+        """Go on cold, while the price of each broken rule rises until clusters give way."""
+        annealer = self.annealer
+        annealer.on_time_share = annealer.in_order_share = 1.0
+        annealer.earliness_ceiling = math.inf
+        annealer.run(steps, self.preset.cold * self.scale.profit)
+
+    def force_in(self, clusters: list[int]) -> None:
+        """The search that follows makes room for them, or drops them again."""
+        for cluster in clusters:
+            self.annealer.cluster_moves.force_in(cluster)
+
+    def _price_order(self, cooled: float, lenience: float) -> None:
+        annealer, (hot, cold) = self.annealer, EARLINESS_CEILING
+        annealer.earliness_ceiling = hot * (cold / hot) ** cooled * self.scale.earning
+        annealer.most_early_nodes = EARLY_NODES + int(EARLY_SHARE * lenience * self.scale.nodes)
+
+    def best(self) -> Individual:
+        best = self.annealer.best
+        return Individual(best.profit, best.length, best.stops())
+
+
+class SynchronisedEngine:
+    """For the rule `together`."""
+
+    def __init__(self, problem: Problem, preset: Preset, seed: int) -> None:
+        self.problem, self.preset = problem, preset
+        self.search = RuinAndRecreate(problem, seed)
+        self.search.most_removed = MOST_REMOVED
+        self.search.schedule.blink = preset.blink_share
+
+    @property
+    def profit(self) -> float:
+        return self.search.best_profit
+
+    def restart(self, stops: Stops, scale: Scale) -> None:
+        self.scale = scale
+        self.search.schedule.load(self.problem, stops)
+        self.search.best_profit = -1.0
+
+    def run(self, steps: int, temperature: float) -> None:
+        share = _between(self.preset.length_price, self.preset.cooled(temperature))
+        self.search.anneal(steps, temperature * self.scale.profit, share * self.scale.earning)
+
+    def best(self) -> Individual:
+        best = self.search.best
+        best.restore()
+        return Individual(best.profit, best.length, best.stops())
+
+
+class DayEngine:
+    """For a `Day`. A plan that lacks a required cluster is the best only until there is another."""
+
+    def __init__(self, problem: DayProblem, preset: Preset, seed: int) -> None:
+        self.preset, self.annealer = preset, DayAnnealer(problem, seed)
+        self.annealer.inserter.blink_share = preset.blink_share
+        self.annealer.reach = preset.cluster_reach
+        self.annealer.waiting_weight = preset.waiting_weight
+        self.annealer.ruin.longest_string = preset.longest_string
+
+    @property
+    def profit(self) -> float:
+        return -1.0 if self.annealer.best_missing else self.annealer.best_profit
+
+    def restart(self, stops: Stops, scale: Scale) -> None:
+        self.scale = scale
+        self.annealer.load(stops)
+
+    def run(self, steps: int, temperature: float) -> None:
+        share = _between(self.preset.length_price, self.preset.cooled(temperature))
+        self.annealer.anneal(steps, temperature * self.scale.profit, share * self.scale.earning)
+
+    def best(self) -> Individual:
+        annealer = self.annealer
+        return Individual(annealer.best_profit, annealer.best_length, annealer.best_stops())
+
+
+def make_engine(problem: Problem, preset: Preset, seed: int) -> Engine:
+    if isinstance(problem, DayProblem):
+        return DayEngine(problem, preset, seed)
+    kind = SynchronisedEngine if problem.rule == "together" else RoutingEngine
+    return kind(problem, preset, seed)
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + share * (ends[1] - ends[0])

@@ -1,0 +1,1 @@
+"""The operators of the default search: one file and one class each."""

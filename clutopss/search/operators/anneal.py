@@ -1,0 +1,117 @@
+"""Simulated annealing from a fresh start, which founds a family."""
+
+from dataclasses import replace
+
+from clutopss.search.engines import Engine, RoutingEngine
+from clutopss.search.joint import Pair
+from clutopss.search.operators.base import Operator
+from clutopss.search.pool import Individual
+from clutopss.search.presets import in_towns
+from clutopss.search.selector import Selector
+from clutopss.search.starts.convoy import Convoy
+from clutopss.search.starts.empty import Empty, Start
+from clutopss.search.starts.sketch import Sketch
+from clutopss.search.starts.trials import Trials
+from clutopss.search.worker import Worker
+
+# The most of the budget that an anneal takes: the first, a usual one, and a large problem's.
+FIRST_SHARE, USUAL_SHARE, LONG_SHARE = 0.04, 0.6, 0.94
+FADED_BY, LEAST_WEIGHT = 0.7, 0.15
+"""Its weight falls until this share of the budget, since a late family has no time to grow."""
+FOLLOW_UP_ANNEALS = 3
+LATEST_LONG_START = 0.25
+JOINT_NODES = 500
+"""With fewer served nodes, the better of two anneals is worth more than one of twice the steps."""
+ENDLESS = 1e15
+
+
+class Anneal(Operator):
+    """A large problem has time for one long anneal, and cannot learn which start pays."""
+
+    name, uses_parent = "anneal", False
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
+        self.starts = [kind(worker) for kind in (Convoy, Sketch, Trials, Empty)]
+        self.selector = Selector(self.starts, self.parameters)
+        self.calls, self.has_run_long = 0, False
+
+    @property
+    def weight(self) -> float:
+        return super().weight * max(1 - self.worker.budget.used / FADED_BY, LEAST_WEIGHT)
+
+    def is_ready(self) -> bool:
+        worker = self.worker
+        if not self.calls or worker.run.options.operators == (self.name,):
+            return True
+        if worker.is_large:
+            return not self.has_run_long and worker.budget.used < LATEST_LONG_START
+        return FOLLOW_UP_ANNEALS * worker.anneal_steps <= worker.steps_left
+
+    def apply(self, parent: Individual) -> Individual | None:
+        worker = self.worker
+        self.calls += 1
+        if self.calls == 1:
+            worker.pool.offer(self.first(parent))
+        was_large, found = worker.is_large, self._from_start()
+        if worker.is_large and not was_large and self.is_ready():
+            worker.pool.offer(found)  # the first solution was too small to show the size
+            return self._from_start()
+        return found
+
+    def first(self, parent: Individual) -> Individual | None:
+        """A quick anneal gives a solution to save, a scale, and the speed to plan with."""
+        worker, engine = self.worker, self.worker.engine()
+        lacking = parent.stops if parent.profit < 0 else [[]] * self.problem.vehicles
+        engine.restart(lacking, worker.scale)
+        steps = worker.preset.first_steps * len(self.problem.nodes)
+        worker.cool(engine, steps, worker.preset.warm[1], share=FIRST_SHARE)
+        return self._finish(engine)
+
+    def _from_start(self) -> Individual | None:
+        worker, began, best = self.worker, self.worker.budget.used, self.worker.run.profit
+        if worker.is_large:
+            special = [start for start in self.starts[:-1] if start.is_ready()] or self.starts[-1:]
+            return self._long(special[worker.index % len(special)])
+        start = self.selector.choose() or self.starts[-1]
+        engine, heat = start.begin(worker.anneal_steps)
+        worker.cool(engine, worker.anneal_steps, heat, share=USUAL_SHARE)
+        found = self._finish(engine, start.in_convoy)
+        self.selector.learn(start, bool(found and found.profit > best), worker.budget.used - began)
+        return found
+
+    def _long(self, start: Start) -> Individual | None:
+        worker, self.has_run_long = self.worker, True
+        engine, heat = start.begin(LONG_SHARE * worker.budget.total_steps)
+        is_even = self.problem.ordered and not in_towns(self.problem) and not start.in_convoy
+        if worker.pair and is_even and worker.scale.nodes >= JOINT_NODES:
+            self._jointly(worker.pair, engine, heat)
+        else:
+            worker.cool(engine, ENDLESS, heat, share=self._long_share)
+        return self._finish(engine, start.in_convoy)
+
+    @property
+    def _long_share(self) -> float:
+        return LONG_SHARE - self.worker.budget.used
+
+    def _jointly(self, pair: Pair, engine: Engine, heat: float) -> None:
+        assert isinstance(engine, RoutingEngine)
+        worker, steps = self.worker, self.worker.preset.slice_steps
+        with pair.anneal(engine, heat) as joint:
+            if joint.leader is engine:
+                worker.cool(engine, ENDLESS, heat, share=self._long_share, announce=joint.lead)
+                return
+            joint.enter(engine)
+            while not joint.is_over and not worker.budget.spent:
+                with worker.budget.taking(steps):
+                    joint.help(engine, steps)
+
+    def _finish(self, engine: Engine, in_convoy: bool = False) -> Individual | None:
+        """Forcing a state to be feasible may cost much, so the scale is taken before that."""
+        worker, reached = self.worker, None
+        if isinstance(engine, RoutingEngine) and engine.is_far_from_feasible:
+            reached = engine.state.routes.stops()
+        if found := worker.best_of(engine):
+            worker.offer(found)
+        worker.calibrate(reached or worker.run.stops)
+        return found and replace(found, in_convoy=in_convoy)

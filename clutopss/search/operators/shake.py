@@ -1,0 +1,84 @@
+"""The step of variable neighbourhood search: a shake, and a local search from there."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+from clutopss.search.engines import RoutingEngine
+from clutopss.search.operators.base import Operator
+from clutopss.search.pool import Individual
+from clutopss.search.selector import Selector
+from clutopss.search.starts.sketch import remote_group
+from clutopss.search.worker import Worker
+
+GROWTH = 1.5
+DESCENT_STEPS = 10
+"""A descent's steps for each served node, in those of the first anneal."""
+
+
+class Shake(Operator):
+    """It removes `size` clusters that lie together, or forces in as many from afar.
+
+    The size grows after a failure, and is the smallest again after a success or after the largest.
+    The local search is one of the run's, or else a descent.
+    """
+
+    name = "shake"
+
+    def __init__(self, worker: Worker, local_searches: Sequence[Operator]) -> None:
+        super().__init__(worker)
+        self.selector = Selector(local_searches, self.parameters)
+        self.size = self.parameters.shake_smallest
+
+    def apply(self, parent: Individual) -> Individual | None:
+        shaken = replace(parent, stops=self._shaken(parent.stops))
+        if local_search := self.selector.choose():
+            found, earned, cost = local_search.call(shaken)
+            self.selector.learn(local_search, earned, cost)
+        else:
+            found = self._descend(shaken)
+        improved = bool(found and found.merit > parent.merit)
+        self.resize(improved, int(self.problem.served(parent.stops).sum()))
+        return found
+
+    def resize(self, improved: bool, served: int) -> None:
+        smallest = self.parameters.shake_smallest
+        largest = max(int(self.parameters.shake_largest * served), smallest)
+        grown = min(max(int(GROWTH * self.size), self.size + 1), largest)
+        self.size = smallest if improved or self.size >= largest else grown
+
+    def _shaken(self, stops: Stops) -> Stops:
+        worker, engine = self.worker, self.worker.engine()
+        if (
+            isinstance(engine, RoutingEngine)
+            and worker.rng.random() < self.parameters.shake_forcing
+        ):
+            if group := remote_group(self.problem, stops, self.size, worker.rng):
+                engine.restart(stops, worker.scale)
+                engine.force_in(group)
+                return engine.state.routes.stops()
+        return without_region(self.problem, stops, self.size, worker.rng)
+
+    def _descend(self, shaken: Individual) -> Individual | None:
+        """The anneal's moves, at a temperature at which next to no loss is accepted."""
+        worker, engine = self.worker, self.worker.engine(shaken.in_convoy)
+        engine.restart(shaken.stops, worker.scale)
+        steps = DESCENT_STEPS * worker.preset.first_steps * worker.scale.nodes
+        worker.cool(engine, min(steps, 10 * worker.preset.slice_steps), worker.preset.cold)
+        found = worker.best_of(engine)
+        return found and found.as_child_of(shaken)
+
+
+def without_region(problem: Problem, stops: Stops, size: int, rng: Random) -> Stops:
+    """Without the served clusters nearest to a random one, but for the nodes that others share."""
+    served = np.flatnonzero(problem.served(stops))
+    if not len(served):
+        return stops
+    heads = problem.heads[served]
+    near = served[np.argsort(problem.legs([rng.choice(heads)], heads)[0], stable=True)]
+    kept = {node for k in near[size:].tolist() for node in problem.clusters[problem.candidates[k]]}
+    return [[node for node in route if node in kept] for route in stops]

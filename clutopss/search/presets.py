@@ -1,0 +1,177 @@
+"""The annealing that suits each kind of problem. Nothing here depends on an instance's units."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from clutopss.model.problem import Problem
+
+BULKY_SIZE = 6
+"""From this mean size on, unordered clusters are routed by the tour optimiser."""
+LONG_CHAIN = 4
+"""From this mean size on, ordered clusters are harder to time than to route."""
+MANY_NODES = 180
+"""With fewer served nodes the same holds, and short anneals suffice."""
+TOWN_CROWDING, MANY_CUSTOMERS = 1.8, 400
+"""In towns, TOP and OP with fewer served than that do best with many short anneals."""
+# fmt: off
+ORDERED_MOVES = dict(add=28, drop=75, exchange=5, reinsert=11, rebuild=4,
+                     relocate=30, swap=7, tails=20, reverse=30, three_opt=25)
+TIMELY_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
+                    relocate=45, swap=18, tails=9, reverse=25, three_opt=15)
+UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
+                       relocate=13, swap=10, tails=50, reverse=10)
+BULKY_MOVES = dict(add=8, drop=4, exchange=12, reinsert=2, kick=8, relocate=300, swap=80, tails=80)
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Preset:
+    """The defaults are those of the course problem. Temperatures are in typical profits.
+
+    A pair gives the value when hot and when cold, unless it is said to be a range.
+
+    Attributes:
+        moves: How often each move is tried.
+        hot: The temperature of a fresh anneal.
+        warm: The range of temperatures at which a reheat begins.
+        cold: Where every anneal ends.
+        route_heat: The factor on the temperature for moves that keep the clusters.
+        length_price: The share of a tick's earning that it costs.
+        fullness_power: How steeply that price falls while the longest route is short.
+        on_time: The share of states in which all vehicles are in time.
+        adaptation: How fast the penalties follow that share.
+        looseness: How far a fresh anneal leans towards routes that are too long, while hot.
+        rivals: An unserved cluster is tried only if this many others have been refused more.
+        cluster_reach: Among how many neighbours a cluster move picks.
+        route_reach: The same for a route move.
+        timely_share: The share of the route moves that pick by time instead.
+        blink_share: How often an insertion overlooks a vehicle or a choice.
+        waiting_weight: What a day's insertion pays at most for a tick of waiting, in driving.
+        longest_string: The most visits that a day's ruin takes from one route.
+        polish: Whether the tour optimiser follows each change of clusters.
+        kick_share: The tour optimiser's kicks for each step, where routes are long.
+        slice_steps: Steps between two looks at the clock.
+        steps_per_iteration: What `--iterations` counts.
+        first_steps: The first anneal's steps for each node.
+        natural_steps: What an anneal needs for 100 served nodes.
+        size_exponent: How that grows with the served nodes.
+        large_from: A problem is large if an anneal takes this share of the budget.
+        reheat_length: A reheat's steps, as a share of a fresh anneal's.
+    """
+
+    moves: Mapping[str, float] = field(default_factory=lambda: ORDERED_MOVES)
+    hot: float = 0.58
+    warm: tuple[float, float] = (0.055, 0.26)
+    cold: float = 0.018
+    route_heat: float = 0.6
+    length_price: tuple[float, float] = (0.35, 0.18)
+    fullness_power: float = 4
+    rivals: int = 3
+    on_time: tuple[float, float] = (0.35, 0.12)
+    adaptation: float = 25
+    looseness: float = 1.0
+    cluster_reach: int = 32
+    route_reach: int = 13
+    timely_share: float = 0.0
+    blink_share: float = 0.05
+    waiting_weight: float = 0.25
+    longest_string: int = 10
+    polish: bool = False
+    kick_share: float = 0.0
+
+    slice_steps: int = 4000
+    steps_per_iteration: int = 100
+    first_steps: float = 60
+    natural_steps: float = 30_000
+    size_exponent: float = 3.0
+    large_from: float = 0.2
+    reheat_length: float = 0.3
+
+    def cooled(self, temperature: float) -> float:
+        """From 0 at the hot end of a full anneal to 1 at its cold end."""
+        return max(math.log(self.hot / temperature) / math.log(self.hot / self.cold), 0.0)
+
+
+ORDERED = Preset()
+HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, looseness=0.4)
+FEW_ORDERED = replace(HARD_TO_TIME, natural_steps=5000, large_from=0.4)
+UNORDERED = Preset(
+    moves=UNORDERED_MOVES,
+    hot=0.9,
+    warm=(0.13, 0.45),
+    cold=0.055,
+    route_heat=1.0,
+    length_price=(0.3, 0.2),
+    rivals=0,
+    on_time=(0.4, 0.24),
+    adaptation=8,
+    route_reach=17,
+    blink_share=0.08,
+    kick_share=0.005,
+    natural_steps=60_000,
+    size_exponent=2.0,
+    large_from=0.3,
+    reheat_length=0.2,
+)
+UNORDERED_TOWNS = replace(UNORDERED, natural_steps=3000, reheat_length=0.8)
+BULKY = replace(
+    UNORDERED,
+    moves=BULKY_MOVES,
+    hot=0.4,
+    warm=(0.08, 0.3),
+    cold=0.035,
+    route_heat=0.01,
+    length_price=(0.1, 0.05),
+    on_time=(0.8, 0.3),
+    cluster_reach=22,
+    route_reach=20,
+    polish=True,
+    kick_share=0.0,
+    slice_steps=200,
+    first_steps=25,
+    natural_steps=15_000,
+    size_exponent=1.0,
+    reheat_length=0.3,
+)
+TOGETHER = Preset(
+    hot=0.6,
+    warm=(0.15, 0.5),
+    cold=0.03,
+    length_price=(0.5, 0.1),
+    blink_share=0.03,
+    slice_steps=40,
+    steps_per_iteration=2,
+    first_steps=2,
+    natural_steps=1500,
+    size_exponent=1.0,
+)
+DAY = replace(
+    TOGETHER,
+    hot=0.85,
+    warm=(0.18, 0.5),
+    cold=0.05,
+    length_price=(0.35, 0.1),
+    cluster_reach=8,
+    blink_share=0.02,
+    slice_steps=100,
+    natural_steps=15_000,
+    size_exponent=3.0,
+)
+
+
+def in_towns(problem: Problem) -> bool:
+    return problem.crowding > TOWN_CROWDING
+
+
+def preset_for(problem: Problem, served_nodes: int) -> Preset:
+    if problem.has_windows:
+        return DAY if problem.rule == "day" else TOGETHER
+    size = len(problem.membership[1]) / max(len(problem.candidates), 1)
+    if problem.ordered and served_nodes < MANY_NODES:
+        return FEW_ORDERED
+    if problem.ordered:
+        return HARD_TO_TIME if size >= LONG_CHAIN else ORDERED
+    if in_towns(problem) and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
+        return UNORDERED_TOWNS
+    return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED

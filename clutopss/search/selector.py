@@ -1,0 +1,64 @@
+"""Sharing the time out between operators, by what each has earned for its cost."""
+
+from collections.abc import Sequence
+from typing import Generic, Protocol, TypeVar
+
+from clutopss.runtime.parameters import Parameters
+
+
+class Choice(Protocol):
+    @property
+    def weight(self) -> float: ...
+
+    def is_ready(self) -> bool: ...
+
+
+Chosen = TypeVar("Chosen", bound=Choice)
+
+
+class Selector(Generic[Chosen]):
+    """It draws nothing: the next turn is that of the choice which is furthest behind its share.
+
+    Costs are shares of the budget, so they are steps where the run counts those.
+    """
+
+    def __init__(self, choices: Sequence[Chosen], parameters: Parameters) -> None:
+        self.choices, self.floor, self.half_life = choices, parameters.floor, parameters.memory
+        self.earned = dict.fromkeys(choices, 0.0)
+        self.cost = dict.fromkeys(choices, 0.0)
+        self.successes = 0.0
+        self._due = dict.fromkeys(choices, 0.0)
+        self._now = 0.0
+
+    def choose(self) -> Chosen | None:
+        """None if no choice is ready."""
+        ready = [choice for choice in self.choices if choice.is_ready()]
+        if chosen := min(ready, key=self._due.__getitem__, default=None):
+            # One that was not ready has not saved its turns up.
+            self._now = self._due[chosen] = max(self._due[chosen], self._now)
+        return chosen
+
+    def learn(self, chosen: Chosen, earned: float, cost: float) -> None:
+        fading = 0.5 ** (cost / self.half_life)
+        for choice in self.choices:
+            self.earned[choice] *= fading
+            self.cost[choice] *= fading
+        self.earned[chosen] += earned
+        self.cost[chosen] += cost
+        self.successes = fading * self.successes + (earned > 0)
+        self._due[chosen] += cost / self.share(chosen)
+
+    def share(self, chosen: Chosen) -> float:
+        claims = [choice.weight * self._yield(choice) for choice in self.choices]
+        return max(chosen.weight * self._yield(chosen) / sum(claims), self.floor)
+
+    def _yield(self, choice: Chosen) -> float:
+        """What it has earned, against what its cost has earned on average.
+
+        One average success is added to both, so that a single lucky call changes little.
+        """
+        earned, cost = sum(self.earned.values()), sum(self.cost.values())
+        if not earned or not cost:
+            return 1.0
+        typical = earned / self.successes
+        return (self.earned[choice] + typical) / (earned * self.cost[choice] / cost + typical)

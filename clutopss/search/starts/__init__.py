@@ -1,0 +1,1 @@
+"""The routes from which an anneal may begin."""

@@ -1,0 +1,43 @@
+"""What a start is, and the plainest one."""
+
+from abc import ABC, abstractmethod
+from contextlib import nullcontext
+
+from clutopss.search.engines import Engine
+from clutopss.search.worker import Worker
+
+
+class Start(ABC):
+    """One that has a `name` is counted in the statistics."""
+
+    name: str
+    weight, in_convoy = 1.0, False
+
+    def __init__(self, worker: Worker) -> None:
+        self.worker, self.problem = worker, worker.problem
+
+    @abstractmethod
+    def is_ready(self) -> bool:
+        """Whether it suits the problem, as far as the search knows that by now."""
+
+    @abstractmethod
+    def prepare(self, engine: Engine, steps: float) -> float:
+        """Give the engine its routes for an anneal of that many steps; return the temperature."""
+
+    def begin(self, steps: float) -> tuple[Engine, float]:
+        worker, engine = self.worker, self.worker.engine(self.in_convoy)
+        with (
+            worker.run.statistics.call(self.name, worker.index, 0.0) if self.name else nullcontext()
+        ):
+            return engine, worker.parameters.start_heat * self.prepare(engine, steps)
+
+
+class Empty(Start):
+    name = ""
+
+    def is_ready(self) -> bool:
+        return True
+
+    def prepare(self, engine: Engine, steps: float) -> float:
+        engine.restart([[]] * self.problem.vehicles, self.worker.scale)
+        return self.worker.preset.hot

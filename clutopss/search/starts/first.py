@@ -1,0 +1,41 @@
+"""The solution that a search has before any operator has run."""
+
+from itertools import chain
+
+from clutopss.model.checker import check
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops, driving_time, schedule
+from clutopss.runtime.run import Run
+from clutopss.search.engines import make_engine
+from clutopss.search.pool import Individual
+from clutopss.search.presets import preset_for
+from clutopss.search.scale import calibrate
+from clutopss.search.starts.greedy import greedy_routes
+
+
+def first_individual(run: Run) -> Individual:
+    """The user's solution if there is one, and else greedy routes if no anneal need come first."""
+    if run.options.chooses_operators and not any(run.stops):
+        run.offer(_inserted(run) if run.problem.has_windows else greedy_routes(run.instance))
+    known = run.incumbent.old_routes if not run.incumbent.best else None
+    return individual_of(run.problem, known or run.stops)
+
+
+def _inserted(run: Run) -> Stops:
+    """With windows: each cluster about once, by the anneal's insertion at its coldest."""
+    problem = run.problem
+    preset = preset_for(problem, 0)
+    engine = make_engine(problem, preset, run.seed_for())
+    engine.restart(run.stops, calibrate(problem, run.stops))
+    engine.run(len(problem.candidates), preset.cold)
+    return engine.best().stops
+
+
+def individual_of(problem: Problem, stops: Stops) -> Individual:
+    """Routes from outside the kernels, as the checker judges them."""
+    solution = schedule(problem.instance, stops)
+    if not check(problem.instance, solution).feasible:
+        return Individual(-1.0, 0, stops)
+    length = driving_time(problem.instance, solution) * problem.scale
+    work = 0 if problem.has_windows else problem.duration[list(chain(*stops))].sum()
+    return Individual(problem.profit_of(stops), round(length) + int(work), stops)
