@@ -1,23 +1,29 @@
 """Writing files so that a reader never sees half of one."""
 
 import os
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from clutopss.model.errors import InputError
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
     """Replace the file in one step, or raise OSError and leave it as it was."""
-    data = content.encode(errors="replace") if isinstance(content, str) else content
+
+    def write(destination: Path) -> None:
+        with destination.open("wb") as file:
+            for part in [content] if isinstance(content, str | bytes) else content:
+                file.write(part.encode(errors="replace") if isinstance(part, str) else part)
+
     if is_device(path):
-        path.write_bytes(data)
-        return
+        return write(path)
     target = Path(os.path.realpath(path))  # write through a link, not over it
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = _draft_beside(target)
     try:
-        draft.write_bytes(data)
+        write(draft)
         draft.replace(target)
     finally:
         with suppress(OSError):
@@ -46,6 +52,11 @@ def require_other(path: Path, source: Path) -> None:
         raise InputError(
             f"{path}: writing there would destroy the input; name another file with -o"
         )
+
+
+def file_name(name: str) -> str:
+    """Safe on any system, whatever the name holds."""
+    return re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[-80:].lstrip(".-")
 
 
 def is_device(path: Path) -> bool:

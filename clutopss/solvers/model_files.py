@@ -4,71 +4,76 @@ The solvers' own writers do not serve: Gurobi's needs a licence, and OR-Tools' c
 """
 
 import math
-from collections.abc import Mapping
+from array import array
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
 
 from clutopss.formats.text import format_number
 from clutopss.solvers.linear import Model, Row
 
 TERMS_A_LINE = 6
+Rows = Iterable[tuple[str, Row]]
+_number = lru_cache(maxsize=1024)(format_number)
 
 
-def render_lp(model: Model, columns: list[str], rows: list[str]) -> str:
-    def expression(terms: Mapping[int, float]) -> str:
-        words = [f"{'-+'[w >= 0]} {format_number(abs(w))} {columns[k]}" for k, w in terms.items()]
+def render_lp(model: Model, columns: list[str], rows: Rows) -> Iterator[str]:
+    def expression(terms: Iterable[tuple[int, float]]) -> str:
+        words = [f"{'-+'[w >= 0]} {_number(abs(w))} {columns[k]}" for k, w in terms]
         return "\n  ".join(
             " ".join(words[k : k + TERMS_A_LINE]) for k in range(0, len(words), TERMS_A_LINE)
         )
 
-    lines = [
-        "Maximize",
-        f" profit: {expression({k: float(w) for k, w in model.objective.items()})}",
-        "Subject To",
-    ]
-    for name, row in zip(rows, model.rows):
+    # Gurobi warns of a bound on a column that it has not met, and a fixed one may be in no row.
+    fixed = {k: 0.0 for k, upper in enumerate(model.upper) if not upper}
+    yield f"Maximize\n profit: {expression((model.objective | fixed).items())}\nSubject To\n"
+    for name, row in rows:
         sense, bound = _sense(row)
         sign = {"E": "=", "L": "<=", "G": ">="}[sense]
-        lines.append(f" {name}: {expression(row.terms)} {sign} {bound}")
-    lines.append("Bounds")
+        yield f" {name}: {expression(row.terms.items())} {sign} {bound}\n"
+    yield "Bounds\n"
     for name, upper in zip(columns, model.upper):
-        lines.append(
-            f" 0 <= {name} <= {format_number(upper)}" if upper < math.inf else f" {name} >= 0"
-        )
-    lines += [
-        "Generals",
-        *(f" {name}" for name, whole in zip(columns, model.integer) if whole),
-        "End",
-    ]
-    return "\n".join(lines) + "\n"
+        yield f" 0 <= {name} <= {_number(upper)}\n" if upper < math.inf else f" {name} >= 0\n"
+    yield "Generals\n"
+    yield from (f" {name}\n" for name, whole in zip(columns, model.integer) if whole)
+    yield "End\n"
 
 
-def render_mps(model: Model, columns: list[str], rows: list[str]) -> str:
-    entries = [
-        [f" {name} profit {format_number(model.objective.get(k, 0))}"]
-        for k, name in enumerate(columns)
-    ]
-    for name, row in zip(rows, model.rows):
-        for k, weight in row.terms.items():
-            if weight:
-                entries[k].append(f" {columns[k]} {name} {format_number(weight)}")
-    senses = [_sense(row) for row in model.rows]
-    lines = ["NAME clutop", "OBJSENSE", " MAX", "ROWS", " N profit"]
-    lines += [f" {sense} {name}" for name, (sense, _) in zip(rows, senses)]
-    lines += ["COLUMNS", " MARKER 'MARKER' 'INTORG'"]
-    lines += [line for own, whole in zip(entries, model.integer) if whole for line in own]
-    lines.append(" MARKER 'MARKER' 'INTEND'")
-    lines += [line for own, whole in zip(entries, model.integer) if not whole for line in own]
-    lines += [
-        "RHS",
-        *(f" RHS {name} {b}" for name, (_, b) in zip(rows, senses) if b != "0"),
-        "BOUNDS",
-    ]
+def render_mps(model: Model, columns: list[str], rows: Rows) -> Iterator[str]:
+    """The format goes column by column, so the coefficients are kept, in compact arrays."""
+    names, bounds = [], []
+    row_of, column_of, weights = array("i"), array("i"), array("d")
+    yield "NAME clutop\nOBJSENSE\n MAX\nROWS\n N profit\n"
+    for number, (name, row) in enumerate(rows):
+        sense, bound = _sense(row)
+        yield f" {sense} {name}\n"
+        names.append(name)
+        bounds += [f" RHS {name} {bound}\n"] * (bound != "0")
+        row_of.extend([number] * len(row.terms))
+        column_of.extend(row.terms)
+        weights.extend(row.terms.values())
+    order = np.argsort(column_of, kind="stable")
+    ends = [0, *np.cumsum(np.bincount(column_of, minlength=len(columns))).tolist()]
+    for whole, marker in (
+        (True, "COLUMNS\n MARKER 'MARKER' 'INTORG'"),
+        (False, " MARKER 'MARKER' 'INTEND'"),
+    ):
+        yield f"{marker}\n"
+        for k, name in enumerate(columns):
+            if model.integer[k] == whole:
+                entries = (e for e in order[ends[k] : ends[k + 1]].tolist() if weights[e])
+                yield f" {name} profit {_number(model.objective.get(k, 0))}\n" + "".join(
+                    f" {name} {names[row_of[e]]} {_number(weights[e])}\n" for e in entries
+                )
+    yield from ("RHS\n", *bounds, "BOUNDS\n")
     for name, upper in zip(columns, model.upper):
         if upper < math.inf:
-            lines.append(f" {'UP' if upper else 'FX'} BOUND {name} {format_number(upper)}")
-    return "\n".join([*lines, "ENDATA"]) + "\n"
+            yield f" {'UP' if upper else 'FX'} BOUND {name} {_number(upper)}\n"
+    yield "ENDATA\n"
 
 
 def _sense(row: Row) -> tuple[str, str]:
     if row.lower == -math.inf:
-        return "L", format_number(row.upper)
-    return "E" if row.lower == row.upper else "G", format_number(row.lower)
+        return "L", _number(row.upper)
+    return "E" if row.lower == row.upper else "G", _number(row.lower)

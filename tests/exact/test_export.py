@@ -59,3 +59,10 @@ def test_names_are_those_of_gurobis_own_file():
     lines = (DATA / "course/p2.4.j.CTOPWSS.gurobi.sol").read_text().splitlines()[1:]
     model = load("m.lp")
     assert {v.VarName for v in model.getVars()} == {line.split()[0] for line in lines}
+
+
+def test_gurobi_reads_the_file_without_warnings_and_the_licence_is_named(hard, capfd):
+    notes = clutop("export", hard).stderr
+    gp.read("hard.lp", gp.Env())
+    assert "Read LP format" in (said := capfd.readouterr().out) and "Warning" not in said
+    assert ("too large for the Gurobi licence" in notes) == (backends.gurobi_capacity() < 1e9)

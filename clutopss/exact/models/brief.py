@@ -6,8 +6,10 @@ Variables: `x[v, i, j]` says that vehicle v drives from i to j, `y[c]` that clus
 Rows are named by their number in the brief; docs/problems.md says what each one means.
 """
 
+from collections.abc import Iterator
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 
 import numpy as np
 
@@ -19,44 +21,53 @@ MOST_VARIABLES = 1_000_000
 
 
 class BriefModel:
-    """Every pair of nodes has its variables, and those that are no arc are fixed at 0."""
+    """Every pair of nodes has its variables, and those that are no arc are fixed at 0.
+
+    `model` has the columns alone. The rows are made as they are needed, since they are large.
+    """
 
     def __init__(self, instance: Instance) -> None:
-        size, fleet = instance.size, range(instance.vehicles)
+        size, vehicles = instance.size, instance.vehicles
         if instance.rule != "sequence":
             raise InputError("only the course problem has the brief's model, and this is another")
-        if (instance.vehicles + 1) * size * size > MOST_VARIABLES:
+        if (vehicles + 1) * size * size > MOST_VARIABLES:
             raise InputError(f"the model would have more than {MOST_VARIABLES:,} variables")
-        self.instance, self.model, self.end = instance, Model(), size - 1
-        self.column_names: list[str] = []
-        self.row_names: list[str] = []
-        pairs = list(product(range(size), repeat=2))
-        self.x = np.reshape(
-            [
-                self._column(f"x_v{v}_arc({i},{j})", self._is_arc(i, j))
-                for v in fleet
-                for i, j in pairs
-            ],
-            (-1, size, size),
+        self.instance, self.end = instance, size - 1
+        self.is_arc = ~np.eye(size, dtype=np.bool_)
+        self.is_arc[self.end], self.is_arc[:, 0] = False, False
+        if instance.travel is not None:
+            self.is_arc &= instance.travel < np.inf
+        self.x = np.arange(vehicles * size * size).reshape(-1, size, size)
+        self.y = range(self.x.size, self.x.size + len(instance.clusters))
+        self.z = self.x[0] + self.y.stop
+        pairs = [f"({i},{j})" for i, j in product(range(size), repeat=2)]
+        self.column_names = [f"x_v{v}_arc{pair}" for v in range(vehicles) for pair in pairs]
+        self.column_names += [f"y_c{c}" for c in range(len(self.y))] + [
+            f"z_{pair}" for pair in pairs
+        ]
+        arcs = self.is_arc.ravel()
+        self.model = Model(
+            lower=[0.0] * len(self.column_names),
+            upper=(1.0 * arcs).tolist() * vehicles
+            + [1.0] * len(self.y)
+            + np.where(arcs, np.inf, 0).tolist(),
+            integer=[True] * self.y.stop + [False] * self.z.size,
+            objective={y: cluster.profit for y, cluster in zip(self.y, instance.clusters)},
         )
-        self.y = [self._column(f"y_c{c}", 1) for c in range(len(instance.clusters))]
-        self.z = np.reshape(
-            [
-                self._column(f"z_({i},{j})", np.inf if self._is_arc(i, j) else 0, False)
-                for i, j in pairs
-            ],
-            (size, size),
-        )
-        self.model.objective = {y: cluster.profit for y, cluster in zip(self.y, instance.clusters)}
-        self._routes()
-        self._times()
+        self.row_count = 0
+
+    def rows(self) -> Iterator[tuple[str, Row]]:
+        """With their names. `row_count` counts them as they go."""
+        for count, row in enumerate(chain(self._routes(), self._times()), start=1):
+            self.row_count = count
+            yield row
 
     def relaxation(self) -> float | None:
         """The value without integrality; None if even that is infeasible."""
         from clutopss.solvers.reduced import Reduced
         from clutopss.solvers.relaxation import Relaxation
 
-        model = Reduced(self.model).model
+        model = Reduced(replace(self.model, rows=[row for _, row in self.rows()])).model
         unit = (
             max(model.objective.values(), default=0) or 1.0
         )  # the solver's tolerances are absolute
@@ -82,57 +93,41 @@ class BriefModel:
                 return sorted(set(cycle.args[1]))
         return []
 
-    def _is_arc(self, i: int, j: int) -> bool:
-        travel = self.instance.travel
-        return i != j and i != self.end and j != 0 and (travel is None or travel[i, j] < np.inf)
-
-    def _column(self, name: str, upper: float, integer: bool = True) -> int:
-        self.column_names.append(name)
-        return self.model.column(float(upper), integer=integer)
-
-    def _row(self, name: str, row: Row) -> None:
-        self.row_names.append(name)
-        self.model.add(row)
-
-    def _routes(self) -> None:
+    def _routes(self) -> Iterator[tuple[str, Row]]:
         instance, x = self.instance, self.x
         owner = {i: y for y, cluster in zip(self.y, instance.clusters) for i in cluster.nodes}
         for v in range(instance.vehicles):
-            self._row(f"c2_start_v{v}", equal(_sum(x[v, 0]), 1))
-            self._row(f"c2_end_v{v}", equal(_sum(x[v, :, self.end]), 1))
+            yield (f"c2_start_v{v}", equal(_sum(x[v, 0]), 1))
+            yield (f"c2_end_v{v}", equal(_sum(x[v, :, self.end]), 1))
         for i in range(1, self.end):
             chosen = [(owner[i], -1.0)] if i in owner else []
-            self._row(f"c3_out_{i}", equal(_sum(x[:, i]) + chosen, 0))
-            self._row(f"c3_in_{i}", equal(_sum(x[:, :, i]) + chosen, 0))
+            yield (f"c3_out_{i}", equal(_sum(x[:, i]) + chosen, 0))
+            yield (f"c3_in_{i}", equal(_sum(x[:, :, i]) + chosen, 0))
             for v in range(instance.vehicles):
-                self._row(f"c4_v{v}_{i}", equal(_sum(x[v, i]) + _sum(x[v, :, i], -1), 0))
+                yield (f"c4_v{v}_{i}", equal(_sum(x[v, i]) + _sum(x[v, :, i], -1), 0))
                 able = 2 if instance.can_serve(v, i) else 0
-                self._row(f"c7_v{v}_{i}", at_most(_sum(x[v, i]) + _sum(x[v, :, i]), able))
+                yield (f"c7_v{v}_{i}", at_most(_sum(x[v, i]) + _sum(x[v, :, i]), able))
 
-    def _times(self) -> None:
+    def _times(self) -> Iterator[tuple[str, Row]]:
         instance, x, z = self.instance, self.x, self.z
         wait = np.inf if instance.allow_waiting else 0.0
         for i in range(self.end):
             steps = (
                 instance.travel_times(i, range(instance.size)) + instance.durations[i]
             ).tolist()
-            arcs = [j for j in range(instance.size) if self._is_arc(i, j)]
+            arcs = np.flatnonzero(self.is_arc[i]).tolist()
             if i:
                 driving = [term for j in arcs for term in _sum(x[:, i, j], -steps[j])]
-                self._row(f"c5_{i}", between(0, _sum(z[i]) + _sum(z[:, i], -1) + driving, wait))
+                yield (f"c5_{i}", between(0, _sum(z[i]) + _sum(z[:, i], -1) + driving, wait))
             for j in arcs:
                 if not i:
-                    self._row(
-                        f"c6_{j}", between(0, _sum(z[0, j]) + _sum(x[:, 0, j], -steps[j]), wait)
-                    )
-                self._row(
-                    f"c8_{i}_{j}", at_most(_sum(z[i, j]) + _sum(x[:, i, j], -instance.tmax), 0)
-                )
+                    yield (f"c6_{j}", between(0, _sum(z[0, j]) + _sum(x[:, 0, j], -steps[j]), wait))
+                yield (f"c8_{i}_{j}", at_most(_sum(z[i, j]) + _sum(x[:, i, j], -instance.tmax), 0))
         for cluster in instance.clusters:
             for i, j in pairwise(cluster.nodes):
                 ready = _sum(z[:, i], -1) + _sum(x[:, :, i], -float(instance.durations[i]))
-                self._row(f"c9_{i}_{j}", at_least(_sum(z[:, j]) + ready, 0))
+                yield (f"c9_{i}_{j}", at_least(_sum(z[:, j]) + ready, 0))
 
 
 def _sum(columns: np.ndarray, weight: float = 1.0) -> list[tuple[int, float]]:
-    return ones(np.ravel(columns).tolist(), weight)
+    return ones(columns.ravel().tolist(), weight)
