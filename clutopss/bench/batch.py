@@ -1,7 +1,6 @@
 """A batch in its folder: which runs it has, which are done, and saving each as it finishes."""
 
 import hashlib
-import re
 import time
 from collections import deque
 from collections.abc import Iterator, Mapping
@@ -16,12 +15,17 @@ from clutopss.bench.entries import Entry
 from clutopss.bench.jobs import Job
 from clutopss.bench.programs import Program
 from clutopss.bench.records import Record, Settings
-from clutopss.formats.files import require_writable, write_atomically
+from clutopss.bench.variants import Variant
+from clutopss.formats.files import file_name, require_writable, write_atomically
 from clutopss.formats.instances import MAX_MEGABYTES
 from clutopss.formats.text import read_bytes
 from clutopss.model.errors import InputError
 
 SUMMARY_PAUSE = 5.0
+KEY_SETTINGS = (
+    "time_limit threads iterations backend allow_waiting vehicles grace arc_names solvers "
+    "baseline patience"
+).split()
 
 
 class Batch:
@@ -32,23 +36,19 @@ class Batch:
         folder.mkdir(parents=True, exist_ok=True)
         require_writable(folder / records.SUMMARY)
         self._runs: dict[tuple[str, str, int], Record | None] = {}
-        self._pending: list[tuple[Record, Entry, Program | None]] = []
-        self._summary_due, self.reused = 0.0, 0
+        self._pending: list[tuple[Record, Entry, Program | Variant]] = []
+        self._summary_due, self.reused, self._judges_anew = 0.0, 0, False
 
     def plan(
-        self, entries: list[Entry], solvers: Mapping[str, Program | None], seeds: range
+        self, entries: list[Entry], solvers: Mapping[str, Program | Variant], seeds: range
     ) -> None:
-        """`solvers` has a program for each name, or None where that is one of our methods.
-
-        They take turns, in an order that rotates, so that a change in speed hits all alike.
-        """
+        """The solvers take turns, in a rotating order, so that a change in speed hits all alike."""
         code = _digest(*map(Path.read_bytes, sorted(Path(clutopss.__path__[0]).rglob("*.py"))))
         versions = {
-            name: program.fingerprint(self.folder) if program else code
-            for name, program in solvers.items()
+            name: solver.fingerprint(self.folder) if isinstance(solver, Program) else (code, solver)
+            for name, solver in solvers.items()
         }
-        # Another solver or baseline in the batch changes nothing for this one's runs.
-        options = replace(self.settings, solvers={}, baseline=None)
+        last_grace, self._judges_anew = self._last_judgement(entries)
         turns = deque(solvers)
         for entry in entries:
             fault = copy = ""
@@ -59,8 +59,12 @@ class Batch:
             self._runs.update({(entry.label, *run): None for run in product(solvers, seeds)})
             for seed in seeds:
                 for name in turns:
-                    run = versions[name], copy, entry.label, name, options, self._target(entry)
-                    stem = f"{_file_name(entry.label)}.{_file_name(name)}.{seed}"
+                    run = versions[name], copy, entry.label, name
+                    stem = f"{file_name(entry.label)}.{file_name(name)}.{seed}"
+                    files = [
+                        f"runs/{stem}.{self._key(run, grace, self._target(entry))}.sol"
+                        for grace in (0.0, last_grace)
+                    ]
                     blank = Record(
                         instance=entry.label,
                         method=name,
@@ -69,17 +73,44 @@ class Batch:
                         benchmark=entry.benchmark,
                         message=fault,
                         instance_file=copy,
-                        solution_file=f"runs/{stem}.{_digest(repr(run).encode())}.sol",
+                        solution_file=files[0],
                     )
-                    self._reuse_or_queue(blank, entry, solvers[name])
+                    self._reuse_or_queue(blank, files, entry, solvers[name])
                 turns.rotate(-1)
 
-    def _reuse_or_queue(self, blank: Record, entry: Entry, program: Program | None) -> None:
-        known = replace(blank, solution_file="") if blank.message else self._earlier(blank)
+    def _last_judgement(self, entries: list[Entry]) -> tuple[float, bool]:
+        """The folder's grace, and whether this batch judges by other rules or values."""
+        try:
+            last, runs = records.load(self.folder / records.SUMMARY)
+        except InputError:
+            return 0.0, False
+        values = {entry.label: entry.benchmark for entry in entries}
+        differs = (last.grace, last.gates) != (self.settings.grace, self.settings.gates)
+        return last.grace, differs or any(
+            values.get(r.instance, r.benchmark) != r.benchmark for r in runs
+        )
+
+    def _key(self, run: tuple[object, ...], grace: float, target: float | None) -> str:
+        """Its text must stay as it is, or stored folders would not resume.
+
+        Those of earlier releases have their grace in it, and ours always 0.
+        """
+        given = vars(replace(self.settings, solvers={}, baseline=None, grace=grace))
+        names = [*KEY_SETTINGS, *["backslash"] * self.settings.backslash]
+        options = ", ".join(f"{name}={given[name]!r}" for name in names)
+        return _digest(f"{repr(run)[:-1]}, Settings({options}), {target!r})".encode())
+
+    def _reuse_or_queue(
+        self, blank: Record, files: list[str], entry: Entry, program: Program | Variant
+    ) -> None:
+        earlier = (self._earlier(blank, file) for file in files)
+        known = (
+            replace(blank, solution_file="") if blank.message else next(filter(None, earlier), None)
+        )
         self._runs[blank.instance, blank.method, blank.seed] = known
         if known is None:
             self._pending.append((blank, entry, program))
-        elif known.good:
+        elif not blank.message:
             self.reused += 1
 
     @property
@@ -96,15 +127,18 @@ class Batch:
             yield Job(blank, str(entry.path), content, self.settings, self._target(entry), program)
 
     def add(self, record: Record, solution: bytes) -> None:
+        self._runs[record.instance, record.method, record.seed] = self._store(record, solution)
+        if time.monotonic() > self._summary_due:
+            self.save_summary()
+
+    def _store(self, record: Record, solution: bytes) -> Record:
         path = self.folder / record.solution_file
         if solution:
             write_atomically(path, solution)
         else:
             record = replace(record, solution_file="")
         records.save(path.with_suffix(".json"), self.settings, [record])
-        self._runs[record.instance, record.method, record.seed] = record
-        if time.monotonic() > self._summary_due:
-            self.save_summary()
+        return record
 
     def save_summary(self) -> None:
         records.save(self.folder / records.SUMMARY, self.settings, self.records)
@@ -120,18 +154,22 @@ class Batch:
         write_atomically(self.folder / copy, content)
         return copy
 
-    def _earlier(self, blank: Record) -> Record | None:
-        """A run that went wrong, or whose files are damaged, is done again."""
-        path = self.folder / blank.solution_file
+    def _earlier(self, blank: Record, file: str) -> Record | None:
+        """A run that went wrong is done again, unless the point is to judge the runs anew."""
+        path = self.folder / file
         with suppress(InputError, ValueError):
-            [record] = records.load(path.with_suffix(".json"))[1]
-            if record.good and path.exists():
-                return replace(record, benchmark=blank.benchmark)
+            [stored] = records.load(path.with_suffix(".json"))[1]
+            record = replace(stored, benchmark=blank.benchmark).judged(self.settings)
+            has_ended = record.seconds and (record.status == "late" or not stored.was_killed)
+            if has_ended and (path.exists() if record.good else self._judges_anew):
+                if file != blank.solution_file:  # or the next change of grace would lose it
+                    self._store(replace(stored, solution_file=blank.solution_file), _content(path))
+                return record
         return None
 
 
-def _file_name(name: str) -> str:
-    return re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[-80:].lstrip(".-")
+def _content(path: Path) -> bytes:
+    return path.read_bytes() if path.exists() else b""
 
 
 def _digest(*contents: bytes) -> str:

@@ -65,14 +65,14 @@ def _standing(
 ) -> Standing:
     differences, by_seed, seconds = [], [], []
     for instance, own in runs.items():
-        theirs = {run.seed: _profit(run) for run in baseline.get(instance, ())}
+        theirs = {run.seed: run.counted_profit for run in baseline.get(instance, ())}
         if not (paired := [run for run in own if run.seed in theirs]):
             continue
         aim = fmean(theirs[run.seed] for run in paired)
-        unit = aim or fmean(map(_profit, paired)) or 1.0
-        by_seed = [100 * (_profit(run) - theirs[run.seed]) / unit for run in paired]
+        unit = aim or fmean(run.counted_profit for run in paired) or 1.0
+        by_seed = [100 * (run.counted_profit - theirs[run.seed]) / unit for run in paired]
         differences.append(fmean(by_seed))
-        seconds += [_seconds_to_reach(run, aim) for run in paired if run.history]
+        seconds += [seconds_to_reach(run, aim) for run in paired if run.history]
     # With one instance, only the seeds show how sure the difference is.
     sample = differences if len(differences) > 1 else by_seed
     margin = None
@@ -81,12 +81,10 @@ def _standing(
     return Standing(solver, differences, margin, seconds)
 
 
-def _profit(run: Record) -> float:
-    return (run.profit or 0.0) if run.good else 0.0
-
-
-def _seconds_to_reach(run: Record, aim: float) -> float:
-    reached = (at for at, profit in run.history if profit >= aim * (1 - TIE / 100))
+def seconds_to_reach(run: Record, aim: float) -> float:
+    """Without a history, only the end of the run is known."""
+    steps = run.history or [[run.seconds or 0.0, run.counted_profit]]
+    reached = (at for at, profit in steps if profit >= aim * (1 - TIE / 100))
     return next(reached, math.inf) if run.good else math.inf
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from clutopss.bench.values import keys_of
 from clutopss.formats import native, schedule_csv, sol, vrplib
 from clutopss.formats.instances import MAX_MEGABYTES, instance_name, recognise
 from clutopss.formats.text import Text
@@ -35,18 +36,15 @@ def find_entries(paths: list[Path], values: dict[str, float] | None, notify: Not
     for name, count in names.items():
         if count > 1:
             notify(f"{count} files are named {name}: each is run, and listed by its path")
-    entries = []
+    entries, known = [], {name.casefold(): value for name, value in (values or {}).items()}
     for file in files:
         name = instance_name(file)
-        keys = (
-            str(file).casefold(),
-            file.name.casefold(),
-            name.casefold(),
-            f"{name}.txt".casefold(),
-        )
-        value = next((values[key] for key in keys if key in values), None) if values else None
+        own = keys_of(file)
+        # Among files of one name, a value for the path goes before one for the name.
+        own = own[:1] if names[name] > 1 and own[0] in known else own
+        value = max((known[key] for key in own if key in known), default=None)
         entries.append(Entry(file, name if names[name] == 1 else str(file), value))
-        if values and not value:
+        if values is not None and not value:
             what = "no benchmark value" if value is None else "the benchmark value 0"
             notify(f"{entries[-1].label} has {what}, so it has no gap and is not in the mean gap")
     return entries

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable, Sequence
 from xml.etree import ElementTree
 
 from clutopss.bench.gates import Check
@@ -15,26 +16,29 @@ CSV_COLUMNS = (
 
 
 def render_csv(records: list[Record]) -> str:
+    columns = CSV_COLUMNS.split()
+    return csv_of(columns, ([getattr(run, column) for column in columns] for run in records))
+
+
+def csv_of(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     def cell(value: object) -> object:
         return as_text(value) if isinstance(value, str) else value
 
-    text, columns = io.StringIO(), CSV_COLUMNS.split()
+    text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerows(
-        [columns, *([cell(getattr(r, column)) for column in columns] for r in records)]
-    )
+    writer.writerows([columns, *(map(cell, row) for row in rows)])
     return text.getvalue()
 
 
 def render_junit(checks: list[Check]) -> bytes:
     failures = sum(bool(check.fault) for check in checks)
     suite = ElementTree.Element(
-        "testsuite", name="clutop", tests=str(len(checks)), failures=str(failures)
+        "testsuite", name="clutop", tests=str(len(checks)), failures=str(failures), errors="0"
     )
     for check in checks:
         run, name = check.run, printable(check.name)
         case = ElementTree.SubElement(suite, "testcase", classname="clutop", name=name)
-        case.set("time", str((run and run.seconds) or 0))
+        case.set("time", f"{(run and run.seconds) or 0:.3f}")
         if check.fault:
             failure = ElementTree.SubElement(case, "failure", message=printable(check.fault))
             lines = [check.fault, *(run.log.splitlines() if run else ())]

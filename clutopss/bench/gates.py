@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from clutopss.bench.comparison import TIE, standings
-from clutopss.bench.records import Record
-from clutopss.bench.scores import scores_of, totals_of
+from clutopss.bench.comparison import TIE, baseline_of, standings
+from clutopss.bench.records import Record, Settings
+from clutopss.bench.scores import Total, scores_of, totals_of
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Check:
 
     name: str
     fault: str
+    solver: str
     run: Record | None = None
 
 
@@ -24,38 +26,59 @@ class Gates:
     max_gap: float | None = None
     max_instance_gap: float | None = None
     max_loss: float | None = None
+    max_shortfall: float | None = None
+    require_values: bool | None = None
+
+    @property
+    def given(self) -> dict[str, float]:
+        return {name: limit for name, limit in vars(self).items() if limit is not None}
+
+    @property
+    def need_values(self) -> bool:
+        return bool(self.given.keys() - {"max_loss"})
 
     def checks(self, records: list[Record], baseline: str | None = None) -> list[Check]:
         runs = [
             Check(
                 name=f"{run.instance} ({run.method}, seed {run.seed})",
                 fault="" if run.good else f"{run.status}: {run.message}",
+                solver=run.method,
                 run=run,
             )
             for run in records
         ]
-        gaps = [*self._instance_gaps(records), *self._mean_gaps(records)]
+        gaps = [check for total in totals_of(scores_of(records)) for check in self._gaps(total)]
         return [*runs, *gaps, *self._losses(records, baseline)]
 
-    def _instance_gaps(self, records: list[Record]) -> Iterator[Check]:
-        if (limit := self.max_instance_gap) is None:
-            return
-        for score in scores_of(records):
-            if (gap := score.mean("gap")) is not None:
-                fault = f"{gap:.3f}% is above {limit:g}%" if gap > limit + TIE else ""
-                yield Check(f"gap of {score.instance} ({score.method})", fault)
+    def _gaps(self, total: Total) -> Iterator[Check]:
+        def check(what: str, passes: bool, fault: str) -> Check:
+            return Check(f"{what} ({total.method})", "" if passes else fault, total.method)
 
-    def _mean_gaps(self, records: list[Record]) -> Iterator[Check]:
-        if (limit := self.max_gap) is None and self.max_instance_gap is None:
+        if self.require_values:
+            missing = len(total.scores) - len(total.gaps)
+            yield check(
+                "values", not missing, f"{missing} of {len(total.scores)} instances had no value"
+            )
+        mean, shortfall = total.mean("gap"), total.shortfall
+        if mean is None or shortfall is None:
+            if self.need_values:
+                yield check("mean gap", False, "no instance has a benchmark value")
             return
-        for total in totals_of(scores_of(records)):
-            name, gap = f"mean gap ({total.method})", total.mean("gap")
-            if gap is None:
-                yield Check(name, "no instance has both a result and a benchmark value")
-            elif limit is not None:
-                yield Check(
-                    name, "" if gap < limit - TIE else f"{gap:.3f}% is not under {limit:g}%"
+        for score in total.scores:
+            if (limit := self.max_instance_gap) is not None and (
+                gap := score.mean("gap")
+            ) is not None:
+                yield check(
+                    f"gap of {score.instance}",
+                    gap <= limit + TIE,
+                    f"{gap:.3f}% is above {limit:g}%",
                 )
+        if (limit := self.max_gap) is not None:
+            yield check("mean gap", mean < limit - TIE, f"{mean:.3f}% is not under {limit:g}%")
+        if (limit := self.max_shortfall) is not None:
+            yield check(
+                "mean shortfall", shortfall <= limit + TIE, f"{shortfall:.3f}% is above {limit:g}%"
+            )
 
     def _losses(self, records: list[Record], baseline: str | None) -> Iterator[Check]:
         if (limit := self.max_loss) is None or baseline is None:
@@ -64,4 +87,10 @@ class Gates:
             loss = -standing.difference
             fault = f"{loss:.3f}% is more than {limit:g}%" if loss > limit + TIE else ""
             if standing.solver != baseline:
-                yield Check(f"loss of {standing.solver} against {baseline}", fault)
+                yield Check(f"loss of {standing.solver} against {baseline}", fault, standing.solver)
+
+
+def checks_of(settings: Settings, records: list[Record]) -> list[Check]:
+    """By the gates that the batch was run with."""
+    limits: dict[str, Any] = {name: settings.gates.get(name) for name in vars(Gates())}
+    return Gates(**limits).checks(records, baseline_of(records, settings.baseline))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import sys
 import tempfile
@@ -12,32 +13,41 @@ from typing import Any
 
 from clutopss.bench.processes import Exit, Process
 from clutopss.bench.programs import Program
-from clutopss.bench.records import Record, Settings
+from clutopss.bench.records import KILLED, Record, Settings
+from clutopss.bench.variants import Variant
 from clutopss.formats import sol, solutions
 from clutopss.formats.instances import instance_name, read
 from clutopss.formats.text import MEGABYTE, format_number, read_bytes
 from clutopss.model.errors import InputError
+from clutopss.runtime.run import CRASHED, CUT_SHORT
 
 LAUNCH = "import sys; sys.path[:] = {!r}; from clutopss.__main__ import main; main()"
 KILL_AFTER = 5.0
 """A run that is this many seconds past its limit and its grace is killed."""
 LOG_CHARACTERS = 2000
 FLOOD_MEGABYTES = 10
+MOST_VIOLATIONS = 100
+DEFAULT_SOLVER = Variant("auto")
+_EXCEPTION = re.compile(
+    r"^(?=\S).{0,200}?(Exception|Error\b|panicked at|panic:|terminate called).*", re.M
+)
+"""Stack frames are indented, and may stand below the exception's line as in Java, or above it."""
 
 
 @dataclass(frozen=True)
 class Job:
-    """`blank` names the run; `source` is where the instance's `content` came from.
-
-    Without a `program`, the run is of our own method `blank.method`.
-    """
+    """`blank` names the run; `source` is where the instance's `content` came from."""
 
     blank: Record
     source: str
     content: bytes
     settings: Settings
     target: float | None = None
-    program: Program | None = None
+    solver: Program | Variant = DEFAULT_SOLVER
+
+    @property
+    def program(self) -> Program | None:
+        return self.solver if isinstance(self.solver, Program) else None
 
 
 def perform(job: Job) -> tuple[Record, bytes]:
@@ -55,6 +65,8 @@ def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
     folder.mkdir()
     source = Path(job.source)
     file = folder / (source.stem if source.suffix.lower() == ".gz" else source.name)
+    if settings.backslash and job.program and os.sep != "\\":
+        file = file.with_name(f"\\{file.name}{'' if file.suffix else '.txt'}")
     output = folder / f"{instance_name(source)}{'.out' if file.suffix == '.sol' else ''}.sol"
     file.write_bytes(job.content)
 
@@ -70,9 +82,9 @@ def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
         record, answer = _checked(job, record, answer, temporary)
     record = _with_own_report(job, record, printed)
 
-    faults = [record.message or missing]
-    if ended.seconds > settings.time_limit + settings.grace:
-        faults.insert(0, f"{'killed after' if ended.killed else 'took'} {record.seconds} s")
+    faults = [record.message or missing, _exception(printed) if missing else ""]
+    if ended.killed:
+        faults.insert(0, f"{KILLED} {record.seconds} s")
         record = replace(record, status="late")
     elif ended.code:
         faults = [_crash(job, ended, printed)]
@@ -85,13 +97,13 @@ def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
         faults.append(f"flooded its output with {process.printed // MEGABYTE} MB")
     message = "; ".join(filter(None, faults)).replace(str(file), job.source)
     log = printed[-LOG_CHARACTERS:] if job.program else ""
-    return replace(record, message=message, log=log), answer
+    return replace(record, message=message, log=log).judged(settings), answer
 
 
 def _command(job: Job, file: Path, output: Path) -> list[str]:
     settings, seed = job.settings, job.blank.seed
-    if job.program:
-        return job.program.filled(
+    if isinstance(job.solver, Program):
+        return job.solver.filled(
             {
                 "file": str(file),
                 "output": str(output),
@@ -104,7 +116,7 @@ def _command(job: Job, file: Path, output: Path) -> list[str]:
         "file": file,
         "output": output,
         "time-limit": settings.time_limit,
-        "method": job.blank.method,
+        "method": job.solver.method,
         "seed": seed,
         "threads": settings.threads,
         "iterations": settings.iterations,
@@ -117,7 +129,16 @@ def _command(job: Job, file: Path, output: Path) -> list[str]:
     if settings.allow_waiting:
         flags.append("--allow-waiting")
     launch = LAUNCH.format(list(map(os.path.abspath, sys.path)))
-    return [sys.executable, "-c", launch, "--json", "--quiet", "--sparse", *flags]
+    return [
+        sys.executable,
+        "-c",
+        launch,
+        "--json",
+        "--quiet",
+        "--sparse",
+        *flags,
+        *job.solver.flags,
+    ]
 
 
 def _variables(program: Program | None) -> dict[str, str]:
@@ -162,7 +183,8 @@ def _checked(job: Job, record: Record, answer: bytes, temporary: Path) -> tuple[
         message = str(error).replace(str(solution_file), "its answer")
         return replace(record, status="infeasible", message=message), answer
     if not verdict.feasible:
-        return replace(record, status="infeasible", message=str(verdict.violations[0])), answer
+        broken = list(map(str, verdict.violations[:MOST_VIOLATIONS]))
+        return replace(record, status="infeasible", message=broken[0], violations=broken), answer
     profit = int(verdict.profit) if verdict.profit.is_integer() else verdict.profit
     content = sol.render(instance, solution, sparse=True).encode()
     return replace(record, status="feasible", profit=profit), content
@@ -181,13 +203,14 @@ def _with_own_report(job: Job, record: Record, printed: str) -> Record:
             record = replace(record, history=history, seconds_to_best=at_best)
     if job.program or not report:
         return record
-    notices = "; ".join(report["notices"])
+    failed = any(notice.startswith((CRASHED, CUT_SHORT)) for notice in report["notices"])
     return replace(
         record,
-        status=report["status"],
+        status="failed" if failed else report["status"],
         bound=report["bound"],
         bounds=report["bounds"],
-        message=notices,
+        operators=report["operators"],
+        message="; ".join(report["notices"]),
     )
 
 
@@ -205,4 +228,10 @@ def _crash(job: Job, ended: Exit, printed: str) -> str:
     how = f"ended with code {ended.code}"
     if ended.code < 0:
         how = f"was ended by signal {-ended.code} ({signal.strsignal(-ended.code)})"
-    return f"{how}: {last_line}" if last_line else how
+    cause = _exception(printed) or last_line
+    return f"{how}: {cause}" if cause else how
+
+
+def _exception(printed: str) -> str:
+    """The line of the last one in a program's output."""
+    return next((found[0].strip()[:500] for found in reversed([*_EXCEPTION.finditer(printed)])), "")

@@ -1,143 +1,163 @@
-"""One HTML page that needs no other file."""
+"""A batch's report: one HTML page that needs no other file, or Markdown or TeX with figures."""
 
 import base64
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from clutopss.bench import tables
+from clutopss.bench import analysis, charts, tables
+from clutopss.bench.gates import checks_of
+from clutopss.bench.marks import marks_of, marks_table
+from clutopss.bench.properties import properties_of
 from clutopss.bench.records import Record, Settings
 from clutopss.bench.scores import scores_of, totals_of
+from clutopss.formats.files import file_name, write_atomically
 from clutopss.formats.instances import read
 from clutopss.formats.solutions import read_solution
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
+from clutopss.model.instance import Instance
 from clutopss.pictures.solution import draw
-from clutopss.pictures.style import FAINT, colour, styled, to_bytes
+from clutopss.pictures.style import styled, to_bytes
 
 ROWS_A_CHART = 60
+Progress = Callable[[list[str], str], Iterable[str]]
+"""Goes through the instances' names, and shows how far the named work has come."""
 
 
-def render_html(
-    folder: Path,
-    settings: Settings,
-    records: list[Record],
-    pictures: bool,
-    notify: Callable[[str], None],
-) -> str:
-    methods = list(dict.fromkeys(record.method for record in records))
-    solved: dict[str, list[Record]] = defaultdict(list)
-    for record in records:
-        if record.profit is not None:
-            solved[record.instance].append(record)
-    groups, sections = list(solved.values()), []
-    for runs in groups if pictures else ():
-        best = max(runs, key=lambda run: run.profit or 0)
-        try:
-            drawing = _picture(folder, settings, best)
-        except InputError as error:
-            notify(f"{best.instance} has no picture: {error}")
-            drawing = ""
-        sections.append({"best": best, "picture": drawing, "curve": _convergence(runs, methods)})
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["printable"] = printable
-    template = files("clutopss.bench").joinpath("report.html.jinja").read_text("utf-8")
-    return environment.from_string(template).render(
-        settings=settings,
-        records=records,
-        totals=totals_of(scores_of(records)),
-        tables=tables.tables_of(records, settings.baseline),
-        text_columns=tables.TEXT_COLUMNS,
-        gap_charts=[
-            _gaps(groups[k : k + ROWS_A_CHART], methods)
-            for k in range(0, len(groups), ROWS_A_CHART)
-        ],
-        sections=sections,
-    )
+class Chart(NamedTuple):
+    title: str
+    note: str
+    figure: Figure
+
+    def rendered(self, kind: str) -> bytes:
+        with styled():
+            return to_bytes(self.figure, kind)
+
+
+class Report:
+    """`folder` is the batch's, which has the instances and the solutions."""
+
+    def __init__(
+        self,
+        folder: Path,
+        settings: Settings,
+        records: list[Record],
+        notify: Callable[[str], None],
+        progress: Progress,
+    ) -> None:
+        self.folder, self.settings, self.records = folder, settings, records
+        self.notify, self.progress = notify, progress
+        self.methods = list(dict.fromkeys(record.method for record in records))
+        self.runs: dict[str, list[Record]] = defaultdict(list)
+        for record in records:
+            self.runs[record.instance].append(record)
+        self.properties = dict(self._properties())
+
+    def tables(self) -> list[tables.Table]:
+        marks = marks_of(self.records, checks_of(self.settings, self.records))
+        made = [
+            *tables.tables_of(self.records, self.settings.baseline),
+            marks_table(marks),
+            analysis.seeds_table(self.records),
+            analysis.operators_table(self.records),
+            analysis.properties_table(self.properties),
+        ]
+        return [table for table in made if table.rows]
+
+    def charts(self) -> Iterator[Chart]:
+        records, methods, groups = self.records, self.methods, list(self.runs.values())
+        target = "The target is the benchmark value, or else the batch's best profit."
+        for k in range(0, len(groups), ROWS_A_CHART):
+            figure = charts.gaps(groups[k : k + ROWS_A_CHART], methods)
+            yield Chart("Gaps and spread over seeds", f"A dot for each run. {target}", figure)
+        if records:
+            note = f"{target} A program that prints no history reaches it when it ends."
+            yield Chart("Time to target", note, charts.time_to_target(records, methods))
+        if methods[1:]:
+            note = "The share of the instances on which a solver's mean profit is near the best."
+            yield Chart("Performance profile", note, charts.performance_profile(records, methods))
+        if self.properties:
+            figure = charts.against_properties(records, methods, self.properties)
+            yield Chart("Gap and time against properties", "A dot for each instance.", figure)
+
+    def html(self, pictures: bool) -> str:
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        environment.filters["printable"] = printable
+        template = files("clutopss.bench").joinpath("report.html.jinja").read_text("utf-8")
+        first = ("Marks", "Against")
+        return environment.from_string(template).render(
+            settings=self.settings,
+            records=self.records,
+            totals=totals_of(scores_of(self.records)),
+            tables=sorted(self.tables(), key=lambda table: not table.title.startswith(first)),
+            text_columns=tables.TEXT_COLUMNS,
+            charts=[
+                (chart, _embedded(chart.rendered("svg"), "svg+xml")) for chart in self.charts()
+            ],
+            sections=list(self._sections()) if pictures else [],
+        )
+
+    def markdown(self, path: Path, pictures: bool) -> str:
+        parts = [
+            f"## {tables.escaped(table.title)}\n\n{tables.render_markdown(table)}\n{table.note}\n"
+            for table in self.tables()
+        ]
+        for chart, file in self._saved(path, "png") if pictures else ():
+            parts.append(f"## {chart.title}\n\n![{chart.title}]({file})\n\n{chart.note}\n")
+        return "\n".join(parts)
+
+    def latex(self, path: Path, pictures: bool) -> str:
+        """To be put into a document that uses the package graphicx."""
+        escape = str.maketrans(tables.LATEX)
+        parts = [
+            f"\\paragraph*{{{table.title.translate(escape)}}} {table.note.translate(escape)}\n\n"
+            f"\\noindent\n{tables.render_latex(table)}"
+            for table in self.tables()
+        ]
+        for chart, file in self._saved(path, "pdf") if pictures else ():
+            parts.append(
+                f"\\paragraph*{{{chart.title}}} {chart.note}\n\n"
+                f"\\noindent\\includegraphics[width=\\linewidth]{{{file}}}\n"
+            )
+        return "\n".join(parts)
+
+    def _saved(self, path: Path, kind: str) -> Iterator[tuple[Chart, str]]:
+        for number, chart in enumerate(self.charts(), start=1):
+            name = chart.title.lower().replace(" ", "-")
+            file = f"{file_name(path.stem)}-figures/{number}-{name}.{kind}"
+            write_atomically(path.parent / file, chart.rendered(kind))
+            yield chart, file
+
+    def _instance(self, run: Record) -> Instance:
+        file, settings = self.folder / run.instance_file, self.settings
+        return read(file, vehicles=settings.vehicles, allow_waiting=settings.allow_waiting)
+
+    def _properties(self) -> Iterator[tuple[str, dict[str, float]]]:
+        for name in self.progress(list(self.runs), "described"):
+            with suppress(InputError):  # its runs' rows say what is wrong with it
+                yield name, properties_of(self._instance(self.runs[name][0]))
+
+    def _sections(self) -> Iterator[dict[str, object]]:
+        for name in self.progress(list(self.runs), "drawn"):
+            if not (runs := [run for run in self.runs[name] if run.good]):
+                continue
+            best, picture = max(runs, key=lambda run: run.counted_profit), ""
+            try:
+                instance = self._instance(best)
+                solution = read_solution(instance, self.folder / best.solution_file)
+                picture = _embedded(draw(instance.replace(name=name), solution, "png"), "png")
+            except InputError as error:
+                self.notify(f"{name} has no picture: {error}")
+            curve = Chart("", "", charts.convergence(runs, self.methods)).rendered("png")
+            yield {"best": best, "picture": picture, "curve": _embedded(curve, "png")}
 
 
 def _embedded(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
-
-
-def _picture(folder: Path, settings: Settings, run: Record) -> str:
-    file = folder / run.instance_file
-    instance = read(file, vehicles=settings.vehicles, allow_waiting=settings.allow_waiting)
-    solution = read_solution(instance, folder / run.solution_file)
-    return _embedded(draw(instance.replace(name=run.instance), solution, "png"), "png")
-
-
-def _gaps(groups: list[list[Record]], methods: list[str]) -> str:
-    """A dot for each seed, and a line over their spread."""
-    with styled():
-        height = 1.1 + len(groups) * (0.14 + 0.09 * len(methods))
-        figure = Figure((10, height), layout="constrained")
-        axes = figure.subplots()
-        axes.axvline(0, color=FAINT, zorder=0)
-        for k, method in enumerate(methods):
-            offset, dots = 0.7 * ((k + 0.5) / len(methods) - 0.5), []
-            for row, runs in enumerate(groups):
-                reference = runs[0].benchmark or max(run.profit or 0 for run in runs)
-                own = [run.profit or 0 for run in runs if run.method == method]
-                if gaps := [100 * (1 - profit / reference) if reference else 0 for profit in own]:
-                    axes.hlines(row + offset, min(gaps), max(gaps), colour(k), alpha=0.5)
-                    dots += [(gap, row + offset) for gap in gaps]
-            if dots:
-                gaps_and_rows = list(zip(*dots))
-                label = printable(method)
-                axes.plot(
-                    *gaps_and_rows, "o", markersize=5, color=colour(k), alpha=0.75, label=label
-                )
-        axes.set_yticks(range(len(groups)), [printable(runs[0].instance)[-40:] for runs in groups])
-        axes.set(ylim=(len(groups) - 0.5, -0.5), xlabel="gap in % (further left is better)")
-        axes.grid(axis="y", color="#f0f0f0")
-        figure.legend(loc="outside upper right", ncols=4)
-        return _embedded(to_bytes(figure, "svg"), "svg+xml")
-
-
-def _convergence(runs: list[Record], methods: list[str]) -> str:
-    with styled():
-        figure = Figure((12, 2.4), layout="constrained")
-        axes, labelled = figure.subplots(), set()
-        for run in runs:
-            steps = [*run.history, [run.seconds or 0, run.profit or 0]]
-            axes.step(
-                *zip(*steps),
-                where="post",
-                color=colour(methods.index(run.method)),
-                alpha=0.8,
-                linewidth=1.3,
-                marker="" if run.history else "o",  # without a history, only its end is known
-                label=None if run.method in labelled else printable(run.method),
-            )
-            labelled.add(run.method)
-            if run.bounds:
-                axes.step(
-                    *zip(*run.bounds, [run.seconds or 0, run.bounds[-1][1]]),
-                    where="post",
-                    color=colour(methods.index(run.method)),
-                    linestyle=":",
-                    label=None if "" in labelled else "bound",
-                )
-                labelled.add("")
-        if runs[0].benchmark:
-            axes.axhline(
-                runs[0].benchmark, color="grey", linestyle="--", linewidth=1, label="benchmark"
-            )
-        axes.set(
-            xscale="log",
-            xlabel="seconds",
-            ylabel="profit",
-            title="Convergence, a line for each seed",
-        )
-        low, high = axes.get_xlim()
-        plain = FuncFormatter(lambda seconds, _: f"{seconds:g}")
-        axes.xaxis.set_major_formatter(plain)
-        axes.xaxis.set_minor_formatter(plain if high < 30 * low else NullFormatter())
-        axes.legend(loc="lower right", ncols=4)
-        return _embedded(to_bytes(figure, "png"), "png")

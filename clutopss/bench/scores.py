@@ -26,7 +26,7 @@ class Score:
 
     @property
     def profits(self) -> list[float]:
-        return [run.profit for run in self.runs if run.profit is not None]
+        return [run.counted_profit for run in self.runs]
 
     @property
     def status(self) -> str:
@@ -48,6 +48,9 @@ class Total:
     @property
     def gaps(self) -> list[float]:
         return [gap for score in self.scores if (gap := score.mean("gap")) is not None]
+
+    def count(self, status: str) -> int:
+        return sum(run.status == status for score in self.scores for run in score.runs)
 
     @property
     def shortfall(self) -> float | None:

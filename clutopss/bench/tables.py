@@ -2,14 +2,14 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from clutopss.bench.comparison import CONFIDENCE, TIE, baseline_of, standings
 from clutopss.bench.records import Record
 from clutopss.bench.scores import scores_of, totals_of
 from clutopss.formats.text import printable
 
-TEXT_COLUMNS = ("Instance", "Method", "Solver", "Status")
+TEXT_COLUMNS = ("Instance", "Method", "Solver", "Status", "Verdict", "Operator", "Back end")
 LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -27,7 +27,8 @@ class Table:
     title: str
     headings: list[str]
     rows: list[list[str]]
-    means: list[list[str]]
+    means: list[list[str]] = field(default_factory=list)
+    note: str = ""
 
 
 def tables_of(records: list[Record], baseline: str | None = None) -> list[Table]:
@@ -44,13 +45,13 @@ def _results(records: list[Record]) -> Table:
         {
             "Instance": printable(getattr(item, "instance", "Mean")),
             "Method": printable(item.method),
-            "Profit": _amount(item.mean("profit")),
-            "Worst": _amount(min(getattr(item, "profits", ()), default=None)),
-            "Best": _amount(max(getattr(item, "profits", ()), default=None)),
-            "Benchmark": _amount(item.mean("benchmark")),
-            "Gap %": _fixed(item.mean("gap")),
-            "To best s": _fixed(item.mean("seconds_to_best")),
-            "Wall s": _fixed(item.mean("seconds")),
+            "Profit": amount(item.mean("counted_profit")),
+            "Worst": amount(min(getattr(item, "profits", ()), default=None)),
+            "Best": amount(max(getattr(item, "profits", ()), default=None)),
+            "Benchmark": amount(item.mean("benchmark")),
+            "Gap %": fixed(item.mean("gap")),
+            "To best s": fixed(item.mean("seconds_to_best")),
+            "Wall s": fixed(item.mean("seconds")),
             "Status": printable(getattr(item, "status", "")),
         }
         for group in (scores, totals)
@@ -61,8 +62,12 @@ def _results(records: list[Record]) -> Table:
         needless.add("Method")
     if len(scores) == len(records):
         needless.update(("Worst", "Best"))
-    headings, cells = _filled_columns(rows, needless)
-    return Table("Results", headings, cells[: len(scores)], cells[len(scores) :])
+    headings, cells = filled_columns(rows, needless)
+    note = (
+        "Means over the seeds. A run that failed, was late or was infeasible counts as profit 0. "
+        "The gap is (benchmark - profit) / benchmark."
+    )
+    return Table("Results", headings, cells[: len(scores)], cells[len(scores) :], note)
 
 
 def _comparison(records: list[Record], baseline: str) -> Table:
@@ -83,16 +88,20 @@ def _comparison(records: list[Record], baseline: str) -> Table:
             "Losses": losses,
             "Difference %": f"{difference:+.2f}",
             f"{CONFIDENCE:.0%} interval": interval,
-            "To match s": "never" if seconds == math.inf else _fixed(seconds),
+            "To match s": "never" if seconds == math.inf else fixed(seconds),
         }
         if standing.solver == baseline:
             row = {key: row[key] if key in ("Rank", "Solver") else "" for key in row}
             row["Difference %"] = "baseline"
         rows.append(row)
-    return Table(f"Against {printable(baseline)}", *_filled_columns(rows, set()), means=[])
+    note = (
+        "Wins, ties and losses count instances, by the mean over the seeds. The difference is the "
+        "mean gain over the baseline's profit. To match is the median time to reach that profit."
+    )
+    return Table(f"Against {printable(baseline)}", *filled_columns(rows, set()), note=note)
 
 
-def _filled_columns(
+def filled_columns(
     rows: list[dict[str, str]], needless: set[str]
 ) -> tuple[list[str], list[list[str]]]:
     headings = [
@@ -103,10 +112,14 @@ def _filled_columns(
     return headings, [[row[heading] for heading in headings] for row in rows]
 
 
+def escaped(text: str) -> str:
+    """For Markdown."""
+    return re.sub(r"([\\`*_\[\]<>|&~$!])", r"\\\1", text)
+
+
 def render_markdown(table: Table) -> str:
     def line(cells: list[str]) -> str:
-        escaped = (re.sub(r"([\\`*_\[\]<>|&~$!])", r"\\\1", cell) for cell in cells)
-        return f"| {' | '.join(escaped)} |\n"
+        return f"| {' | '.join(map(escaped, cells))} |\n"
 
     rule = ["---" if heading in TEXT_COLUMNS else "---:" for heading in table.headings]
     return "".join(map(line, [table.headings, rule, *table.rows, *table.means]))
@@ -122,9 +135,9 @@ def render_latex(table: Table) -> str:
     return "\\hline\n".join([f"\\begin{{tabular}}{{{alignment}}}\n", *parts, "\\end{tabular}\n"])
 
 
-def _amount(value: float | None) -> str:
+def amount(value: float | None) -> str:
     return "" if value is None else f"{round(value, 2) if value >= 1 else value:.12g}"
 
 
-def _fixed(value: float | None) -> str:
+def fixed(value: float | None) -> str:
     return "" if value is None else f"{round(value, 2) + 0.0:.2f}"

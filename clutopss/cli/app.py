@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from clutopss.cli import about, batch, generate, solutions, solve
+from clutopss.cli import about, batch, checking, generate, results, solutions, solve
 from clutopss.cli import options as shared
 from clutopss.cli.options import OUTPUT, SEARCH
 from clutopss.model.errors import InputError
@@ -28,9 +28,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    solutions.check,
+    checking.check,
     batch.bench,
-    batch.report,
+    results.report,
+    results.values,
+    about.describe,
     solutions.plot,
     solutions.export,
     generate.generate,

@@ -1,18 +1,15 @@
-"""The commands that run a batch and report on it."""
+"""The command that runs a batch."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from clutopss import methods
 from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.cli.batch_output import conclude, follow
-from clutopss.formats.files import require_writable, write_atomically
-from clutopss.formats.text import printable
+from clutopss.cli.steering import parameters_from
 from clutopss.model.errors import InputError
 from clutopss.runtime.cores import usable_cores
 from clutopss.solvers import backends
@@ -21,6 +18,7 @@ from clutopss.solving import make_options, require_time_limit
 # The bench package is imported late, to keep it out of the main job's time limit.
 if TYPE_CHECKING:
     from clutopss.bench.programs import Program
+    from clutopss.bench.variants import Variant
 
 GATE, SOLVERS = "Benchmarks and gates", "Other solvers"
 Baseline = Annotated[
@@ -47,7 +45,12 @@ def bench(
         str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
     ] = None,
     benchmarks: Annotated[
-        Path | None, Option(metavar="FILE", help="Values to compare with.", rich_help_panel=GATE)
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Values, or a batch's results. If repeated, the highest counts.",
+            rich_help_panel=GATE,
+        ),
     ] = None,
     max_gap: Annotated[
         float | None,
@@ -63,6 +66,18 @@ def bench(
             rich_help_panel=GATE,
         ),
     ] = None,
+    max_shortfall: Annotated[
+        float | None,
+        Option(
+            metavar="PERCENT",
+            help="Fail if the mean gap, with gains as 0, is above this.",
+            rich_help_panel=GATE,
+        ),
+    ] = None,
+    require_values: Annotated[
+        bool,
+        Option("--require-values", help="Fail if an instance has no value.", rich_help_panel=GATE),
+    ] = False,
     stop_at_benchmark: Annotated[
         bool,
         Option(
@@ -73,6 +88,24 @@ def bench(
         list[str] | None,
         Option(metavar="NAME", help="Repeat it to compare methods.", rich_help_panel=shared.SEARCH),
     ] = None,
+    operators: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAMES",
+            help="Run only these. Repeat it to compare lists.",
+            rich_help_panel=shared.SEARCH,
+        ),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="NAME=A,B,C",
+            help="A parameter's value, or several to compare.",
+            rich_help_panel=shared.SEARCH,
+        ),
+    ] = None,
+    parameters: shared.ParameterFile = None,
     solver: Annotated[
         list[str] | None,
         Option(
@@ -103,6 +136,14 @@ def bench(
             rich_help_panel=SOLVERS,
         ),
     ] = None,
+    backslash: Annotated[
+        bool,
+        Option(
+            "--backslash",
+            help="Begin {file}'s name with one, for the course's Java reader.",
+            rich_help_panel=SOLVERS,
+        ),
+    ] = False,
     seed: shared.Seed = 0,
     threads: shared.Threads = None,
     iterations: shared.Iterations = None,
@@ -116,29 +157,34 @@ def bench(
     from clutopss.bench.batch import Batch
     from clutopss.bench.entries import find_entries
     from clutopss.bench.gates import Gates
+    from clutopss.bench.programs import Program
     from clutopss.bench.records import Settings
+    from clutopss.bench.values import highest_values
     from clutopss.formats.arc_names import compile_names
-    from clutopss.formats.values import read_values
 
     require_time_limit(seconds)
     make_options(seed, threads, iterations, backend, None, patience)
-    solvers = _solvers(method or [], solver or [])
-    _require_baseline(baseline, list(solvers))
+    solvers = _solvers(
+        method or [], operators or [], parameters_from(parameters, assignments or ()), solver or []
+    )
+    require_baseline(baseline, list(solvers))
     if max_loss is not None and not (len(solvers) > 1 and math.isfinite(max_loss)):
         raise InputError("--max-loss needs a number of per cent, and two solvers to compare")
     if not 0 <= grace < math.inf:
         raise InputError(f"the grace must be 0 or more seconds, not {grace}")
     for names in arc_names or ():
         compile_names(names)
-    for limit in (max_gap, max_instance_gap):
-        if limit is not None and not (benchmarks and math.isfinite(limit)):
-            raise InputError("a gate needs a number of per cent, and --benchmarks FILE")
+    gates = Gates(max_gap, max_instance_gap, max_loss, max_shortfall, require_values or None)
+    if gates.need_values and not (benchmarks and all(map(math.isfinite, gates.given.values()))):
+        raise InputError("a gate needs a number of per cent, and --benchmarks FILE")
     if scheduler:
         threads = threads or 1
     else:
         backends.require(backend)
         jobs, threads = _share_cores(jobs, threads)
-    entries = find_entries(paths, read_values(benchmarks) if benchmarks else None, console.notice)
+    entries = find_entries(
+        paths, highest_values(benchmarks) if benchmarks else None, console.notice
+    )
     settings = Settings(
         time_limit=seconds,
         threads=threads,
@@ -148,7 +194,14 @@ def bench(
         vehicles=vehicles,
         grace=grace,
         arc_names=arc_names or [],
-        solvers={name: program.command for name, program in solvers.items() if program},
+        solvers={name: own.command for name, own in solvers.items() if isinstance(own, Program)},
+        variants={
+            name: " ".join(own.flags)
+            for name, own in solvers.items()
+            if not isinstance(own, Program) and own.flags
+        },
+        backslash=backslash,
+        gates=gates.given,
         baseline=baseline,
         patience=patience,
     )
@@ -160,15 +213,21 @@ def bench(
         follow(batch, pools.run_on_cluster(batch.jobs(), scheduler, console.notice))
     else:
         follow(batch, pools.run_locally(batch.jobs(), jobs))
-    conclude(batch, Gates(max_gap, max_instance_gap, max_loss))
+    conclude(batch, has_values=bool(benchmarks))
 
 
-def _solvers(method_names: list[str], commands: list[str]) -> dict[str, "Program | None"]:
+def _solvers(
+    method_names: list[str],
+    operators: list[str],
+    values: dict[str, list[object]],
+    commands: list[str],
+) -> dict[str, "Program | Variant"]:
     from clutopss.bench.programs import PLACEHOLDERS, Program
+    from clutopss.bench.variants import variants_of
 
-    if not method_names and not commands:
+    if not method_names and (operators or values or not commands):
         method_names = ["auto"]
-    solvers: dict[str, Program | None] = {methods.find(name).name: None for name in method_names}
+    solvers: dict[str, Program | Variant] = {**variants_of(method_names, operators, values)}
     for program in map(Program.parse, commands):
         if solvers.setdefault(program.name, program) is not program:
             raise InputError(f"two solvers are named {program.name}")
@@ -178,7 +237,7 @@ def _solvers(method_names: list[str], commands: list[str]) -> dict[str, "Program
     return solvers
 
 
-def _require_baseline(baseline: str | None, names: list[str]) -> None:
+def require_baseline(baseline: str | None, names: list[str]) -> None:
     if baseline is not None and baseline not in names:
         raise InputError(f"the baseline must be one of {', '.join(names)}, not {baseline!r}")
 
@@ -189,39 +248,3 @@ def _share_cores(jobs: int, threads: int | None) -> tuple[int, int]:
     if jobs > (most := max(cores // threads, 1)):
         console.notice(f"running {most} at once, not {jobs}: there are {cores} cores")
     return min(jobs, most), threads
-
-
-def report(
-    results: Annotated[
-        Path, Argument(metavar="RESULTS", help="A batch's folder, or its results.json.")
-    ],
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output", "-o", metavar="FILE", help="The page (.html), or the table (.md or .tex)."
-        ),
-    ] = None,
-    pictures: Annotated[bool, Option(help="Draw each instance; about a second each.")] = True,
-    baseline: Baseline = None,
-) -> None:
-    """Turn a batch's results into one HTML page, or a Markdown or LaTeX table."""
-    from clutopss.bench import records, tables
-
-    source = results / records.SUMMARY if results.is_dir() else results
-    settings, runs = records.load(source)
-    _require_baseline(baseline, list(dict.fromkeys(run.method for run in runs)))
-    settings = replace(settings, baseline=baseline or settings.baseline)
-    path = output or source.with_name("report.html")
-    kind = path.suffix.lower()
-    if kind not in (".html", ".md", ".tex"):
-        raise InputError(f"{path}: the name must end in .html, .md or .tex")
-    require_writable(path)
-    if kind == ".html":
-        from clutopss.bench.report import render_html
-
-        content = render_html(source.parent, settings, runs, pictures, console.notice)
-    else:
-        render = tables.render_markdown if kind == ".md" else tables.render_latex
-        content = "\n".join(map(render, tables.tables_of(runs, settings.baseline)))
-    write_atomically(path, content)
-    console.say(f"Wrote {printable(str(path))}")

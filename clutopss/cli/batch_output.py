@@ -1,6 +1,8 @@
 """What a person sees while a batch runs, and when it is over."""
 
 import sys
+import time
+from collections.abc import Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
@@ -13,9 +15,10 @@ from clutopss.formats.text import printable
 # The bench package is imported late, to keep it out of the main job's time limit.
 if TYPE_CHECKING:
     from clutopss.bench.batch import Batch
-    from clutopss.bench.gates import Gates
     from clutopss.bench.pools import Finished
     from clutopss.bench.tables import Table
+
+PROGRESS_SECONDS = 3.0
 
 
 def follow(batch: "Batch", finished: "Finished") -> None:
@@ -49,21 +52,40 @@ def follow(batch: "Batch", finished: "Finished") -> None:
         console.leave(1)
 
 
-def conclude(batch: "Batch", gates: "Gates") -> None:
-    from clutopss.bench import comparison, exports, scores, tables
+def through_instances(names: list[str], work: str) -> Iterator[str]:
+    """A bar on a terminal, and otherwise a line now and then."""
+    from rich.progress import track
 
-    records = batch.records
-    baseline = comparison.baseline_of(records, batch.settings.baseline)
-    checks = gates.checks(records, baseline)
+    if sys.stderr and sys.stderr.isatty():
+        yield from track(
+            names, f"instances {work}", console=console.rich_console(error=True), transient=True
+        )
+        return
+    due = time.monotonic() + PROGRESS_SECONDS
+    for done, name in enumerate(names):
+        if time.monotonic() > due:
+            due = time.monotonic() + PROGRESS_SECONDS
+            console.say(f"[{done}/{len(names)}] instances {work}", error=True)
+        yield name
+
+
+def conclude(batch: "Batch", *, has_values: bool) -> None:
+    from clutopss.bench import exports, gates, marks, scores, tables
+
+    records, checks = batch.records, gates.checks_of(batch.settings, batch.records)
+    graded = marks.marks_of(records, checks)
     batch.save_summary()
     write_atomically(batch.folder / "results.csv", exports.render_csv(records))
     write_atomically(batch.folder / "junit.xml", exports.render_junit(checks))
+    write_atomically(batch.folder / "marks.csv", exports.csv_of(marks.Mark._fields, graded))
+    for name, text in marks.feedback_files(records, checks):
+        write_atomically(batch.folder / "feedback" / name, text)
 
-    results, *compared = tables.tables_of(records, baseline)
+    results, *compared = tables.tables_of(records, batch.settings.baseline)
     _show(results)
     for total in scores.totals_of(scores.scores_of(records)):
         console.say(printable(str(total)))
-    for table in compared:
+    for table in (*compared, marks.marks_table(graded)):
         console.say(f"\n{table.title}")
         _show(table)
     remarks = (
@@ -76,10 +98,15 @@ def conclude(batch: "Batch", gates: "Gates") -> None:
     faults = [f"FAILED {check.name}: {check.fault}" for check in checks if check.fault]
     for line in (f"Results are in {batch.folder}", *faults):
         console.say(printable(line))
+    values = {run.instance: run.benchmark for run in records}
+    missing = sum(not value for value in values.values()) if has_values else 0
+    caveat = f"{missing} of {len(values)} instances had no value"
     if faults:
+        if missing:
+            console.say(caveat)
         raise typer.Exit(1)
-    if any(limit is not None for limit in vars(gates).values()):
-        console.say("PASSED")
+    if batch.settings.gates:
+        console.say(f"PASSED, but {caveat}" if missing else "PASSED")
 
 
 def _show(table: "Table") -> None:

@@ -1,48 +1,18 @@
-"""The commands that look at one instance or solution: check, plot and export."""
+"""The commands that look at one instance or solution: plot and export."""
 
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Option
 
 from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.formats.files import require_other, require_writable, write_atomically
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import advice_on_times, read_and_check, read_solution
+from clutopss.formats.solutions import read_solution
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
-from clutopss.model.instance import notices_about
-
-MOST_VIOLATIONS = 50
-
-
-def check(
-    file: shared.InstanceFile,
-    solution: shared.SolutionFile,
-    allow_waiting: shared.AllowWaiting = False,
-    vehicles: shared.Vehicles = None,
-    arc_names: shared.ArcNames = None,
-) -> None:
-    """Test a solution, and name each constraint that it breaks."""
-    instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-    for notice in notices_about(instance):
-        console.notice(notice)
-    routes, verdict = read_and_check(instance, solution, [arc_names] if arc_names else [])
-    if verdict.feasible:
-        console.say(f"feasible, profit {verdict.profit:.15g}")
-        return
-    numbered = any(violation.constraint for violation in verdict.violations)
-    key = "; the numbers are those of the constraints in the course brief" if numbered else ""
-    console.say(f"infeasible{key}")
-    for violation in verdict.violations[:MOST_VIOLATIONS]:
-        console.say(f"  {printable(str(violation))}")
-    if len(verdict.violations) > MOST_VIOLATIONS:
-        console.say(f"  and {len(verdict.violations) - MOST_VIOLATIONS} more")
-    if advice := advice_on_times(instance, routes):
-        console.say(advice)
-    raise typer.Exit(1)
+from clutopss.solvers import backends
 
 
 def plot(
@@ -83,11 +53,17 @@ def export(
 
     brief = BriefModel(read(file, vehicles=vehicles, allow_waiting=allow_waiting))
     render = render_lp if kind == "lp" else render_mps
-    write_atomically(path, render(brief.model, brief.column_names, brief.row_names))
+    write_atomically(path, render(brief.model, brief.column_names, brief.rows()))
     console.say(
         f"Wrote {printable(str(path))}: {len(brief.column_names):,} variables, "
-        f"{len(brief.row_names):,} constraints"
+        f"{brief.row_count:,} constraints"
     )
+    size = max(len(brief.column_names), brief.row_count)
+    if not backends.fault_of("gurobi") and size > (most := backends.gurobi_capacity()):
+        console.notice(
+            f"the model is too large for the Gurobi licence here, which solves up to {most:,.0f} "
+            "variables and as many constraints"
+        )
     if loop := brief.zero_loop():
         console.notice(
             f"the brief's model admits closed loops of length 0, such as through the nodes "

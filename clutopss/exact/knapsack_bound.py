@@ -27,7 +27,7 @@ def knapsack_bound(problem: Problem) -> float:
         room = float(problem.fleet_time + problem.vehicles * problem.slack)
         return min(bound, problem.round_bound(_knapsack(profit, work, room) * (1 + 1e-9)))
     entry = np.zeros(problem.size)
-    entry[nodes] = _entry_times(problem)
+    entry[nodes] = entry_times(problem)
     # What several clusters have in common costs each of them only its share.
     sharers = np.bincount(members, minlength=problem.size)[members]
     site_of = problem.site[members].astype(np.int64)
@@ -55,7 +55,7 @@ def _every_vehicle_has_work(problem: Problem) -> bool:
     return skilled and len(problem.nodes) >= problem.vehicles
 
 
-def _entry_times(problem: Problem) -> Ticks:
+def entry_times(problem: Problem) -> Ticks:
     """For each node, the shortest way to its site from the start or from another site."""
     entry = problem.travel[problem.site[0]].copy()
     for row in range(0, len(problem.travel), ROWS_AT_ONCE):

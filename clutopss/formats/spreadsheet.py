@@ -16,6 +16,10 @@ def as_text(name: str) -> str:
     return f"'{printable(name)}" if formula else printable(name)
 
 
+def from_text(cell: str) -> str:
+    return re.sub(r"^'(?=\s*[-=+@])", "", cell)
+
+
 def rows_below(text: Text, header: re.Match[str]) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row that is not empty, by the lower-case names in the header line, with its line."""
     delimiter, above = max(DELIMITERS, key=header[0].count), text.line_at(header.start()) - 1

@@ -48,14 +48,14 @@ def test_a_folder_with_everything_in_it():
         "b/one.txt": ("optimal", 0),
         "zero": ("optimal", None),
         "new": ("optimal", None),
-        "cut": ("failed", None),
+        "cut": ("failed", 100),
         "empty": ("failed", None),
     }
     assert run.stderr.count("passing over") == 3
     for said in ("2 files are named one", "zero has the benchmark value 0", "new has no benchmark"):
         assert said in run.stderr
     assert "a/cut.txt, line 8" in run.stdout
-    assert ElementTree.parse("results/junit.xml").getroot().get("failures") == "2"
+    assert ElementTree.parse("results/junit.xml").getroot().get("failures") == "3"
     assert "a/cut.txt, line 8" in ElementTree.parse("results/junit.xml").find("*/failure").text
 
 
@@ -128,7 +128,7 @@ def test_names_stay_text_everywhere(example):
     assert ("<b>" in page, "=&lt;b&gt;$x_1$ &amp;" in page, page.count('<img src="data:')) == (
         False,
         True,
-        3,
+        5,
     )
     assert r"=\<b\>\$x\_1\$ \& \[red\]\|%" in Path("r.md").read_text()
     assert (
@@ -158,8 +158,8 @@ def test_the_regression_gate_fails_a_weakened_search():
     gate = ("bench", *files, "--benchmarks", ROOT / "solutions/profits.csv", *flags)
     assert clutop(*gate, "--out", "sound").returncode == 0
     shutil.copytree(clutopss.__path__[0], "clutopss")
-    with Path("clutopss/search/parameters.py").open("a") as parameters:
-        parameters.write("FEW_ORDERED = Parameters(moves=dict(add=1, drop=1))\n")
+    with Path("clutopss/search/presets.py").open("a") as presets:
+        presets.write("FEW_ORDERED = Preset(moves=dict(add=1, drop=1))\n")
     run = clutop(*gate)
     assert (run.returncode, "FAILED mean gap" in run.stdout) == (1, True)
     assert all(record.good for record in stored())

@@ -37,7 +37,7 @@ def perform(code, source="example.txt", **settings):
         source=source,
         content=EXAMPLE.encode(),
         settings=Settings(**{"time_limit": 30, "threads": 1, **settings}),
-        program=Program.parse(team("team", code)),
+        solver=Program.parse(team("team", code)),
     )
     return jobs.perform(job)[0]
 
@@ -143,7 +143,7 @@ def test_a_class_is_graded_side_by_side(example):
     assert "Against ours" in page and "&lt;b&gt;oops" in page
 
     team("weak", writes(BOTH))
-    assert "resuming: 4 runs" in clutop(*command).stderr
+    assert "resuming: 6 runs" in clutop(*command).stderr
     assert [run.profit for run in stored() if run.method == "weak"] == [35, 35]
 
 

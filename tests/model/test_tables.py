@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from clutopss import Cluster, Instance
-from clutopss.exact.knapsack_bound import _entry_times
+from clutopss.exact.knapsack_bound import entry_times
 from clutopss.model.distances import METRICS
 from clutopss.model.problem import NEIGHBOURS, TILE_SIDE, Problem
 
@@ -33,4 +33,4 @@ def test_travel_neighbours_and_entries(geometry):
     nearest = 1 + np.argsort(table[:, 1:-1], stable=True)[:, :NEIGHBOURS]
     assert (problem.neighbours[problem.site] == nearest).all()
     elsewhere = np.where(problem.site[:, None] == problem.site, problem.limit, table)
-    assert (_entry_times(problem) == elsewhere.min(axis=0)[1:-1]).all()
+    assert (entry_times(problem) == elsewhere.min(axis=0)[1:-1]).all()

@@ -1,0 +1,114 @@
+"""The command that checks a solution, or a folder of them."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from clutopss.cli import console
+from clutopss.cli import options as shared
+from clutopss.formats.instances import instance_name, read
+from clutopss.formats.solutions import advice_on_times, read_and_check
+from clutopss.formats.text import printable
+from clutopss.model.errors import InputError
+from clutopss.model.instance import notices_about
+
+MOST_VIOLATIONS = 50
+Result = dict[str, Any]
+
+
+def check(
+    file: Annotated[
+        Path, typer.Argument(metavar="INSTANCE", help="An instance, or a folder of them.")
+    ],
+    solution: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SOLUTION", help="A solution, or a folder of them named as the instances."
+        ),
+    ],
+    allow_waiting: shared.AllowWaiting = False,
+    vehicles: shared.Vehicles = None,
+    arc_names: shared.ArcNames = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Test a solution, and name each constraint that it breaks."""
+
+    def checked(file: Path, solution: Path) -> Result:
+        instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
+        for notice in notices_about(instance):
+            console.notice(notice)
+        routes, verdict = read_and_check(instance, solution, [arc_names] if arc_names else [])
+        advice = None if verdict.feasible else advice_on_times(instance, routes)
+        return _result(file, solution, verdict.profit, list(map(str, verdict.violations)), advice)
+
+    if not solution.is_dir():
+        if file.is_dir():
+            raise InputError(f"{solution}: a folder of instances needs a folder of solutions")
+        report = checked(file, solution)
+        lines = _lines(report)
+    else:
+        results = []
+        for instance_file, answers in _pairs(file, solution):
+            try:
+                if len(answers) != 1:
+                    raise InputError(
+                        f"{solution} has {len(answers) or 'no'} solutions of that name"
+                    )
+                results.append(checked(instance_file, answers[0]))
+            except InputError as error:
+                results.append(
+                    _result(instance_file, next(iter(answers), None), 0, [str(error)], None)
+                )
+        report = {"feasible": all(own["feasible"] for own in results), "results": results}
+        lines = [line for own in results for line in _lines(own, f"{own['instance']}: ")]
+        lines.append(f"{sum(own['feasible'] for own in results)} of {len(results)} feasible")
+    console.say(json.dumps(report) if as_json else "\n".join(map(printable, lines)))
+    if not report["feasible"]:
+        raise typer.Exit(1)
+
+
+def _pairs(instances: Path, folder: Path) -> list[tuple[Path, list[Path]]]:
+    """Each instance with the files of its name; a .sol file goes before any other."""
+    from clutopss.bench.entries import find_entries
+
+    files = [entry.path for entry in find_entries([instances], None, lambda notice: None)]
+    taken = {file.resolve() for file in files}
+    others = [path for path in sorted(folder.iterdir()) if path.resolve() not in taken]
+    pairs = []
+    for file in files:
+        names = (instance_name(file).casefold(), file.name.casefold())
+        own = [path for path in others if instance_name(path).casefold() in names]
+        pairs.append((file, [path for path in own if path.suffix.lower() == ".sol"] or own))
+    return pairs
+
+
+def _result(
+    file: Path, solution: Path | None, profit: float, violations: list[str], advice: str | None
+) -> Result:
+    return {
+        "instance": instance_name(file),
+        "solution": solution and str(solution),
+        "feasible": not violations,
+        "profit": None if violations else int(profit) if profit % 1 == 0 else profit,
+        "violations": violations,
+        "advice": advice,
+    }
+
+
+def _lines(result: Result, prefix: str = "") -> list[str]:
+    if result["feasible"]:
+        return [f"{prefix}feasible, profit {result['profit']:.15g}"]
+    violations, more = (
+        result["violations"][:MOST_VIOLATIONS],
+        result["violations"][MOST_VIOLATIONS:],
+    )
+    numbered = any(violation.startswith("(") for violation in violations)
+    key = "; the numbers are those of the constraints in the course brief" if numbered else ""
+    return [
+        f"{prefix}infeasible{key}",
+        *(f"  {violation}" for violation in violations),
+        *([f"  and {len(more)} more"] if more else []),
+        *filter(None, [result["advice"]]),
+    ]
