@@ -17,7 +17,7 @@ test: $(VENV)/developing
 
 test-checked: $(VENV)/developing
 	CLUTOP_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked/lib
-	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/pytest -q -n auto tests/kernels tests/search -k "not combination and not one_solution and not licence"
+	PYTHONPATH=$(CURDIR)/build/checked/lib $(BIN)/pytest -q -n auto tests/kernels tests/search -m "not timed" -k "not repair and not one_solution and not licence"
 
 lint: $(VENV)/developing
 	$(BIN)/ruff check
@@ -27,6 +27,7 @@ lint: $(VENV)/developing
 
 regression: $(VENV)/installed
 	$(BIN)/clutop bench instances --benchmarks solutions/profits.csv --out results/regression $(shell cat instances/regression.flags)
+	$(BIN)/clutop bench instances/together-30.txt --benchmarks solutions/profits.csv --out results/regression-repair -t 120 --iterations 60000 --threads 1 --operators repair --max-gap 15
 ifneq ($(wildcard $(DATA)/course),)
 	$(BIN)/clutop bench $(DATA)/course --benchmarks solutions/profits.csv --out results/regression-official $(shell cat instances/regression.flags)
 endif

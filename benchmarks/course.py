@@ -7,8 +7,8 @@ from pathlib import Path
 
 from clutopss.bench.records import Record
 from clutopss.generators.course import generate
+from clutopss.runtime.parameters import OPERATORS
 
-from finish import print_losses
 from harness import (
     CLUTOP,
     ONE_THREAD,
@@ -20,13 +20,11 @@ from harness import (
     print_leads,
     print_proofs,
     profits,
-    program,
     public,
     release,
     saved,
 )
-from shapes import draw
-from without_part import CHANGES
+from shapes import SHAPES, draw
 
 BEST = "course/best_known.csv"
 THREE_SEEDS = ("--runs", 3, *TWO_THREADS)
@@ -42,16 +40,9 @@ def _shapes(*names: str) -> list[Path]:
 
 
 def official() -> None:
-    batch(
-        "official-1",
-        _official(),
-        1,
-        *THREE_SEEDS,
-        *against(BEST, False),
-        *methods("auto"),
-        *release(),
-    )
-    batch("official-10", _official(), 10, *THREE_SEEDS, *against(BEST))
+    flags = (*THREE_SEEDS, *against(BEST, False), *methods("auto"), *release())
+    for seconds in (1, 10):
+        batch(f"official-{seconds}", _official(), seconds, *flags)
 
 
 def official_minute() -> None:
@@ -66,18 +57,12 @@ def official_proofs() -> None:
 
 
 def _shapes_at_10() -> list[Record]:
-    return batch("shapes-10", _shapes(), 10, "--seed", 1, *THREE_SEEDS)
+    runs = batch("shapes-10", _shapes(), 10, *THREE_SEEDS, *methods("auto"), *release())
+    return [run for run in runs if run.method == "auto"]
 
 
 def shapes() -> None:
-    """Ten seconds against a release's minute, and against its ten seconds."""
-    both = ("--grace=50", *methods("auto"), *release(60))
-    minute = batch("shapes-minute", _shapes(), 10, *TWO_THREADS, *both)
-    # Its profit follows the machine's speed most, so its other seeds run side by side too.
-    batch("big-fleet-minute", _shapes("big-fleet"), 10, "--seed", 1, *THREE_SEEDS, *both)
-    print_leads("seeds 1 to 3 against seed 0", _shapes_at_10(), minute)
-    if release():
-        batch("shapes-release", _shapes(), 10, *TWO_THREADS, *release())
+    _shapes_at_10()
 
 
 def waiting() -> None:
@@ -105,19 +90,23 @@ def longest() -> None:
     )
 
 
+def operators() -> None:
+    """The promised operators without any anneal, and the repair alone beside its greedy start."""
+    flags = (*ONE_THREAD, *against(BEST))
+    lists = ("--operators=shake,tabu,repair", "--operators=shake,tabu")
+    batch("operators", _official(), 10, "--runs", 3, *flags, *lists)
+    batch("greedy", _official(), 10, *flags, "--operators=repair", "--iterations=0")
+    batch("repair", _official(), 10, *flags, "--operators=repair")
+
+
 def ablation() -> None:
-    """On draws of the larger shapes that tuning did not see."""
-    files = [saved(f"{name}.txt", draw(name, seed=101)) for name in LARGE]
-    arguments = "{file} {seconds} {seed} {output}"
-    parts = [
-        program(f"without-{part}", "without_part.py", f"{part} {arguments}") for part in CHANGES
+    """All operators against all but one, on draws of the shapes that tuning did not see."""
+    files = [saved(f"{name}.txt", draw(name, seed=101)) for name in SHAPES if name != "one-prize"]
+    lists = [
+        "--operators=" + ",".join(name for name in OPERATORS if name != without)
+        for without in (None, "repair", "tabu", "shake")
     ]
-    batch("ablation", files, 10, "--runs", 6, *TWO_THREADS, "--grace=5", *parts)
-
-
-def finishes() -> None:
-    for name in LARGE[:2]:
-        print_losses(name, [draw(name, seed=seed) for seed in (101, 102, 103, 104)], seeds=3)
+    batch("ablation", files, 10, "--runs", 2, *ONE_THREAD, *lists)
 
 
 def towns() -> None:

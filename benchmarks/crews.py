@@ -1,9 +1,11 @@
 """Days of real crews: home care, and orienteering with time windows."""
 
+import csv
 import subprocess
 import sys
 
 import clutopss
+from clutopss.model.solution import driving_time
 
 from harness import DATA, ONE_THREAD, OUT, TWO_THREADS, batch, methods, print_leads, program, public
 
@@ -46,3 +48,14 @@ def toptw() -> None:
         )
         flags = ("--vehicles", vehicles, "--grace=10", *methods("auto"), peer)
         batch(f"toptw-{vehicles}", files, 10, *ONE_THREAD, *flags)
+
+
+def ontime() -> None:
+    """Days on which everything fits: the driving, against that of the published plans."""
+    with open(DATA / "ontime/driving.csv") as file:
+        published = {row["instance"]: row for row in csv.DictReader(file)}
+    for run in batch("ontime", public("ontime/*.json"), 10, *TWO_THREADS):
+        day, row = clutopss.read(DATA / f"ontime/{run.instance}.json"), published[run.instance]
+        solution = clutopss.read_solution(day, OUT / "ontime" / run.solution_file)
+        more = 100 * (driving_time(day, solution) / float(row["driving"]) - 1)
+        print(f"{run.instance}: {run.profit} of {row['all_clusters']}, driving {more:+.2f}%")

@@ -62,11 +62,13 @@ def program(name: str, script: str, arguments: str) -> str:
     return f"--solver={name}={command} {arguments}"
 
 
-def release(seconds: object = "{seconds}") -> list[str]:
+def release() -> list[str]:
     """The options that add an earlier release, if CLUTOP_RELEASE names its command."""
     if not (command := os.environ.get("CLUTOP_RELEASE")):
         return []
-    flags = f"-q -t {seconds} -f {{file}} -o {{output}} --seed {{seed}} --threads {{threads}}"
+    flags = (
+        "-q -t {seconds} -f {file} -o {output} --seed {seed} --threads {threads} --sparse --json"
+    )
     return [f"--solver=release={shlex.quote(command)} {flags}", "--baseline=release"]
 
 

@@ -79,6 +79,18 @@ def pyvrp() -> None:
     )
 
 
+def samples() -> None:
+    """Beside a release, on three seeds."""
+    oplibs = [file for file in by_size(public("oplib/*.oplib")) if dimension(file) >= 400]
+    for name, files in (
+        ("dang", spread(public("dang/*.txt"), 6)),
+        ("oplib", spread(oplibs, 8)),
+        ("cop", spread(_cops()[len(_cops()) // 2 :], 4)),
+        ("sop", spread(by_size(public("sop/*.sop"))[100:], 4)),
+    ):
+        batch(f"sample-{name}", files, 10, "--runs", 3, *ONE_THREAD, *methods("auto"), *release())
+
+
 def relatives() -> None:
     """Samples of the four older sets, beside a release."""
     both = (*ONE_THREAD, *methods("auto"), *release())

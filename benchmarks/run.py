@@ -12,10 +12,16 @@ SUITES = {
         *(course.official, course.official_minute, course.official_proofs),
         *(course.shapes, course.waiting, course.prizes),
         *(course.threads, course.longer, course.longest, course.towns, course.scale),
-        *(course.ablation, course.finishes),
+        *(course.ablation, course.operators),
         *(relatives.dang, relatives.oplib, relatives.oplib_minute, relatives.pyvrp),
-        *(relatives.relatives, relatives.papers, relatives.exact_top, relatives.exact_cop),
-        *(crews.homecare, crews.homecare_long, crews.toptw),
+        *(
+            relatives.samples,
+            relatives.relatives,
+            relatives.papers,
+            relatives.exact_top,
+            relatives.exact_cop,
+        ),
+        *(crews.homecare, crews.homecare_long, crews.toptw, crews.ontime),
     )
 }
 
