@@ -35,7 +35,8 @@ class Preset:
         moves: How often each move is tried.
         hot: The temperature of a fresh anneal.
         warm: The range of temperatures at which a reheat begins.
-        cold: Where every anneal ends.
+        cold: Where an anneal ends.
+        long_cold: Where a large problem's long anneal ends, and reheats take over.
         route_heat: The factor on the temperature for moves that keep the clusters.
         length_price: The share of a tick's earning that it costs.
         fullness_power: How steeply that price falls while the longest route is short.
@@ -64,12 +65,13 @@ class Preset:
     hot: float = 0.58
     warm: tuple[float, float] = (0.055, 0.26)
     cold: float = 0.018
+    long_cold: float = 0.045
     route_heat: float = 0.6
-    length_price: tuple[float, float] = (0.35, 0.18)
+    length_price: tuple[float, float] = (0.22, 0.1)
     fullness_power: float = 4
     rivals: int = 3
-    on_time: tuple[float, float] = (0.35, 0.12)
-    adaptation: float = 25
+    on_time: tuple[float, float] = (0.35, 0.35)
+    adaptation: float = 20
     looseness: float = 1.0
     cluster_reach: int = 32
     route_reach: int = 13
@@ -94,13 +96,14 @@ class Preset:
 
 
 ORDERED = Preset()
-HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, looseness=0.4)
+HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2), looseness=0.4)
 FEW_ORDERED = replace(HARD_TO_TIME, natural_steps=5000, large_from=0.4)
 UNORDERED = Preset(
     moves=UNORDERED_MOVES,
     hot=0.9,
     warm=(0.13, 0.45),
     cold=0.055,
+    long_cold=0.055,
     route_heat=1.0,
     length_price=(0.3, 0.2),
     rivals=0,
@@ -121,6 +124,7 @@ BULKY = replace(
     hot=0.4,
     warm=(0.08, 0.3),
     cold=0.035,
+    long_cold=0.035,
     route_heat=0.01,
     length_price=(0.1, 0.05),
     on_time=(0.8, 0.3),
@@ -138,6 +142,7 @@ TOGETHER = Preset(
     hot=0.6,
     warm=(0.15, 0.5),
     cold=0.03,
+    long_cold=0.03,
     length_price=(0.5, 0.1),
     blink_share=0.03,
     slice_steps=40,
@@ -151,6 +156,7 @@ DAY = replace(
     hot=0.85,
     warm=(0.18, 0.5),
     cold=0.05,
+    long_cold=0.05,
     length_price=(0.35, 0.1),
     cluster_reach=8,
     blink_share=0.02,

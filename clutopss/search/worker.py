@@ -51,7 +51,7 @@ class Worker:
         self.most_served = self.scale.nodes
         self.preset = preset_for(self.problem, self.most_served)
         self.budget = Budget(self.run, self.preset.steps_per_iteration)
-        self.is_large = False
+        self.is_large = self.has_annealed_long = False
         self._engines: dict[bool, Engine] = {}
         self._next_offer = 0.0
 

@@ -105,7 +105,7 @@ def test_every_parameter_changes_the_search(parameter):
     def outcome(**changes):
         short = {"anneal_length": 0.05, "repair_seconds": 0.01, "repair_nodes": 8}
         result = solve(
-            instance, iterations=1200 if alone else 5000, parameters=short | changes, **options
+            instance, iterations=3000 if alone else 5000, parameters=short | changes, **options
         )
         return result.solution, [(own.name, own.calls) for own in result.operators]
 

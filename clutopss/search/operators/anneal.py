@@ -1,5 +1,6 @@
 """Simulated annealing from a fresh start, which founds a family."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from clutopss.search.engines import Engine, RoutingEngine
@@ -15,7 +16,7 @@ from clutopss.search.starts.trials import Trials
 from clutopss.search.worker import Worker
 
 # The most of the budget that an anneal takes: the first, a usual one, and a large problem's.
-FIRST_SHARE, USUAL_SHARE, LONG_SHARE = 0.04, 0.6, 0.94
+FIRST_SHARE, USUAL_SHARE, LONG_SHARE = 0.04, 0.6, 0.88
 FADED_BY, LEAST_WEIGHT = 0.7, 0.15
 """Its weight falls until this share of the budget, since a late family has no time to grow."""
 FOLLOW_UP_ANNEALS = 3
@@ -34,7 +35,7 @@ class Anneal(Operator):
         super().__init__(worker)
         self.starts = [kind(worker) for kind in (Convoy, Sketch, Trials, Empty)]
         self.selector = Selector(self.starts, self.parameters)
-        self.calls, self.has_run_long = 0, False
+        self.calls = 0
 
     @property
     def weight(self) -> float:
@@ -45,7 +46,7 @@ class Anneal(Operator):
         if not self.calls or worker.run.options.operators == (self.name,):
             return True
         if worker.is_large:
-            return not self.has_run_long and worker.budget.used < LATEST_LONG_START
+            return not worker.has_annealed_long and worker.budget.used < LATEST_LONG_START
         return FOLLOW_UP_ANNEALS * worker.anneal_steps <= worker.steps_left
 
     def apply(self, parent: Individual) -> Individual | None:
@@ -81,25 +82,29 @@ class Anneal(Operator):
         return found
 
     def _long(self, start: Start) -> Individual | None:
-        worker, self.has_run_long = self.worker, True
+        worker = self.worker
+        worker.has_annealed_long = True
         engine, heat = start.begin(LONG_SHARE * worker.budget.total_steps)
         is_even = self.problem.ordered and not in_towns(self.problem) and not start.in_convoy
         if worker.pair and is_even and worker.scale.nodes >= JOINT_NODES:
             self._jointly(worker.pair, engine, heat)
         else:
-            worker.cool(engine, ENDLESS, heat, share=self._long_share)
+            self._cool_long(engine, heat)
         return self._finish(engine, start.in_convoy)
 
-    @property
-    def _long_share(self) -> float:
-        return LONG_SHARE - self.worker.budget.used
+    def _cool_long(
+        self, engine: Engine, heat: float, announce: Callable[[float], None] = lambda _: None
+    ) -> None:
+        worker = self.worker
+        end, share = worker.preset.long_cold, LONG_SHARE - worker.budget.used
+        worker.cool(engine, ENDLESS, heat, end=end, share=share, announce=announce)
 
     def _jointly(self, pair: Pair, engine: Engine, heat: float) -> None:
         assert isinstance(engine, RoutingEngine)
         worker, steps = self.worker, self.worker.preset.slice_steps
         with pair.anneal(engine, heat) as joint:
             if joint.leader is engine:
-                worker.cool(engine, ENDLESS, heat, share=self._long_share, announce=joint.lead)
+                self._cool_long(engine, heat, joint.lead)
                 return
             joint.enter(engine)
             while not joint.is_over and not worker.budget.spent:

@@ -19,6 +19,9 @@ class Crossover(Reheat):
     def supports(problem: Problem) -> bool:
         return not problem.has_windows
 
+    def is_ready(self) -> bool:
+        return not self.worker.has_annealed_long or self.worker.run.options.chooses_operators
+
     def apply(self, parent: Individual) -> Individual | None:
         rng = self.worker.rng
         mate = self.worker.pool.pick(rng, breadth=1.0)

@@ -3,28 +3,26 @@
 from clutopss.search.operators.base import Operator
 from clutopss.search.pool import Individual
 
-LONGEST_SHARE = 0.2
-"""The most of the budget that one reheat takes."""
+LONGEST_SHARE, LARGE_SHARE = 0.2, 0.01
+"""The most of the budget that one reheat takes: usually, and on a large problem."""
+LARGE_HEAT = 0.3
 
 
 class Reheat(Operator):
+    """A large problem's is cooler, since it has no time to rebuild what more heat would undo."""
+
     name = "reheat"
-
-    @property
-    def steps(self) -> float:
-        worker = self.worker
-        return self.parameters.reheat_length * worker.preset.reheat_length * worker.anneal_steps
-
-    def is_ready(self) -> bool:
-        """One that is cut short would only undo a large problem's long anneal."""
-        worker = self.worker
-        has_no_rival = worker.run.options.chooses_operators
-        return has_no_rival or not worker.is_large or self.steps <= worker.steps_left
 
     def apply(self, parent: Individual) -> Individual | None:
         worker, engine = self.worker, self.worker.engine(parent.in_convoy)
+        steps = self.parameters.reheat_length * worker.preset.reheat_length * worker.anneal_steps
+        heat, share = (
+            self.parameters.reheat_heat * worker.draw_from(worker.preset.warm),
+            LONGEST_SHARE,
+        )
+        if worker.has_annealed_long:
+            heat, share = max(LARGE_HEAT * heat, worker.preset.cold), LARGE_SHARE
         engine.restart(parent.stops, worker.scale)
-        heat = self.parameters.reheat_heat * worker.draw_from(worker.preset.warm)
-        worker.cool(engine, self.steps, heat, share=LONGEST_SHARE)
+        worker.cool(engine, steps, heat, share=share)
         found = worker.best_of(engine)
         return found and found.as_child_of(parent)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from contextlib import nullcontext
 
 from clutopss.search.engines import Engine
+from clutopss.search.presets import in_towns
 from clutopss.search.worker import Worker
 
 
@@ -36,7 +37,8 @@ class Empty(Start):
     name = ""
 
     def is_ready(self) -> bool:
-        return True
+        """In towns, trials take its place."""
+        return not (self.problem.ordered and in_towns(self.problem))
 
     def prepare(self, engine: Engine, steps: float) -> float:
         engine.restart([[]] * self.problem.vehicles, self.worker.scale)
