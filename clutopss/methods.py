@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from clutopss import loaders
 from clutopss.model.errors import InputError
@@ -20,7 +21,12 @@ THESIS = "Yahiaoui 2018"
 
 @dataclass(frozen=True)
 class Method:
-    """`load` imports its function. That of an `exact` method runs in the solver's process."""
+    """`load` imports its function. That of an `exact` method runs in the solver's process.
+
+    `search` says when the default search runs beside an exact one: all the while, before and
+    after it, or never.
+    Only a method that `shortens` goes on to shorten the routes; the papers' stay as published.
+    """
 
     name: str
     summary: str
@@ -29,16 +35,18 @@ class Method:
     load: Callable[[], loaders.Algorithm]
     exact: bool = False
     one_vehicle: bool = False
+    search: Literal["throughout", "around", "never"] = "around"
+    shortens: bool = False
 
 
 # fmt: off
 METHODS = {method.name: method for method in (
     Method("auto", "The default: VNS, tabu search, annealing and MILP repair, then a proof",
-           "this project", PROBLEMS, loaders.auto),
+           "this project", PROBLEMS, loaders.auto, search="throughout", shortens=True),
     Method("exact", "The strongest proof for the problem, beside the default search",
-           "this project", PROBLEMS, loaders.exact, exact=True),
+           "this project", PROBLEMS, loaders.exact, exact=True, search="throughout", shortens=True),
     Method("cp-sat", "A direct CP-SAT model, with no heuristic start",
-           "this project", PROBLEMS, loaders.cp_sat, exact=True),
+           "this project", PROBLEMS, loaders.cp_sat, exact=True, search="never", shortens=True),
     Method("cop-tabu-basic", "COP-TABU", ANGELELLI, ("COP",), loaders.cop_tabu_basic),
     Method("cop-tabu-multistart", "COP-TABU with restarts", ANGELELLI, ("COP",),
            loaders.cop_tabu_multistart),

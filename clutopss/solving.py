@@ -29,8 +29,8 @@ from clutopss.solvers import backends
 MAX_THREADS = 256
 POLL_SECONDS = 0.05
 MENDING_SHARE = 0.2
-SHORTENING_METHODS, SHORTENING_SHARE = ("auto", "exact", "cp-sat"), 0.03
-"""The papers' methods stay as published. A day keeps this share of its time for shortening."""
+SHORTENING_SHARE = 0.03
+"""A day keeps this share of its time for shortening."""
 SLOW_START_NODES = 1200
 """From this size on, a short limit may be over before the search is set up."""
 
@@ -115,13 +115,8 @@ def solve(
 
     margin = min(POLL_SECONDS, time_limit / 4)
     try:
-        worker = start(run, method, deadline=started + time_limit - margin)
-        while worker.is_alive() and not run.is_over:
-            worker.join(min(POLL_SECONDS, run.seconds_left))
-            report_improvements()
-        if not run.seconds_left:
-            worker.join(margin / 2)  # for the last solution of a search that is just ending
-        finish(run, method)
+        run.deadline = started + time_limit - margin
+        supervise(run, method, lambda: run.deadline + margin / 2, report_improvements)
         best = run.incumbent.best
         report_improvements()
     except KeyboardInterrupt as interrupt:
@@ -225,26 +220,33 @@ def start_from_mended(run: Run, old: OldRoutes, time_limit: float) -> None:
         run.notify(losses)
 
 
-def start(run: Run, method: str, *, deadline: float) -> threading.Thread:
-    """The method works in the background, so that the caller can keep the time limit."""
-    run.deadline = deadline
-    return run.start_thread(lambda: _work(run, methods.find(method)))
+def supervise(
+    run: Run, method: str, last_moment: Callable[[], float], look: Callable[[], None]
+) -> threading.Thread:
+    """Let the method work in the background, and call `look` often, until the run is over.
 
-
-def finish(run: Run, method: str) -> None:
-    """Tell the workers to end. What they do from now on is in no statistics."""
+    A search that is just ending may offer solutions from the run's deadline to the `last_moment`.
+    Returns its thread, which has been told to end.
+    """
+    chosen = methods.find(method)
+    worker = run.start_thread(lambda: _work(run, chosen))
+    while (left := last_moment() - time.monotonic()) > 0:
+        worker.join(min(left, POLL_SECONDS))
+        if not worker.is_alive() or (run.is_over and run.seconds_left):
+            break
+        look()
     run.stop()
     run.statistics.close()
-    counts = run.options.iterations is not None and not methods.find(method).exact
-    if counts and not run.seconds_left:
+    if run.options.iterations is not None and not chosen.exact and not run.seconds_left:
         run.notify(f"{CUT_SHORT}, so the result is not repeatable")
+    return worker
 
 
 def _work(run: Run, method: methods.Method) -> None:
     if not run.seconds_left:
         return
     slow = run.instance.size >= SLOW_START_NODES and run.instance.rule not in ("together", "day")
-    if slow and method.name in ("auto", "exact"):
+    if slow and method.search == "throughout":
         run.offer(greedy_routes(run.instance))
     bound = knapsack_bound(run.problem)
     run.problem.obstacles  # noqa: B018 (worked out now, since the exit has no time to spare)
@@ -256,7 +258,7 @@ def _work(run: Run, method: methods.Method) -> None:
         keeps_time = run.instance.rule == "day" and run.options.iterations is None
         share = 1 - SHORTENING_SHARE if keeps_time and not run.options.chooses_operators else 1
         _apply(method, run.part(share * run.seconds_left))
-    if method.name in SHORTENING_METHODS and run.has_routes_to_shorten and not run.called_off:
+    if method.shortens and run.has_routes_to_shorten and not run.called_off:
         from clutopss.search.shortening import shorten
 
         shorten(run)
@@ -265,9 +267,9 @@ def _work(run: Run, method: methods.Method) -> None:
 def _apply(method: methods.Method, run: Run) -> None:
     from clutopss import proving  # only now, so that the first file does not wait for it
 
-    if method.name == "exact":
+    if method.exact and method.search == "throughout":
         proving.prove_beside_search(run, method.load)
     elif method.exact:
-        proving.prove(run, method.load, heuristic=method.name != "cp-sat")
+        proving.prove(run, method.load, heuristic=method.search == "around")
     else:
         method.load()(run)

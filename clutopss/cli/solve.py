@@ -105,12 +105,10 @@ def execute(
         """The last write is paid from the reserve first: a short limit has little to spare."""
         return started + seconds - max(reserve, LEAST_RESERVE + 2 * saver.cost)
 
-    worker = solving.start(run, method, deadline=last_moment() - LAST_OFFER_SECONDS)
+    run.deadline = last_moment() - LAST_OFFER_SECONDS
     display = progress.open_display(run, started + seconds, quiet)
-    while not signals.received and (left := last_moment() - time.monotonic()) > 0:
-        worker.join(min(left, solving.POLL_SECONDS))
-        if not worker.is_alive() or (run.is_over and run.seconds_left):
-            break
+
+    def look() -> None:
         failed = saver.failure
         saver.save_if_due()
         if saver.saved:
@@ -120,7 +118,8 @@ def execute(
         display.update()
         if tracing:
             tracing.write()
-    solving.finish(run, method)
+
+    worker = solving.supervise(run, method, lambda: 0 if signals.received else last_moment(), look)
     saver.save()
     if tracing:
         tracing.write()
