@@ -27,7 +27,7 @@ lint: $(VENV)/developing
 
 regression: $(VENV)/installed
 	$(BIN)/clutop bench instances --benchmarks solutions/profits.csv --out results/regression $(shell cat instances/regression.flags)
-	$(BIN)/clutop bench instances/together-30.txt --benchmarks solutions/profits.csv --out results/regression-repair -t 120 --iterations 60000 --threads 1 --operators repair --max-gap 15
+	$(BIN)/clutop bench instances/together-30.txt --benchmarks solutions/profits.csv --out results/regression-repair -t 120 --iterations 60000 --threads 1 --operators repair --max-gap 12
 ifneq ($(wildcard $(DATA)/course),)
 	$(BIN)/clutop bench $(DATA)/course --benchmarks solutions/profits.csv --out results/regression-official $(shell cat instances/regression.flags)
 endif

@@ -19,6 +19,7 @@ TAKES = {
     "course": {"seed", "clusters", "vehicles", "tightness", "services", "skills", "nodes", "apart"}
     | {"shortest", "work", "towns", "profits", "prize", "tmax"},
     "cop": {"source", "clusters", "vehicles", "tightness", "profits", "tour_length"},
+    "day": {"seed", "clusters", "vehicles"},
     "stoptw": {"source", "seed", "clusters", "fleet"},
 }
 
@@ -32,7 +33,7 @@ def generate(
         Path | None,
         Option("--output", "-o", metavar="FILE", help="A .txt or .json file; by default stdout."),
     ] = None,
-    kind: Annotated[str, Option(metavar="NAME", help="course, cop or stoptw.")] = "course",
+    kind: Annotated[str, Option(metavar="NAME", help="course, cop, day or stoptw.")] = "course",
     source: Annotated[
         Path | None,
         Option("--from", metavar="FILE", help="A TSPLIB file (cop) or a Solomon file (stoptw)."),

@@ -1,7 +1,10 @@
 """JSON version 2: a `Day`, with the keys of its parts. docs/crews.md defines it."""
 
-from collections.abc import Callable, Collection
+import json
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
+
+import numpy as np
 
 from clutopss.model.day import Day
 from clutopss.model.day_parts import Job, Place, Vehicle, Visit
@@ -29,6 +32,27 @@ def parse(document: Fields, name: str) -> Day:
     if isinstance(rows, list) and any(bool in map(type, row) for row in rows if type(row) is list):
         raise PartError("travel must hold numbers or null, not true or false", "travel")
     return Day(**{"name": name, **fields})
+
+
+def lines(day: Day) -> Iterator[str]:
+    """The day's keys, as they follow the format and the version. Each part has a line."""
+    for key in ("name", "speed"):
+        if value := getattr(day, key):
+            yield f'  "{key}": {json.dumps(value)}'
+    travel = [] if day.travel is None else np.where(np.isinf(day.travel), None, day.travel).tolist()  # type: ignore[call-overload]
+    for key, items in zip((*LISTS, "travel"), (day.places, day.fleet, day.jobs, travel)):
+        if items or key != "travel":
+            rows = ",".join(f"\n    {json.dumps(item, default=_plain)}" for item in items)
+            yield f'  "{key}": [{rows}\n  ]'
+
+
+def _plain(part: object) -> object:
+    if isinstance(part, frozenset):
+        return sorted(part)
+    given = vars(part).items()
+    return {
+        key: value for key, value in given if key == "end" or not (value is None or value is False)
+    }
 
 
 def _blamed(kind: str, index: int, given: Any, fault: PartError) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from clutopss.formats import day_json, json_text
 from clutopss.formats.text import Text
+from clutopss.model.day import Day
 from clutopss.model.errors import PartError
 from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Cluster, Instance
 from clutopss.model.names import hint
@@ -73,6 +74,9 @@ def _refuse_oversize(text: Text) -> None:
 
 
 def render(instance: Instance) -> str:
+    if isinstance(instance, Day):
+        head = [f'  "format": "{FORMAT}"', f'  "version": {day_json.VERSION}']
+        return "{\n" + ",\n".join([*head, *day_json.lines(instance)]) + "\n}\n"
     fields = {key: getattr(instance, key) for key in SHAPES}
     fields["clusters"] = [
         {key: value for key, value in vars(cluster).items() if value is not None}

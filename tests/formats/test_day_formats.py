@@ -7,6 +7,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 from clutopss import (
@@ -21,7 +22,9 @@ from clutopss import (
     write_solution,
 )
 from clutopss.formats.instances import write
+from clutopss.generators.day import generate
 
+from days import tiny_day
 from support import CASES, DATA, QUICK, ROOT, RULES, clutop, needs_data, tiny
 
 EXAMPLE = ROOT / "instances" / "renovation-day.json"
@@ -198,3 +201,12 @@ def test_the_command_writes_a_schedule_that_the_others_read(tmp_path):
     again = clutop("-f", EXAMPLE, "--initial", "a.csv", "--iterations", 0, "--json")
     assert json.loads(again.stdout)["profit"] == 1190
     assert clutop("-f", EXAMPLE, "--schedule", "nowhere/a.csv").returncode == 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_day_that_is_written_reads_back(seed, tmp_path):
+    day = tiny_day(seed) if seed % 2 else generate(seed=seed, clusters=seed)
+    write(day, tmp_path / "day.json")
+    again = read("day.json")
+    assert (again.places, again.fleet, again.jobs) == (day.places, day.fleet, day.jobs)
+    assert np.array_equal(again.travel, day.travel)
