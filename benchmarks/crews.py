@@ -5,9 +5,21 @@ import subprocess
 import sys
 
 import clutopss
+from clutopss.generators.day import generate
 from clutopss.model.solution import driving_time
 
-from harness import DATA, ONE_THREAD, OUT, TWO_THREADS, batch, methods, print_leads, program, public
+from harness import (
+    DATA,
+    ONE_THREAD,
+    OUT,
+    TWO_THREADS,
+    batch,
+    methods,
+    print_leads,
+    program,
+    public,
+    saved,
+)
 
 # Tuning used pr04, pr10, pr15, pr19, r112 and r209.
 TOPTW = {
@@ -59,3 +71,19 @@ def ontime() -> None:
         solution = clutopss.read_solution(day, OUT / "ontime" / run.solution_file)
         more = 100 * (driving_time(day, solution) / float(row["driving"]) - 1)
         print(f"{run.instance}: {run.profit} of {row['all_clusters']}, driving {more:+.2f}%")
+
+
+def day_steps() -> None:
+    """What an iteration costs at ten times the visits, on routes of the same length."""
+    for clusters in (750, 7500):
+        day = clutopss.read(saved(f"day-{clusters}.json", generate(seed=101, clusters=clusters)))
+        seconds = []
+        for iterations in (40_000, 80_000):
+            result = clutopss.solve(
+                day, 600, iterations=iterations, threads=1, operators=["anneal"]
+            )
+            seconds.append(result.operators[0].seconds)
+        each, first = 1000 * (seconds[1] - seconds[0]) / 40_000, result.history[0][0]
+        print(
+            f"{day.size - 2} visits: {each:.3f} ms an iteration, first routes after {first:.1f} s"
+        )

@@ -21,7 +21,7 @@ SUITES = {
             relatives.exact_top,
             relatives.exact_cop,
         ),
-        *(crews.homecare, crews.homecare_long, crews.toptw, crews.ontime),
+        *(crews.homecare, crews.homecare_long, crews.toptw, crews.ontime, crews.day_steps),
     )
 }
 

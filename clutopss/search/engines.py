@@ -197,7 +197,7 @@ class DayEngine:
     """For a `Day`. A plan that lacks a required cluster is the best only until there is another."""
 
     def __init__(self, problem: DayProblem, preset: Preset, seed: int) -> None:
-        self.preset, self.annealer = preset, DayAnnealer(problem, seed)
+        self.problem, self.preset, self.annealer = problem, preset, DayAnnealer(problem, seed)
         self.annealer.inserter.blink_share = preset.blink_share
         self.annealer.reach = preset.cluster_reach
         self.annealer.waiting_weight = preset.waiting_weight
@@ -216,8 +216,8 @@ class DayEngine:
         self.annealer.anneal(steps, temperature * self.scale.profit, share * self.scale.earning)
 
     def best(self) -> Individual:
-        annealer = self.annealer
-        return Individual(annealer.best_profit, annealer.best_length, annealer.best_stops())
+        stops = self.annealer.best_stops()  # its profit is a running sum, which may be a little off
+        return Individual(self.problem.profit_of(stops), self.annealer.best_length, stops)
 
 
 def make_engine(problem: Problem, preset: Preset, seed: int) -> Engine:

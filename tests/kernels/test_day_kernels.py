@@ -1,8 +1,11 @@
 """The kernels for days, against Floyd-Warshall in exact fractions."""
 
+from itertools import chain
 from random import Random
 
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from clutopss.kernels.day.annealer import DayAnnealer
 from clutopss.kernels.day.plan import Plan
@@ -46,11 +49,38 @@ def test_placing_visits_agrees_with_the_twin(seed):
             plan.settle(nodes[0], len(nodes))
         else:
             for node in placed:
-                plan.remove(node)
+                plan.unplace(node)
             plan.undo_delays()
         assert_times_agree(plan, problem, judge(day, stops)[2])
-    assert plan.retime()
+    assert plan.load(stops)
     assert_times_agree(plan, problem, judge(day, stops)[2])
+
+
+@given(seed=st.integers(0, 10**6))
+def test_removing_clusters_and_taking_that_back_agree_with_the_twin(seed):
+    day, rng = optional(tiny_day(seed, 14)), Random(seed)
+    problem = DayProblem(day)
+    assume(problem.candidates)
+    annealer = DayAnnealer(problem, seed)
+    annealer.anneal(50, 1.0, 0.0)
+    plan, stops = Plan(problem), annealer.best_stops()
+    assert plan.load(stops)
+    for _ in range(6):
+        gone = {
+            node for c in problem.candidates if rng.random() < 0.25 for node in problem.clusters[c]
+        }
+        for node in sorted(gone.intersection(chain(*stops))):
+            plan.remove(node)
+        fewer = [[node for node in route if node not in gone] for route in stops]
+        assert plan.retime() == bool(judge(day, fewer))
+        if judge(day, fewer) and rng.random() < 0.6:
+            stops = fewer
+            plan.keep()
+        else:
+            plan.restore()
+        _, driving, ranges = judge(day, stops)
+        assert_times_agree(plan, problem, ranges)
+        assert plan.length / problem.scale == pytest.approx(float(driving), abs=1e-8)
 
 
 @pytest.mark.parametrize("seed", range(40))

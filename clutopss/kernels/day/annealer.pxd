@@ -6,7 +6,7 @@ from clutopss.kernels.day.plan cimport Plan
 from clutopss.kernels.day.ruin cimport Ruin
 from clutopss.kernels.rng cimport RandomNumberGenerator
 
-cdef double URGENT
+cdef double URGENT, ROUNDING
 
 @cython.final
 cdef class DayAnnealer:
@@ -17,11 +17,11 @@ cdef class DayAnnealer:
     cdef const int32_t[::1] first, size, cluster_of
     cdef const double[::1] work, prize
     cdef const uint8_t[::1] required
-    cdef int32_t[::1] pool
+    cdef int32_t[::1] pool, stale, is_stale
     cdef double[::1] priority
     cdef int64_t[::1] listed, best_next
     cdef int64_t stamp
-    cdef int clusters, pooled
+    cdef int clusters, pooled, stale_count
     cdef double noise_now, thrift
     cdef public double room_share, noise, waiting_weight
     cdef public int reach, strangers
@@ -37,6 +37,7 @@ cdef class DayAnnealer:
     cdef void _consider_around(self, int node) noexcept nogil
     @cython.locals(pays=bint, time=double, priority=double, k=int)
     cdef void _consider(self, int cluster) noexcept nogil
+    @cython.locals(gain=double, entered=int)
     cdef void _measure(self) noexcept nogil
     cdef void _accept(self) noexcept nogil
     cdef bint _beats_best(self) noexcept nogil

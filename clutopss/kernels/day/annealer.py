@@ -1,5 +1,7 @@
 """Annealing a day by ruin and recreate. Every plan on the way keeps all rules of time."""
 
+import math
+
 import cython
 import numpy as np
 
@@ -12,12 +14,15 @@ from clutopss.model.solution import Stops
 
 URGENT = 1e100
 """What a required cluster counts as paying, when the order of insertion is drawn."""
+ROUNDING = 1e-12
+"""The share of the profit by which a running sum of gains may be off."""
 
 
 class DayAnnealer:
     """Fewer `missing` required clusters always win; then profit, less the price of driving.
 
     The best plan has the fewest missing, then the highest profit, then the least driving.
+    `stale` lists the nodes whose successors may differ from those in that plan.
     """
 
     def __init__(self, problem: DayProblem, seed: int) -> None:
@@ -33,20 +38,19 @@ class DayAnnealer:
         self.pool = np.zeros(self.clusters, np.int32)
         self.priority, self.listed = np.zeros(self.clusters), np.zeros(self.clusters, np.int64)
         self.best_next = np.zeros(len(self.plan.next), np.int64)
-        self.stamp = self.pooled = 0
+        self.stale, self.is_stale = np.zeros((2, len(self.plan.next)), np.int32)
+        self.stamp = self.pooled = self.stale_count = 0
         self.room_share, self.noise, self.waiting_weight = 0.55, 0.7, 0.25
         self.reach, self.strangers = 8, 1
         self.load([[]] * problem.vehicles)
 
     def load(self, stops: Stops) -> None:
         """Take over routes of whole clusters, unless they break a rule of time."""
-        self.plan.clear()
-        for vehicle, route in enumerate(stops):
-            self.plan.link(vehicle, route)
-        if not self.plan.retime():
-            self.plan.clear()
-        self._measure()
-        self._accept()
+        self.plan.load(stops)
+        served = np.asarray(self.plan.vehicle)[self.first] >= 0
+        self.profit = math.fsum(np.asarray(self.prize)[served])
+        self.missing, self.length = int(np.asarray(self.required)[~served].sum()), self.plan.length
+        np.asarray(self.best_next)[:] = self.plan.next
         self.keep_as_best()
 
     def best_stops(self) -> list[list[int]]:
@@ -61,8 +65,10 @@ class DayAnnealer:
     def keep_as_best(self) -> None:
         self.best_missing, self.best_profit = self.missing, self.profit
         self.best_length = self.length
-        for node in range(self.best_next.shape[0]):
-            self.best_next[node] = self.plan.next[node]
+        for k in range(self.stale_count):
+            node = self.stale[k]
+            self.best_next[node], self.is_stale[node] = self.plan.next[node], False
+        self.stale_count = 0
 
     def anneal(self, steps: int, temperature: float, length_price: float) -> None:
         with cython.nogil:
@@ -132,19 +138,26 @@ class DayAnnealer:
         self.pool[k], self.priority[k] = cluster, priority
 
     def _measure(self) -> None:
-        self.new_profit, self.new_missing, self.new_length = 0.0, 0, self.plan.length()
-        for cluster in range(self.clusters):
-            if self.plan.vehicle[self.first[cluster]] >= 0:
-                self.new_profit += self.prize[cluster]
-            else:
-                self.new_missing += self.required[cluster]
+        gain, self.new_missing, self.new_length = 0.0, self.missing, self.plan.length
+        for k in range(self.plan.changes):
+            node = self.plan.changed[k]
+            if node < self.plan.heads and not self.plan.tied[node]:
+                entered = (self.plan.vehicle[node] >= 0) - self.plan.was_routed(node)
+                gain += entered * self.prize[self.cluster_of[node]]
+                self.new_missing -= entered * self.required[self.cluster_of[node]]
+        self.new_profit = self.profit + gain
 
     def _accept(self) -> None:
         self.profit, self.missing, self.length = self.new_profit, self.new_missing, self.new_length
+        for k in range(self.plan.changes):
+            node = self.plan.changed[k]
+            if not self.is_stale[node]:
+                self.is_stale[node], self.stale[self.stale_count] = True, node
+                self.stale_count += 1
         self.plan.keep()
 
     def _beats_best(self) -> bool:
         if self.missing != self.best_missing:
             return self.missing < self.best_missing
-        gain, rounding = self.profit - self.best_profit, 1e-13 * self.best_profit
+        gain, rounding = self.profit - self.best_profit, ROUNDING * self.best_profit
         return gain > rounding or (gain >= -rounding and self.length < self.best_length)

@@ -1,10 +1,10 @@
 cimport cython
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from clutopss.kernels.day.plan cimport Plan
 from clutopss.kernels.rng cimport RandomNumberGenerator
 
-cdef int ATTEMPTS
+cdef int ATTEMPTS, MOST_VEHICLES
 cdef double IMPOSSIBLE
 
 @cython.final
@@ -14,9 +14,10 @@ cdef class Inserter:
     cdef const uint8_t[:, ::1] can
     cdef int64_t[:, ::1] slot, low, high
     cdef double[:, ::1] cost
-    cdef int64_t[::1] banned, precedes, follows, marked
+    cdef int64_t[::1] banned, precedes, follows, marked, fleet, listed
+    cdef const int32_t[:, ::1] related
     cdef int64_t stamp, mark
-    cdef int best_slot
+    cdef int best_slot, room
     cdef readonly double impossible
     cdef public double blink_share, waiting_weight
 
@@ -31,6 +32,10 @@ cdef class Inserter:
     cdef bint insert_at(self, int first, int count, int64_t[::1] vehicles, int64_t[::1] starts) noexcept nogil
     cdef inline bint _is_before(self, int other, int node, int64_t start) noexcept nogil
     cdef void _take_back(self, int first, int placed) noexcept nogil
+    @cython.locals(count=int, vehicle=int)
+    cdef int _list_vehicles(self, int node) noexcept nogil
+    @cython.locals(is_new=int)
+    cdef inline int _list_vehicle(self, int node, int vehicle, int count) noexcept nogil
     @cython.locals(least=int64_t, most=int64_t)
     cdef inline void _mark_own_visits(self, int node) noexcept nogil
     @cython.locals(slot=int64_t, node=int64_t, blocked=bint)

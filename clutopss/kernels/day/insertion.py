@@ -9,6 +9,8 @@ from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.model.day_problem import DayProblem
 
 ATTEMPTS, IMPOSSIBLE = 3, 1e300
+MOST_VEHICLES = 64
+"""In a larger fleet a visit is offered to this many: those near it, and others at random."""
 
 
 class Inserter:
@@ -29,7 +31,8 @@ class Inserter:
         self.banned = np.zeros(size, np.int64)
         self.precedes, self.follows = np.zeros((2, size), np.int64)
         self.marked = np.zeros(problem.vehicles, np.int64)
-        self.mark = 0
+        self.related, self.mark = problem.related, 0
+        self.fleet, self.listed = np.zeros((2, problem.vehicles + 1), np.int64)
         self.stamp, self.best_slot, self.impossible = 1, -1, IMPOSSIBLE
         self.blink_share = self.waiting_weight = 0.0
 
@@ -79,7 +82,7 @@ class Inserter:
 
     def _take_back(self, first: int, placed: int) -> None:
         for node in range(first, first + placed):
-            self.plan.remove(node)
+            self.plan.unplace(node)
         self.plan.undo_delays()
 
     def _choose(self, node: int) -> float:
@@ -104,11 +107,12 @@ class Inserter:
     def _list_slots(self, row: int, node: int, opens: int, closes: int) -> int:
         count, duration = 0, self.plan.duration[node]
         self._mark_own_visits(node)
-        for vehicle in range(self.plan.vehicles):
+        for k in range(self._list_vehicles(node)):
+            vehicle = self.fleet[k]
             slot, end = self.plan.heads + vehicle, self.plan.tails + vehicle
             if self.marked[vehicle] == self.mark:
                 slot, end = self._first_slot(vehicle), self._end_of_slots(vehicle)
-            while self.can[node, vehicle] and slot != end and slot < self.plan.tails:
+            while slot != end and slot < self.plan.tails:
                 after, free = (
                     self.plan.next[slot],
                     self.plan.earliest[slot] + self.plan.duration[slot],
@@ -128,6 +132,29 @@ class Inserter:
                         count += 1
                 slot = after
         return count
+
+    def _list_vehicles(self, node: int) -> int:
+        """In `fleet`. One that has a visit of the same cluster is seldom of use, and is extra."""
+        count, vehicles, self.room = 0, self.plan.vehicles, MOST_VEHICLES
+        vehicle = 0
+        if vehicles > MOST_VEHICLES:
+            vehicle = self.rng.below(vehicles)
+            for k in range(self.related.shape[1]):
+                near = self.plan.vehicle[self.related[node, k]]
+                if near >= 0 and self.room > MOST_VEHICLES // 4:
+                    count = self._list_vehicle(node, near, count)
+        for _ in range(vehicles):
+            count = self._list_vehicle(node, vehicle, count)
+            if not self.room:
+                break
+            vehicle = vehicle + 1 if vehicle + 1 < vehicles else 0
+        return count
+
+    def _list_vehicle(self, node: int, vehicle: int, count: int) -> int:
+        is_new = self.can[node, vehicle] & (self.listed[vehicle] != self.mark)
+        self.fleet[count], self.listed[vehicle] = vehicle, self.mark
+        self.room -= is_new & (self.marked[vehicle] != self.mark)
+        return count + is_new
 
     def _mark_own_visits(self, node: int) -> None:
         self.mark += 1
