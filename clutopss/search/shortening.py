@@ -9,7 +9,7 @@ from clutopss.search.worker import Shared, Worker
 HOT, COLD = 0.5, 0.03
 """Temperatures, in the mean driving time for each visit."""
 MOST_ITERATIONS_A_VISIT = 300
-MOST_PATIENCE_A_VISIT = 5000
+MOST_PATIENCE_A_VISIT = 1250
 LONGEST_STRING = 30
 NEGLIGIBLE = 1e-4
 """All driving together costs this share of the least profit, so that no cluster is given up."""
@@ -45,7 +45,9 @@ def _anneal(shared: Shared, index: int) -> None:
     scale = replace(worker.scale, profit=leg * earning, earning=earning)
     engine = worker.engine()
     iterations = visits * min(20 + 2 * visits, MOST_ITERATIONS_A_VISIT)
-    patience, in_vain = visits * min(4 * visits**2, MOST_PATIENCE_A_VISIT), 0
+    patience, in_vain = visits * min(visits**2, MOST_PATIENCE_A_VISIT), 0
+    if problem.has_windows:  # ruin and recreate has no 2-opt, and needs longer
+        patience *= 4
     while in_vain < patience and not worker.budget.spent:
         best = run.incumbent.best
         engine.restart(run.stops, scale)
@@ -55,4 +57,4 @@ def _anneal(shared: Shared, index: int) -> None:
         if engine.profit >= 0:
             run.offer(engine.best().stops)
         in_vain = in_vain + iterations if run.incumbent.best is best else 0
-        iterations = min(2 * iterations, patience // 3)
+        iterations = min(2 * iterations, patience // 3 + 1)
