@@ -11,7 +11,7 @@ from clutopss.model.names import hint
 OPERATORS = ("anneal", "tabu", "shake", "repair", "reheat", "crossover")
 DEFAULT = "default"
 """Stands for all of them, in a list of operators."""
-OwnOperator = Callable[[list[list[int]]], object]
+OwnOperator = Callable[[list[list[int]]], Any]
 
 
 def _parameter(default: float, lowest: float, highest: float, meaning: str) -> Any:

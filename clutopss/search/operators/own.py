@@ -1,8 +1,8 @@
 """A user's own function from routes to routes."""
 
-from clutopss.model.solution import Solution, has_whole_routes, stops_of
+from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
 from clutopss.runtime.parameters import OPERATORS, OwnOperator
-from clutopss.search.operators.base import Operator
+from clutopss.search.operators.base import Operator, Outcome
 from clutopss.search.pool import Individual
 from clutopss.search.starts.first import individual_of
 from clutopss.search.worker import Worker
@@ -29,20 +29,30 @@ class Own(Operator):
     def is_ready(self) -> bool:
         return not self.lock.locked()
 
+    def call(self, parent: Individual) -> Outcome:
+        if not self.lock.acquire(blocking=False):  # another thread has just been faster
+            return Outcome(None, 0.0, 0.0)
+        return super().call(parent)
+
     def apply(self, parent: Individual) -> Individual | None:
-        worker, instance = self.worker, self.problem.instance
-        worker.budget.charge(worker.preset.slice_steps)
-        if not self.lock.acquire(blocking=False):
-            return None
+        self.worker.budget.charge(self.worker.preset.slice_steps)
         try:
-            answer = self.function([[0, *route, self.problem.end] for route in parent.stops])
-            solution = answer if isinstance(answer, Solution | None) else Solution(answer)  # type: ignore[arg-type]
-            if solution and not has_whole_routes(instance, solution):
-                raise ValueError(f"each vehicle needs a route from node 0 to {self.problem.end}")
-        except BaseException as error:  # even an exit must end only the operator; the lock stays
+            stops = self._answer(parent.stops)
+        except BaseException as error:  # even an exit ends only the operator: its lock stays taken
             cause = f"{type(error).__name__}: {error}"
-            worker.run.notify(f"the operator {self.name} failed ({cause}), and is called no more")
+            self.worker.run.notify(
+                f"the operator {self.name} failed ({cause}), and is called no more"
+            )
             return None
         self.lock.release()
-        found = solution and individual_of(self.problem, stops_of(solution))
+        found = stops and individual_of(self.problem, stops)
         return found.as_child_of(parent) if found and found.profit >= 0 else None
+
+    def _answer(self, stops: Stops) -> Stops | None:
+        answer = self.function([[0, *route, self.problem.end] for route in stops])
+        if answer is None:
+            return None
+        solution = answer if isinstance(answer, Solution) else Solution(answer)
+        if not has_whole_routes(self.problem.instance, solution):
+            raise ValueError(f"each vehicle needs a route from node 0 to {self.problem.end}")
+        return stops_of(solution)
