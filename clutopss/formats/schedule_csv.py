@@ -91,7 +91,7 @@ def parse(text: Text, instance: Instance, *, lenient: bool = False) -> Sheet:
         sheet.stops[vehicle].append(node)
         if row.get("start") and not lenient:
             at = text.number(row["start"], "the start", line)
-            written = row["start"].replace(",", ".").removesuffix(".0")  # how programs print 494
+            written = re.sub(r"(?<=\d)\.0$", "", row["start"].replace(",", "."))  # 494.0 is whole
             last_digit = Decimal(written).as_tuple().exponent
             # A spreadsheet keeps 15 digits, whatever it shows.
             noise = allowance(at, instance.origin) + 1e-14 * abs(at) + 1e-9 * (at - instance.origin)

@@ -78,12 +78,13 @@ def schedule(
         release.update(enumerate((instance.windows[:, 0] - origin).tolist()))
     for node, at in (not_before or {}).items() if instance.allow_waiting else ():
         release[node] = max(at - origin, release.get(node, 0.0))
+    held = max([origin, *(not_before or {}).values()]) - origin
     # A longest path settles within one round for each node; more means a deadlock.
     for _ in range(sum(map(len, routes)) + 1):
         times = tuple(_drive(*vehicle, release) for vehicle in zip(routes, steps, leaving))
         start = {node: at for route, ats in zip(routes, times) for node, at in zip(route, ats)}
         if isinstance(instance, Day):
-            hopeless = max(start.values(), default=0) > 2 * instance.length and not not_before
+            hopeless = max(start.values(), default=0) > 2 * instance.length + held
             if hopeless or not _keep_gaps(instance, start, release):
                 break
         elif not instance.allow_waiting or not _delay(instance, start, release):
