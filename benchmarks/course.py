@@ -100,11 +100,11 @@ def operators() -> None:
 
 
 def ablation() -> None:
-    """All operators against all but one, on draws of the shapes that tuning did not see."""
+    """All operators against all but the repair, on draws of the shapes that tuning did not see."""
     files = [saved(f"{name}.txt", draw(name, seed=101)) for name in SHAPES if name != "one-prize"]
     lists = [
         "--operators=" + ",".join(name for name in OPERATORS if name != without)
-        for without in (None, "repair", "tabu", "shake")
+        for without in (None, "repair")
     ]
     batch("ablation", files, 10, "--runs", 2, *ONE_THREAD, *lists)
 
