@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from functools import cached_property
 from itertools import combinations_with_replacement, pairwise
@@ -122,20 +122,6 @@ class Problem:
 
     def leg(self, origin: int, destination: int) -> int:
         return int(self.travel[self.site[origin], self.site[destination]])
-
-    def start_times(self, stops: Stops) -> Ticks:
-        """When each node of the routes starts if no vehicle waits; 0 for the other nodes."""
-        start = np.zeros(self.size, np.int64)
-        for route in filter(len, stops):
-            start[list(route)] = self.starts_along((0, *route))[1:]
-        return start
-
-    def starts_along(self, stretch: Sequence[int]) -> Ticks:
-        """Without waiting, and counted from the start of its first node."""
-        nodes, starts = np.array(stretch), np.zeros(len(stretch), np.int64)
-        sites = self.site[nodes]
-        np.cumsum(self.travel[sites[:-1], sites[1:]] + self.duration[nodes[:-1]], out=starts[1:])
-        return starts
 
     def profit_of(self, stops: Stops) -> float:
         return math.fsum(self.profit[self.candidates][self.served(stops)].tolist())

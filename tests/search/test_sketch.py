@@ -30,6 +30,11 @@ def towns(seed, profit=1.0, side=5.0, vehicles=1):
     )
 
 
+def length(problem, route):
+    legs = problem.legs([0, *route], [*route, problem.end]).diagonal()
+    return legs.sum() + problem.duration[route].sum()
+
+
 def towns_of(stops):
     return {(node - 1) // TOWN for route in stops for node in route}
 
@@ -49,10 +54,8 @@ def test_a_coarse_route_takes_about_as_long_as_the_route_through_its_customers(s
     [route] = coarse.expand([places])
     assert sorted(route) == sorted(node for place in places for node in coarse.regions[place - 1])
     places.sort(key=lambda place: route.index(coarse.regions[place - 1][0]))
-    real = problem.starts_along((0, *route, problem.end))[-1] / problem.horizon
-    rough = (
-        coarse.problem.starts_along((0, *places, coarse.problem.end))[-1] / coarse.problem.horizon
-    )
+    real = length(problem, route) / problem.horizon
+    rough = length(coarse.problem, places) / coarse.problem.horizon
     assert rough == pytest.approx(real, rel=0.15)
 
 
