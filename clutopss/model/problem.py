@@ -221,8 +221,7 @@ class Problem:
     @cached_property
     def crowding(self) -> float:
         """How much nearer neighbours are than on an evenly filled map: 2 or more in towns."""
-        first, members, _ = self.membership
-        heads = members[first[:-1]]
+        heads = self.heads
         if len(heads) < CROWDING_SAMPLE:
             return 1.0
         sample, middle = heads[:: len(heads) // CROWDING_SAMPLE], len(heads) // 2

@@ -58,7 +58,7 @@ class ConvoyMap(Problem):
         self.size, self.end, self.vehicles = count + 2, count + 1, len(convoys)
         self.rule, self.ordered, self.waiting, self.must_drive = "all", False, False, False
         self.travel, self.symmetric = whole.travel, whole.symmetric
-        self.site = whole.site[[0, *members[first[:-1]], whole.end]]
+        self.site = whole.site[[0, *whole.heads, whole.end]]
         self.horizon = self.limit = int(LONGER * whole.horizon)
         self.tolerance = whole.tolerance
         work = WORK_SHARE * np.add.reduceat(whole.duration[members], first[:-1])
