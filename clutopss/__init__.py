@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from clutopss.formats.solutions import read_solution, write_schedule
     from clutopss.model.checker import Verdict, check
     from clutopss.model.day import Day
-    from clutopss.model.day_parts import Job, Place, Vehicle, Visit
+    from clutopss.model.day_parts import Break, Job, Place, Vehicle, Visit
     from clutopss.model.errors import InputError, NoSolutionError
     from clutopss.model.instance import Cluster, Instance
     from clutopss.model.solution import Solution
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Break",
     "Cluster",
     "Day",
     "InputError",
@@ -49,6 +50,7 @@ __all__ = [
 
 # Loaded on first use, so that the command can catch signals before numpy is imported.
 _HOMES = {
+    "Break": "model.day_parts",
     "Cluster": "model.instance",
     "Day": "model.day",
     "InputError": "model.errors",

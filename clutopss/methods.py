@@ -93,7 +93,7 @@ def choose(name: str, instance: Instance, backend: str) -> Method:
         )
     if method.one_vehicle and instance.vehicles > 1:
         raise InputError(f"the method {name} takes one vehicle, not {instance.vehicles}")
-    skilled = instance.skills is not None and instance.rule in ("all", "any")
+    skilled = instance.skills is not None and instance.may_serve_in_part
     if skilled and method.problems != PROBLEMS:
         raise InputError(f"the method {name} does not take vehicles with skills")
     if method.exact and backend == "none":
@@ -114,7 +114,7 @@ def require_operators(name: str, instance: Instance, options: Options) -> None:
         if options.backend == "none"
         else {}
     )
-    if instance.rule in ("together", "day"):
+    if instance.has_windows:
         unfit |= dict.fromkeys(("tabu", "crossover"), "does not take a problem with windows")
     reasons = [
         unfit.get(operator) if isinstance(operator, str) else None for operator in options.operators

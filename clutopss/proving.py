@@ -176,9 +176,11 @@ def _arcs(problem: Problem) -> int:
     places = len(problem.nodes)
     if problem.ordered:
         places = sum(len(set(problem.site[list(problem.clusters[c])])) for c in problem.candidates)
-    elif problem.rule == "together":
+    elif problem.instance.in_teams:
         places = len(problem.candidates)
-    return problem.vehicles * places**2 // 2 * (DAY_ARC_WEIGHT if problem.rule == "day" else 1)
+    elif problem.has_windows:
+        return DAY_ARC_WEIGHT * problem.vehicles * places**2 // 2
+    return problem.vehicles * places**2 // 2
 
 
 def _search_without_solver(run: Run) -> None:

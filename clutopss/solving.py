@@ -245,7 +245,7 @@ def supervise(
 def _work(run: Run, method: methods.Method) -> None:
     if not run.seconds_left:
         return
-    slow = run.instance.size >= SLOW_START_NODES and run.instance.rule not in ("together", "day")
+    slow = run.instance.size >= SLOW_START_NODES and not run.instance.has_windows
     if slow and method.search == "throughout":
         run.offer(greedy_routes(run.instance))
     bound = knapsack_bound(run.problem)
@@ -255,7 +255,7 @@ def _work(run: Run, method: methods.Method) -> None:
         loaders.auto()  # importing is part of the start-up, and not of the search
     run.searching_since = time.monotonic()
     if not run.finished:
-        keeps_time = run.instance.rule == "day" and run.options.iterations is None
+        keeps_time = run.instance.driving_matters and run.options.iterations is None
         share = 1 - SHORTENING_SHARE if keeps_time and not run.options.chooses_operators else 1
         _apply(method, run.part(share * run.seconds_left))
     if method.shortens and run.has_routes_to_shorten and not run.called_off:

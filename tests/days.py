@@ -5,14 +5,16 @@
 
 import math
 import sys
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement, pairwise, permutations, product
 from random import Random
 
-from clutopss import Day, Job, Place, Vehicle, Visit
+from clutopss import Break, Day, Job, Place, Vehicle, Visit
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
+from clutopss.model.breaks import BREAK
 
 from support import run_of
 
@@ -56,6 +58,38 @@ def tiny_day(seed, visits=5, roads=True):
     return Day(places=places, vehicles=fleet, clusters=jobs, travel=travel)
 
 
+@cache
+def ruled_day(seed, visits=4, roads=True):
+    """A tiny day with breaks, several windows, loads, allowed vehicles and jobs for one vehicle."""
+    day, rng = tiny_day(seed, visits, roads), Random(f"rules {seed}")
+    names = [vehicle.name for vehicle in day.fleet]
+
+    def window(low=0, high=12):
+        first = rng.randint(low, high)
+        return first, first + rng.choice((0, 1, 3))
+
+    def crew(vehicle):
+        first = math.ceil(vehicle.shift[0])
+        breaks = [
+            Break(window(first + 3 * k, first + 4 + 3 * k), rng.choice((0, 1, 1, 2.5)))
+            for k in range(rng.choice((0, 1, 1, 2)))
+        ]
+        shift = vehicle.shift[0], rng.choice((None, *[vehicle.shift[1] + 8] * 4))
+        return replace(vehicle, shift=shift, breaks=breaks, capacity=rng.choice((None, 0.3, 0.5)))
+
+    def visit(plain):
+        if rng.random() < 0.4:
+            plain = replace(plain, window=None, windows=[window(), window()])
+        allowed = rng.choice((None, None, None, rng.sample(names, rng.randint(1, len(names)))))
+        return replace(plain, load=rng.choice((0, 0.1, 0.2)), vehicles=allowed)
+
+    jobs = [
+        replace(job, visits=list(map(visit, job.visits)), same_vehicle=rng.random() < 0.4)
+        for job in day.jobs
+    ]
+    return day.replace(vehicles=list(map(crew, day.fleet)), clusters=jobs)
+
+
 def team_day(seed, jobs, vehicles, largest, shift=120):
     """Equal vehicles, and jobs whose visits start together or nearly, at points on a line."""
     rng = Random(f"team {seed}")
@@ -77,14 +111,22 @@ def exact(number):
     return int(fraction) if fraction.denominator == 1 else fraction
 
 
-def judge(day, stops):
-    """Profit, driving and each node's range of starts by Floyd-Warshall; None if infeasible."""
+def judge(day, stops, windows=None):
+    """Profit, driving and each node's range of starts by Floyd-Warshall; None if infeasible.
+
+    Breaks are marked in the stops. Without `windows` for the nodes, every choice is tried.
+    """
     visits = [None, *(visit for job in day.jobs for visit in job.visits)]
+    if windows is None:
+        nodes = [node for route in stops for node in route if node != BREAK]
+        choices = product(*(visits[node].windows or [visits[node].window] for node in nodes))
+        return next(filter(None, (judge(day, stops, dict(zip(nodes, c))) for c in choices)), None)
     index = {place.name: k for k, place in enumerate(day.places)}
-    nodes = [0, *(node for route in stops for node in route)]
-    most = {
-        (a, b): 0 if a == b else math.inf for a in nodes for b in nodes
-    }  # of b's less a's start
+    driver = {node: v for v, route in enumerate(stops) for node in route if node != BREAK}
+    nodes = [0, *driver]
+    nodes += [(v, k) for v in set(driver.values()) for k in range(len(day.fleet[v].breaks))]
+    # The most that b's start may lie behind a's.
+    most = {(a, b): 0 if a == b else math.inf for a in nodes for b in nodes}
 
     def between(a, b, least, greatest=None):
         most[b, a] = min(most[b, a], -least)
@@ -106,25 +148,43 @@ def judge(day, stops):
         served = [node in nodes for node in cluster.nodes]
         if any(served) != all(served) or (job.required and not all(served)):
             return None
+        if job.same_vehicle and len({driver.get(node) for node in cluster.nodes}) > 1:
+            return None
         profit += job.profit * all(served)
         for a, b in pairwise(cluster.nodes if all(served) else ()):
             between(a, b, *span(visits[b].gap or (visits[a].duration, None)))
-    for vehicle, route in zip(day.fleet, stops):
+    for v in set(driver.values()):
+        vehicle, taken = day.fleet[v], 0
+        loads = [exact(visits[node].load) for node in stops[v] if node != BREAK]
+        if vehicle.capacity is not None and sum(loads) > exact(vehicle.capacity):
+            return None
+        # The last visit and the time used up since its start; the same for the last visit or break.
         last, place, busy = 0, vehicle.start, exact(vehicle.shift[0])
-        for node in route:
+        latest, length = last, busy
+        for node in stops[v]:
+            if node == BREAK:
+                rest = vehicle.breaks[taken]
+                between(latest, (v, taken), length)
+                between(0, (v, taken), *span(rest.window))
+                latest, length, taken = (v, taken), exact(rest.duration), taken + 1
+                busy += length
+                continue
             visit = visits[node]
             skilled = vehicle.skills is None or visit.service in (None, *vehicle.skills)
-            if not skilled or (way := leg(place, visit.place)) == math.inf:
+            allowed = visit.vehicles is None or vehicle.name in visit.vehicles
+            if not (skilled and allowed) or (way := leg(place, visit.place)) == math.inf:
                 return None
             between(last, node, busy + way)
-            between(0, node, *span(visit.window or (0, None)))
+            between(latest, node, length)
+            between(0, node, *span(windows[node] or (0, None)))
             last, place, busy, driving = node, visit.place, exact(visit.duration), driving + way
-        if route:
-            if (way := leg(place, vehicle.end)) == math.inf:
-                return None
-            if vehicle.shift[1] is not None:
-                between(last, 0, busy + way - exact(vehicle.shift[1]))
-            driving += way
+            latest, length = last, busy
+        if taken != len(vehicle.breaks) or (way := leg(place, vehicle.end)) == math.inf:
+            return None
+        if vehicle.shift[1] is not None:
+            between(last, 0, busy + way - exact(vehicle.shift[1]))
+            between(latest, 0, length - exact(vehicle.shift[1]))
+        driving += way
     for via in nodes:
         ways_in = [a for a in nodes if most[a, via] != math.inf]
         ways_out = [b for b in nodes if most[via, b] != math.inf]
@@ -132,7 +192,7 @@ def judge(day, stops):
             most[a, b] = min(most[a, b], most[a, via] + most[via, b])
         if any(most[node, node] < 0 for node in nodes):
             return None
-    return profit, driving, {node: (-most[node, 0], most[0, node]) for node in nodes[1:]}
+    return profit, driving, {node: (-most[node, 0], most[0, node]) for node in driver}
 
 
 def all_routes(day):
@@ -143,7 +203,17 @@ def all_routes(day):
         ]
         for order in permutations(nodes):
             for cuts in combinations_with_replacement(range(len(nodes) + 1), day.vehicles - 1):
-                yield [order[a:b] for a, b in pairwise((0, *cuts, len(nodes)))]
+                routes = [order[a:b] for a, b in pairwise((0, *cuts, len(nodes)))]
+                yield from product(*map(all_markings, day.fleet, routes))
+
+
+def all_markings(vehicle, route):
+    count = len(vehicle.breaks) if route else 0
+    for legs in combinations_with_replacement(range(len(route) + 1), count):
+        stops = list(route)
+        for leg in reversed(legs):
+            stops.insert(leg, BREAK)
+        yield stops
 
 
 @cache
@@ -154,8 +224,8 @@ def best_plan(day):
     return best and best[:2], {node for verdict in verdicts for node in verdict[2]}
 
 
-def run_case(seed):
-    day = tiny_day(seed, 4 + seed % 2)
+def run_case(seed, with_rules=False):
+    day = ruled_day(seed) if with_rules else tiny_day(seed, 4 + seed % 2)
     (best, servable), run = best_plan(day), run_of(day)
     optimum = best[0] if best else -math.inf
     for cluster in run.problem.obstacles:
@@ -168,4 +238,5 @@ def run_case(seed):
 if __name__ == "__main__":
     for seed in range(int(sys.argv[1]), int(sys.argv[2])):
         run_case(seed)
+        run_case(seed, with_rules=True)
     print("none wrong")

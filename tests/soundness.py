@@ -15,7 +15,7 @@ from clutopss import Cluster, Instance
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.methods import problems_of
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
 
 from support import RULES, profit_of, run_of
@@ -121,7 +121,7 @@ def methods_for(instance):
 def run_case(seed):
     """Raises AssertionError for anything wrong. Returns how often each outcome occurred."""
     instance, rng, outcomes = awkward_instance(seed), Random(seed), Counter()
-    problem, solutions = Problem(instance), list(feasible_solutions(instance))
+    problem, solutions = problem_of(instance), list(feasible_solutions(instance))
     best = max((profit for profit, _ in solutions), default=-math.inf)
     # Sums of decimal profits that are equal on paper can differ in their last bit.
     least = best - min(problem.profit_step / 2, 4 * math.ulp(max(best, 0)))

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from clutopss import Cluster, Instance, check
-from clutopss.model.solution import schedule
+from clutopss.model.timing import schedule
 from clutopss.runtime.run import Options, Run
 from clutopss.search.starts.first import first_individual
 from clutopss.search.worker import Shared, Worker

@@ -26,7 +26,8 @@ from clutopss import (
     write_schedule,
 )
 from clutopss.model.mending import mend
-from clutopss.model.solution import schedule, stops_of
+from clutopss.model.solution import stops_of
+from clutopss.model.timing import schedule
 
 from support import CASES, QUICK, ROOT, RULES, clutop, tiny
 

@@ -5,9 +5,9 @@ from statistics import fmean
 import numpy as np
 
 from clutopss.exact.knapsack_bound import entry_times
-from clutopss.model.day_problem import problem_of
 from clutopss.model.instance import Instance
 from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 
 LABELS = {
     "nodes": "Nodes",

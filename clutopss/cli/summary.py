@@ -6,6 +6,7 @@ from pathlib import Path
 
 from clutopss.formats.text import printable
 from clutopss.model.day import Day
+from clutopss.model.day_parts import GivenSpan, closed
 from clutopss.model.names import listed
 from clutopss.model.solution import Solution
 from clutopss.model.timetable import Stop, timetable
@@ -120,8 +121,9 @@ def _reasons(result: Result, named: bool) -> Iterator[str]:
         yield f"{sum(count for _, count in rest)} not served for other reasons, which --json lists"
 
 
-def _span(span: tuple[float, float | None]) -> str:
-    return f"from {_time(span[0])}" if span[1] is None else f"{_time(span[0])}-{_time(span[1])}"
+def _span(span: GivenSpan) -> str:
+    first, last = closed(span)
+    return f"from {_time(first)}" if span[1] is None else f"{_time(first)}-{_time(last)}"
 
 
 def _time(time: float) -> str:

@@ -9,7 +9,8 @@ from clutopss.exact.models.network import Network
 from clutopss.exact.models.time_windows import time_windows
 from clutopss.model.distances import Floats
 from clutopss.model.instance import ROUNDING
-from clutopss.model.solution import Stops, schedule
+from clutopss.model.solution import Stops
+from clutopss.model.timing import schedule
 from clutopss.runtime.run import Run
 from clutopss.solvers.backends import solver_for
 from clutopss.solvers.linear import Callbacks, Limits, Model, Row, at_least, at_most, ones

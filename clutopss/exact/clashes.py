@@ -6,14 +6,14 @@ from collections import deque
 from ortools.sat.python import cp_model
 
 from clutopss.exact.models.day_circuits import DayCircuits
-from clutopss.model.day_problem import DayProblem
+from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.runtime.run import Run
 from clutopss.solvers.cp_sat import make_solver
 
 MOST_SECONDS = 3.0
 
 
-def report_clashes(run: Run, problem: DayProblem) -> None:
+def report_clashes(run: Run, problem: ScheduleProblem) -> None:
     """Minimal sets, by Reiter's hitting-set tree, until each required cluster is in one."""
     circuits = DayCircuits(problem, required=())
     deadline = time.monotonic() + min(MOST_SECONDS, run.seconds_left / 2)

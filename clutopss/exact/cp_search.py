@@ -17,7 +17,10 @@ class Formulation(Protocol):
 
     model: cp_model.CpModel
     chosen: dict[int, cp_model.IntVar]
-    arcs: dict[tuple[int, int, int], cp_model.IntVar]
+
+    @property
+    def choices(self) -> list[cp_model.IntVar]:
+        """The variables that settle the routes."""
 
     def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops: ...
 
@@ -25,10 +28,9 @@ class Formulation(Protocol):
 def forbid(formulation: Formulation, solver: cp_model.CpSolver) -> None:
     """Rule out the solver's routes, which the checker has refused."""
     model, differs = formulation.model, []
-    for arc in formulation.arcs.values():
-        if count := solver.value(arc):
-            differs.append(model.new_bool_var(""))
-            model.add(arc != count).only_enforce_if(differs[-1])
+    for choice in formulation.choices:
+        differs.append(model.new_bool_var(""))
+        model.add(choice != solver.value(choice)).only_enforce_if(differs[-1])
     model.add_bool_or(differs)
 
 

@@ -17,7 +17,7 @@ def promising_seconds(run: Run, seconds: float) -> float:
     """How many of these it deserves: the tree grows with the choice and with the routes."""
     problem = run.problem
     small = len(problem.nodes) <= MOST_NODES and len(problem.travel) <= MOST_SITES
-    if not (problem.rule == "sequence" and small and problem.vehicles <= MOST_VEHICLES):
+    if not (run.instance.in_order and small and problem.vehicles <= MOST_VEHICLES):
         return 0.0
     if sum(map(len, run.stops)) > MOST_SERVED_NODES:
         return 0.0

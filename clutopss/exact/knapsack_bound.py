@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from clutopss.model.problem import ROWS_AT_ONCE, Problem, Ticks
+from clutopss.model.day import Day
+from clutopss.model.problem import Problem
+from clutopss.model.travel import Ticks
 
 MOST_GROUPS = 12
 
@@ -22,7 +24,7 @@ def knapsack_bound(problem: Problem) -> float:
     nodes = np.array(problem.nodes)
     first, members, _ = problem.membership
     sizes = np.diff(first)
-    if problem.rule == "day":
+    if isinstance(problem.instance, Day):
         work = np.add.reduceat(problem.duration[members], first[:-1])
         room = float(problem.fleet_time + problem.vehicles * problem.slack)
         return min(bound, problem.round_bound(_knapsack(profit, work, room) * (1 + 1e-9)))
@@ -33,7 +35,7 @@ def knapsack_bound(problem: Problem) -> float:
     site_of = problem.site[members].astype(np.int64)
     pairs = np.repeat(np.arange(len(sizes)), sizes) * len(problem.travel) + site_of
     at_site = np.bincount(site_of[_first_of_each(pairs)])[site_of]
-    combine = np.minimum if problem.rule == "any" else np.add
+    combine = np.minimum if problem.any_node_pays else np.add
 
     groups = problem.can[nodes[_first_of_each(problem.can[nodes])]][:MOST_GROUPS]
     for group in (np.ones(problem.vehicles, np.bool_), *groups):
@@ -57,12 +59,8 @@ def _every_vehicle_has_work(problem: Problem) -> bool:
 
 def entry_times(problem: Problem) -> Ticks:
     """For each node, the shortest way to its site from the start or from another site."""
-    entry = problem.travel[problem.site[0]].copy()
-    for row in range(0, len(problem.travel), ROWS_AT_ONCE):
-        block = problem.travel[row : row + ROWS_AT_ONCE].copy()
-        np.fill_diagonal(block[:, row:], problem.limit)
-        np.minimum(entry, block.min(axis=0), out=entry)
-    return entry[problem.site[problem.nodes]]
+    sites = problem.site[problem.nodes]
+    return problem.travel.entries[sites] * (sites != problem.site[0])
 
 
 def _knapsack(profit: np.ndarray, weight: np.ndarray, capacity: float) -> float:

@@ -15,7 +15,7 @@ from clutopss.exact.models.time_windows import Mask, TooLarge, time_windows
 from clutopss.exact.route_bound import RouteBound
 from clutopss.kernels.proof.packing import SetPacking
 from clutopss.model.distances import Floats
-from clutopss.model.problem import Ticks
+from clutopss.model.travel import Ticks
 from clutopss.solvers.linear import Model, at_most, ones
 from clutopss.solvers.relaxation import Relaxation
 
@@ -41,7 +41,7 @@ class RoutePacking:
         self.first = problem.legs([0], nodes)[0] + self.duration
         self.steps = problem.legs(nodes, nodes) + self.duration
         self.home = problem.legs(nodes, [problem.end])[:, 0]
-        self.latest = self.horizon - problem.to_end[nodes]
+        self.latest = problem.latest[nodes] + problem.duration[nodes]
         self.singles = np.zeros((len(nodes), len(nodes) // 64 + 1), np.uint64)
         for k in range(len(nodes)):
             self.singles[k, k // 64] = 1 << k % 64

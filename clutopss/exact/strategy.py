@@ -18,8 +18,8 @@ from clutopss.exact.models.network import Network
 from clutopss.exact.models.time_windows import TooLarge, time_windows
 from clutopss.exact.route_bound import RouteBound
 from clutopss.exact.route_packing import RoutePacking
-from clutopss.model.day_problem import DayProblem
 from clutopss.model.distances import Floats
+from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.runtime.run import Run
 from clutopss.solvers.linear import Row
 
@@ -30,18 +30,15 @@ LONGEST_PRICED_ROUTE, PACKING_SHARE = 40, 0.85
 
 
 def direct(run: Run) -> None:
-    if isinstance(run.problem, DayProblem):
-        circuits = DayCircuits(run.problem, run.instance.required)
-        explain = partial(report_clashes, run, run.problem)
-        return cp_search.maximise(run, circuits, linear=False, on_no_solution=explain)
-    flows = run.problem.rule == "together" and holds_every_solution(time_windows(run.problem))
-    assets = assets_of(run.problem) if flows else None
-    formulation = (
-        AssetFlows(time_windows(run.problem), assets)
-        if assets
-        else Circuits(time_windows(run.problem))
-    )
-    cp_search.maximise(run, formulation, linear=True)
+    problem = run.problem
+    if not isinstance(problem, ScheduleProblem):
+        return cp_search.maximise(run, Circuits(time_windows(problem)), linear=True)
+    as_flows = problem.in_teams and holds_every_solution(time_windows(problem))
+    if as_flows and (assets := assets_of(problem)):
+        return cp_search.maximise(run, AssetFlows(time_windows(problem), assets), linear=True)
+    circuits = DayCircuits(problem, run.instance.required)
+    explain = partial(report_clashes, run, problem)
+    cp_search.maximise(run, circuits, linear=False, on_no_solution=explain)
 
 
 def prove(run: Run) -> None:
@@ -53,9 +50,11 @@ def prove(run: Run) -> None:
 
 def prove_with_solver(run: Run) -> None:
     problem = run.problem
-    if problem.rule in ("together", "day"):
+    if problem.has_windows:
         return direct(run)
-    single = problem.rule == "all" and problem.nodes_pay_alone
+    single = (
+        run.instance.may_serve_in_part and not problem.any_node_pays and problem.nodes_pay_alone
+    )
     short = max(map(len, run.stops)) <= LONGEST_PRICED_ROUTE
     if single and short and problem.vehicles > 1 and _alike(run):
         with suppress(TooLarge):

@@ -79,7 +79,7 @@ def _header(text: Text, above: list[Row]) -> dict[str, Row]:
 def render(instance: Instance) -> str:
     points, services, skills = instance.coordinates, instance.services, instance.skills
     truncated = instance.travel is None and instance.metric == "truncated"
-    if instance.rule != "sequence" or not truncated or instance.allow_waiting:
+    if not instance.in_order or not truncated or instance.allow_waiting:
         raise InputError("the course format cannot hold this instance: name a .json file")
     if points is None or services is None or skills is None or not all(skills):
         raise InputError("the course format needs a skill for every vehicle: name a .json file")

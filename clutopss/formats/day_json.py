@@ -2,23 +2,27 @@
 
 import json
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 
+from clutopss.model.clock import ClockTime, clock_text
 from clutopss.model.day import Day
-from clutopss.model.day_parts import Job, Place, Vehicle, Visit
+from clutopss.model.day_parts import Break, Job, Place, Vehicle, Visit
 from clutopss.model.errors import PartError
 from clutopss.model.names import hint
 
 VERSION = 2
 LISTS = ("places", "vehicles", "clusters")
+FLAGS = ("required", "same_vehicle")
+VISIT_KEYS = ("service", "duration", "window", "windows", "gap", "load", "vehicles")
 Fields = dict[str, Any]
 
 
 def parse(document: Fields, name: str) -> Day:
     """Raises PartError, whose part is the key at fault."""
-    fields = _fields(document, LISTS, ("name", "travel", "speed"))
+    fields = _fields(document, LISTS, ("name", "travel", "speed", "speed_kmh"))
     makers: dict[str, Callable[[Any], object]] = dict(zip(LISTS, (_place, _vehicle, _job)))
     for key, make in makers.items():
         if not isinstance(fields[key], list):
@@ -36,22 +40,29 @@ def parse(document: Fields, name: str) -> Day:
 
 def lines(day: Day) -> Iterator[str]:
     """The day's keys, as they follow the format and the version. Each part has a line."""
-    for key in ("name", "speed"):
+    for key in ("name", "speed", "speed_kmh"):
         if value := getattr(day, key):
             yield f'  "{key}": {json.dumps(value)}'
     travel = [] if day.travel is None else np.where(np.isinf(day.travel), None, day.travel).tolist()  # type: ignore[call-overload]
     for key, items in zip((*LISTS, "travel"), (day.places, day.fleet, day.jobs, travel)):
         if items or key != "travel":
-            rows = ",".join(f"\n    {json.dumps(item, default=_plain)}" for item in items)
+            rows = ",".join(f"\n    {json.dumps(_plain(item))}" for item in items)
             yield f'  "{key}": [{rows}\n  ]'
 
 
 def _plain(part: object) -> object:
+    if isinstance(part, ClockTime):
+        return clock_text(part, digits=6)
     if isinstance(part, frozenset):
         return sorted(part)
-    given = vars(part).items()
+    if isinstance(part, tuple):
+        return list(map(_plain, part))
+    if not is_dataclass(part):
+        return part
     return {
-        key: value for key, value in given if key == "end" or not (value is None or value is False)
+        key: _plain(value)
+        for key, value in vars(part).items()
+        if key == "end" or (value if key in (*FLAGS, "breaks", "load") else value is not None)
     }
 
 
@@ -66,23 +77,26 @@ def _place(given: Any) -> Place:
 
 
 def _vehicle(given: Any) -> Vehicle:
-    fields = _fields(given, ("name", "start", "shift"), ("end", "skills"))
+    fields = _fields(given, ("name", "start", "shift"), ("end", "skills", "breaks", "capacity"))
+    fields["breaks"] = _each(fields.get("breaks", []), Break, ("window", "duration"), ())
     return Vehicle(**{**fields, "end": given.get("end", ...)})  # here null is not the default
 
 
 def _job(given: Any) -> Job:
-    fields = _fields(given, ("name", "profit", "visits"), ("required",))
-    if not isinstance(fields["visits"], list):
-        raise PartError("visits must be a list")
-    visits = []
-    for k, visit in enumerate(fields["visits"]):
+    fields = _fields(given, ("name", "profit", "visits"), FLAGS)
+    return Job(**{**fields, "visits": _each(fields["visits"], Visit, ("place",), VISIT_KEYS)})
+
+
+def _each(given: Any, kind: type, needed: Collection[str], optional: Collection[str]) -> list[Any]:
+    name, parts = kind.__name__.lower(), []
+    if not isinstance(given, list):
+        raise PartError(f"{name}s must be a list")
+    for k, item in enumerate(given):
         try:
-            visits.append(
-                Visit(**_fields(visit, ("place",), ("service", "duration", "window", "gap")))
-            )
+            parts.append(kind(**_fields(item, needed, optional)))
         except PartError as fault:
-            raise PartError(f"visit {k}: {fault}") from None
-    return Job(**{**fields, "visits": visits})
+            raise PartError(f"{name} {k}: {fault}") from None
+    return parts
 
 
 def _fields(given: Any, needed: Collection[str], optional: Collection[str]) -> Fields:
@@ -94,7 +108,7 @@ def _fields(given: Any, needed: Collection[str], optional: Collection[str]) -> F
             keys, near = ", ".join([*needed, *optional]), hint(key, [*needed, *optional])
             raise PartError(f"unknown key {key!r}{near}; the keys are {keys}", key)
         items = value if isinstance(value, list) else [value]
-        if key != "required" and bool in map(type, items):  # Python would count it as 0 or 1
+        if key not in FLAGS and bool in map(type, items):  # Python would count it as 0 or 1
             raise PartError(f"{key} cannot be true or false", key)
     for key in needed:
         if given.get(key) is None:

@@ -9,6 +9,7 @@ from clutopss.formats.build import is_setting, split_header
 from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text
 from clutopss.model import plain
+from clutopss.model.day import Day
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 
@@ -54,7 +55,7 @@ def with_fleet(instance: Instance, vehicles: int) -> Instance:
         return instance
     if isinstance(instance, toptw.BenchmarkDay):
         return instance.with_fleet(vehicles)
-    if instance.rule == "day":
+    if isinstance(instance, Day):
         raise InputError("the number of vehicles is fixed where the file lists them by name")
     if instance.skills is not None:
         raise InputError("the number of vehicles is fixed where each has skills of its own")

@@ -15,7 +15,7 @@ from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Clust
 from clutopss.model.names import hint
 
 FORMAT, VERSION = "clutop-instance", 1
-MOST_LISTS = 5 * MAX_NODES + 3 * MAX_CLUSTERS + 3 * MAX_VEHICLES + 100
+MOST_LISTS = 15 * MAX_NODES + 3 * MAX_CLUSTERS + 15 * MAX_VEHICLES + 100
 NUMBER = (int, float)
 # For each key: how deep its lists go, and the types at the bottom.
 SHAPES: dict[str, tuple[int, tuple[type, ...]]] = {

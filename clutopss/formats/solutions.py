@@ -13,7 +13,8 @@ from clutopss.model.checker import Verdict, check, check_written, timed_and_chec
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 from clutopss.model.mending import OldRoutes
-from clutopss.model.solution import Solution, Stops, has_whole_routes, schedule, stops_of
+from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
+from clutopss.model.timing import schedule
 from clutopss.model.variables import check_arcs, check_variables, routes_along
 from clutopss.model.written_times import solution_near
 

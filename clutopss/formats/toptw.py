@@ -13,12 +13,15 @@ from clutopss.formats.keywords import refuse_unknown
 from clutopss.formats.text import Row, Text, next_row
 from clutopss.model.day import MAX_VISITS, Day
 from clutopss.model.day_parts import Job, Place, Vehicle, Visit
-from clutopss.model.distances import Floats
+from clutopss.model.distances import Floats, Formula
 from clutopss.model.errors import InputError, PartError
 from clutopss.model.instance import MAX_VEHICLES
 
 FIXED_COLUMNS = 9
 """id, x, y, duration, profit, a frequency, the length of a list that follows, opens, closes."""
+
+NUDGE = 1e-9
+"""5.05 must not lose a digit for being 5.04999... as a double."""
 
 
 class BenchmarkDay(Day):
@@ -30,12 +33,11 @@ class BenchmarkDay(Day):
 
     def place_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         exact = super().place_times(origins, destinations)
-        # 5.05 must not lose a digit for being 5.04999... as a double.
-        return np.floor(exact * self._precision + 1e-9) / self._precision
+        return np.floor(exact * self._precision + NUDGE) / self._precision
 
     @property
-    def may_have_short_cuts(self) -> bool:
-        return True
+    def formula(self) -> Formula:
+        return Formula(steps=self._precision, shift=NUDGE)
 
     @cached_property
     def _precision(self) -> int:

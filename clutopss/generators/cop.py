@@ -11,7 +11,7 @@ from clutopss.formats.text import Text
 from clutopss.formats.tsplib import parse_map
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Cluster, Instance
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 
 KICKS_PER_NODE = 100
 
@@ -64,7 +64,7 @@ def shortest_tour(places: Instance) -> float:
 
     nodes = range(1, places.size - 1)
     in_order = float(places.travel_times([0, *nodes], [*nodes, places.size - 1]).sum())
-    problem = Problem(places.replace(clusters=[Cluster(1, tuple(nodes))], tmax=in_order))
+    problem = problem_of(places.replace(clusters=[Cluster(1, tuple(nodes))], tmax=in_order))
     lengths = []
     for seed in range(5):
         routes = Routes(problem)

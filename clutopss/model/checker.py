@@ -2,35 +2,33 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from clutopss.model import plain
 from clutopss.model.day import Day
+from clutopss.model.day_checker import Exceeds, day_faults
 from clutopss.model.instance import Instance
-from clutopss.model.solution import (
-    Solution,
-    Stops,
-    has_whole_routes,
-    leaving_late,
-    schedule,
-    stops_of,
-)
+from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
 from clutopss.model.timespan import allowance
+from clutopss.model.timing import leaving_late, schedule, with_breaks
 
 SOLVER_NOISE = 1e-5
 """MIP solvers write values this far from the exact ones."""
-Exceeds = Callable[[float, float], bool]
-"""Whether a time is later than a limit, by more than rounding explains."""
 
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule. `constraint` is its number in the course brief, where it has one."""
+    """A broken rule. `constraint` is its number in the course brief, where it has one.
+
+    It concerns the `node` or the `vehicle`, where those are given.
+    """
 
     constraint: int | None
     message: str
+    node: int | None = field(default=None, compare=False, repr=False)
+    vehicle: int | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         return self.message if self.constraint is None else f"({self.constraint}) {self.message}"
@@ -71,6 +69,7 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
     if broken := tuple(_malformed(instance, solution)):
         return Verdict(0.0, broken)
     tolerance = plain.number(tolerance, "tolerance")
+    solution = with_breaks(instance, solution, tolerance)
 
     def exceeds(time: float, limit: float) -> bool:
         return time > limit and time > limit + tolerance + allowance(time, instance.origin)
@@ -87,15 +86,20 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
         *_wrong_cluster_times(instance, solution, start, paid, exceeds),
     )
     if isinstance(instance, Day):  # the brief's numbers mean nothing there
-        broken = (*violations, *_broken_day(instance, start, paid, exceeds))
-        violations = tuple(Violation(None, violation.message) for violation in broken)
+        violations = (
+            *(replace(violation, constraint=None) for violation in violations),
+            *(Violation(None, *fault) for fault in day_faults(instance, solution, paid, exceeds)),
+        )
     return Verdict(profit_of(instance, paid), violations)
 
 
 def check_written(instance: Instance, solution: Solution) -> Verdict:
     """For times from a file, which may be a little off. The routes get no such allowance."""
     verdict = check(instance, solution, tolerance=SOLVER_NOISE)
-    return check(instance, schedule(instance, stops_of(solution))) if verdict.feasible else verdict
+    if not verdict.feasible:
+        return verdict
+    stops = stops_of(with_breaks(instance, with_times(instance, solution), SOLVER_NOISE))
+    return check(instance, schedule(instance, stops))
 
 
 def timed_and_checked(instance: Instance, stops: Stops) -> tuple[Solution, Verdict]:
@@ -119,7 +123,7 @@ def profit_of(instance: Instance, paid: list[int]) -> float:
 
 
 def paid_clusters(instance: Instance, visited: Collection[int]) -> list[int]:
-    enough = any if instance.rule == "any" else all
+    enough = any if instance.any_node_pays else all
     return [
         index
         for index, cluster in enumerate(instance.clusters)
@@ -160,74 +164,58 @@ def _wrong_visits(instance: Instance, solution: Solution, paid: list[int]) -> It
     names = instance.names
     for node, count in visits.items():
         if count > 1:
-            yield Violation(3, f"{names.the_node(node)} is visited {count} times")
+            yield Violation(3, f"{names.the_node(node)} is visited {count} times", node)
         if node not in owner:
-            yield Violation(3, f"node {node} is visited but belongs to no cluster")
-    if instance.rule not in ("all", "any"):
+            yield Violation(3, f"node {node} is visited but belongs to no cluster", node)
+    if not instance.may_serve_in_part:
         for c in sorted({owner[node] for node in visits if node in owner} - set(paid)):
             missing = next(node for node in instance.clusters[c].nodes if node not in visits)
             yield Violation(
                 3,
                 f"{names.the_cluster(c)} is served in part: "
                 f"{names.the_node(missing)} is not visited",
+                next(node for node in instance.clusters[c].nodes if node in visits),
             )
     for vehicle, route in enumerate(solution.routes):
         for node in route[1:-1]:
             if not instance.can_serve(vehicle, node):
-                who = names.the_vehicle(vehicle)
-                yield Violation(7, f"{who} lacks the skill for {names.the_node(node)}")
+                why = (
+                    "may not serve" if instance.has_skill(vehicle, node) else "lacks the skill for"
+                )
+                message = f"{names.the_vehicle(vehicle)} {why} {names.the_node(node)}"
+                yield Violation(7, message, node)
 
 
 def _wrong_driving(instance: Instance, solution: Solution, exceeds: Exceeds) -> Iterator[Violation]:
     durations, names = instance.durations.tolist(), instance.names
+    shown = instance.time_text
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
-        if len(route) == 2 and instance.rule != "sequence":
-            continue  # outside the course problem an unused vehicle stays at home
+        if len(route) == 2 and not instance.unused_vehicles_drive:
+            continue
         legs, who = instance.legs(vehicle, route).tolist(), names.the_vehicle(vehicle)
         begins, ends = instance.shift(vehicle)
         if exceeds(begins, times[0]):
-            yield Violation(6, f"{who} leaves at {times[0]:.12g}, before its shift")
+            yield Violation(
+                6, f"{who} leaves at {shown(times[0])}, before its shift", None, vehicle
+            )
         for (last, node), (left, at), leg in zip(pairwise(route), pairwise(times), legs):
             arrival = left + durations[last] + leg
+            for start, end in solution.breaks_of(vehicle):
+                arrival += max(min(end, at) - max(start, left + durations[last]), 0)
             early = exceeds(arrival, at)
             if early or (exceeds(at, arrival) and not instance.allow_waiting):
                 yield Violation(
                     5 if last else 6,
-                    f"{who} reaches {names.the_node(node)} at {arrival:.12g} but starts there at "
-                    f"{at:.12g}" + ("" if early else ", and waiting is not allowed"),
+                    f"{who} reaches {names.the_node(node)} at {shown(arrival)} but starts there at "
+                    + shown(at)
+                    + ("" if early else ", and waiting is not allowed"),
+                    node,
+                    vehicle,
                 )
         if exceeds(times[-1], ends):
             limit = "its shift ends at" if isinstance(instance, Day) else "tmax"
-            yield Violation(8, f"{who} ends at {times[-1]:.12g}, after {limit} {ends:.12g}")
-
-
-def _broken_day(
-    day: Day, start: dict[int, float], paid: list[int], exceeds: Exceeds
-) -> Iterator[Violation]:
-    names, windows, gaps = day.names, day.windows.tolist(), day.gaps.tolist()
-
-    def outside(time: float, span: list[float], since: float = 0.0) -> bool:
-        return exceeds(since + span[0], time) or exceeds(time, since + span[1])
-
-    for node, at in start.items():
-        if outside(at, windows[node]):
-            when = f"at {at:.12g}, outside its window [{_span(windows[node])}]"
-            yield Violation(None, f"{names.the_node(node)} starts {when}")
-    for c in paid:
-        for first, node in pairwise(day.clusters[c].nodes):
-            # The later of the two sets the allowance, so a gap below 0 is turned round.
-            gap, back = start[node] - start[first], [-end for end in reversed(gaps[node])]
-            if outside(start[node], gaps[node], start[first]) and outside(
-                start[first], back, start[node]
-            ):
-                when = f"{gap:.12g} after the one before, outside its gap [{_span(gaps[node])}]"
-                yield Violation(None, f"{names.the_node(node)} starts {when}")
-    for c in sorted(set(day.required) - set(paid)):
-        yield Violation(None, f"{names.the_cluster(c)} is required, but not served")
-
-
-def _span(ends: list[float]) -> str:
-    return ", ".join("null" if end == math.inf else f"{end:.12g}" for end in ends)
+            message = f"{who} ends at {shown(times[-1])}, after {limit} {shown(ends)}"
+            yield Violation(8, message, None, vehicle)
 
 
 def _wrong_cluster_times(
@@ -240,7 +228,7 @@ def _wrong_cluster_times(
     driver = {node: v for v, route in enumerate(solution.routes) for node in route}
     for c in paid:
         nodes, window = instance.clusters[c].nodes, instance.clusters[c].window
-        if instance.rule == "sequence":
+        if instance.in_order:
             for first, node in pairwise(nodes):
                 ready = start[first] + float(instance.durations[first])
                 if exceeds(ready, start[node]):
@@ -248,8 +236,9 @@ def _wrong_cluster_times(
                         9,
                         f"cluster {c} is out of order: node {node} starts at {start[node]:.12g}, "
                         f"before node {first} ends at {ready:.12g}",
+                        node,
                     )
-        elif instance.rule == "together":
+        elif instance.in_teams:
             earliest, latest = min(start[i] for i in nodes), max(start[i] for i in nodes)
             if exceeds(latest, earliest):
                 yield Violation(None, f"the nodes of cluster {c} do not start at one instant")

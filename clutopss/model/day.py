@@ -1,15 +1,16 @@
 """The problem model in its general form: a real crew's day. docs/crews.md gives its rules."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clutopss.model import plain
-from clutopss.model.day_parts import Job, Place, Vehicle
-from clutopss.model.distances import METRICS, Floats, great_circle
+from clutopss.model.clock import ClockTime, clock_text
+from clutopss.model.day_parts import GivenSpan, Job, Place, Vehicle, closed, windows_of
+from clutopss.model.distances import FORMULAS, METRICS, Floats, Formula, great_circle
 from clutopss.model.errors import PartError
 from clutopss.model.instance import (
     MAX_CLUSTERS,
@@ -21,16 +22,25 @@ from clutopss.model.instance import (
     require_roads,
 )
 from clutopss.model.names import Names, hint
-from clutopss.model.timespan import longest_leg, rounded_up
+from clutopss.model.timespan import allowance, longest_leg, rounded_up
 
 Part = TypeVar("Part", Place, Vehicle, Job)
 MAX_VISITS = MAX_NODES - 2
 
 
+class Rest(NamedTuple):
+    """A break that can start from `opens` to `closes`."""
+
+    opens: float
+    closes: float
+    duration: float
+
+
 class Day(Instance):
     """An `Instance` with windows, shifts, own depots, gaps and required jobs. Vehicles may wait.
 
-    All times are plain numbers in one unit. In a `Solution`, the visits are the nodes from 1 on,
+    All times are plain numbers in one unit. Shifts and windows also take clock times such as
+    "08:30", and that unit is then the minute. In a `Solution`, the visits are the nodes from 1 on,
     job by job; node 0 is each vehicle's own start, and the last node its own end.
 
     Args:
@@ -41,6 +51,7 @@ class Day(Instance):
             road. By default they follow from the coordinates.
         speed: Without `travel`: kilometres, or units of x and y, in one unit of time. It is
             needed with lat and lon, and is otherwise 1.
+        speed_kmh: In place of `speed`, where times are minutes.
         name: For messages and pictures.
 
     Attributes:
@@ -52,17 +63,36 @@ class Day(Instance):
         InputError: An argument is wrong; the message names the place, vehicle or cluster.
     """
 
+    driving_matters = True
+
     places: tuple[Place, ...]
     fleet: tuple[Vehicle, ...]
     jobs: tuple[Job, ...]
     speed: float | None
-    # For each node: its place, its window, and its gap from the node before.
+    speed_kmh: float | None
+    has_clock_times: bool
+    # For each node: its place, the span of its windows, its gap from the node before, its load.
     site: NDArray[np.intp]
     windows: Floats
     gaps: Floats
+    loads: Floats
+
+    # For the nodes that have them: several windows, and the only vehicles allowed.
+    several_windows: Mapping[int, Sequence[tuple[float, float]]]
+    allowed: Mapping[int, frozenset[int]]
+
+    rests: tuple[tuple[Rest, ...], ...]
     depots: tuple[tuple[int, int | None], ...]
     length: float
     """Every plan can be carried out from `origin` on and within this time."""
+
+    # Only the rest of a day that has begun has these.
+    leading: frozenset[int] = frozenset()
+    """The visits that come first on their vehicles."""
+    usual: Mapping[int, int] = {}
+    """The vehicle that a visit would rather keep."""
+    ways_home: Mapping[int, float] = {}
+    """What a vehicle drives even if it serves nothing."""
 
     def __init__(
         self,
@@ -72,6 +102,7 @@ class Day(Instance):
         clusters: Sequence[Job],
         travel: ArrayLike | None = None,
         speed: float | None = None,
+        speed_kmh: float | None = None,
         name: str = "",
     ) -> None:
         vars(self).update(
@@ -80,22 +111,47 @@ class Day(Instance):
             jobs=_parts(clusters, Job, "clusters", range(MAX_CLUSTERS + 1)),
             travel=None if travel is None else plain.roads(travel),
             speed=None if speed is None else plain.number(speed, "speed"),
+            speed_kmh=None if speed_kmh is None else plain.number(speed_kmh, "speed_kmh"),
             name=str(name),
             rule="day",
             allow_waiting=True,
         )
-        vars(self).update(_as_nodes(self))
+        vars(self).update(_as_nodes(self), has_clock_times=_has_clock_times(self))
         vars(self).update(_geometry(self))
         vars(self).update(_timespan(self))
 
     def replace(self, **changes: Any) -> "Day":
         """A copy with some of the constructor's arguments changed."""
-        kept = {key: getattr(self, key) for key in ("places", "travel", "speed", "name")}
+        kept = {key: getattr(self, key) for key in ("places", "travel", "name")}
+        if not changes.keys() & {"speed", "speed_kmh"}:
+            kept |= {"speed": self.speed, "speed_kmh": self.speed_kmh}
         return type(self)(**{**kept, "vehicles": self.fleet, "clusters": self.jobs, **changes})
 
     @property
     def size(self) -> int:
         return len(self.site)
+
+    @property
+    def _speed(self) -> float:
+        return self.speed_kmh / 60 if self.speed_kmh else self.speed or 1
+
+    def time_text(self, time: float) -> str:
+        if self.has_clock_times and 0 <= time < math.inf:
+            return clock_text(time, digits=2)
+        return super().time_text(time)
+
+    def can_rest(self, vehicle: int) -> bool:
+        """Whether its breaks fit into its shift. If not, it stays at home."""
+        return all(
+            opens <= closes + allowance(opens, self.origin) / 4
+            for opens, closes, _ in self.rests[vehicle]
+        )
+
+    def windows_at(self, node: int) -> Sequence[tuple[float, float]]:
+        return self.several_windows.get(node) or [tuple(self.windows[node].tolist())]
+
+    def can_serve(self, vehicle: int, node: int) -> bool:
+        return self.has_skill(vehicle, node) and vehicle in self.allowed.get(node, (vehicle,))
 
     def place_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """The times between places, given as indices or as arrays of them that broadcast."""
@@ -104,12 +160,13 @@ class Day(Instance):
             return np.where(i == j, 0.0, self.travel[i, j])
         assert self.coordinates is not None
         distance = great_circle if self.metric == "great circle" else METRICS["euclidean"]
-        return distance(self.coordinates[i], self.coordinates[j]) / (self.speed or 1)
+        return distance(self.coordinates.take(i, 0), self.coordinates.take(j, 0)) / self._speed
 
     @property
-    def may_have_short_cuts(self) -> bool:
-        """Whether the way through a third place can be shorter than the direct one."""
-        return self.travel is not None
+    def formula(self) -> Formula | None:
+        if self.travel is not None:
+            return None
+        return FORMULAS[self.metric]._replace(speed=self._speed)
 
     def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """The times between nodes. Node 0 and the last node stand for the first vehicle's start."""
@@ -117,7 +174,7 @@ class Day(Instance):
         return self.place_times(self.site[i], self.site[j])
 
     def shift(self, vehicle: int) -> tuple[float, float]:
-        return _closed(self.fleet[vehicle].shift)
+        return closed(self.fleet[vehicle].shift)
 
     def sites(self, vehicle: int, route: Sequence[int]) -> list[int]:
         start, end = self.depots[vehicle]
@@ -128,7 +185,7 @@ class Day(Instance):
         sites = self.sites(vehicle, route)
         return self.place_times(sites[:-1], sites[1:])
 
-    def can_serve(self, vehicle: int, node: int) -> bool:
+    def has_skill(self, vehicle: int, node: int) -> bool:
         assert self.services is not None
         skills, service = self.fleet[vehicle].skills, self.services[node]
         return skills is None or service is None or service in skills
@@ -155,7 +212,14 @@ def _as_nodes(day: Day) -> dict[str, Any]:
             raise PartError(fault, key, index)
         return site_of[str(place)]
 
-    depots = []
+    def allowed_for(names: Collection[str], who: str, job: int) -> frozenset[int]:
+        for name in sorted(set(names) - number_of.keys()):
+            fault = f"{who} names the unknown vehicle {name!r}{hint(name, number_of)}"
+            raise PartError(fault, "clusters", job)
+        return frozenset(number_of[name] for name in names)
+
+    number_of = {vehicle.name: v for v, vehicle in enumerate(day.fleet)}
+    depots, several_windows, allowed = [], {}, {}
     for v, vehicle in enumerate(day.fleet):
         who = f"vehicle {vehicle.name!r}"
         end = None if vehicle.end is None else find(vehicle.end, who, "vehicles", v)
@@ -173,22 +237,31 @@ def _as_nodes(day: Day) -> dict[str, Any]:
         for k, (node, visit) in enumerate(zip(nodes, job.visits)):
             labels.append(f"visit {k} of cluster {job.name!r}")
             site[node] = find(visit.place, labels[-1], "clusters", c)
-            windows[node] = _closed(visit.window or (0, None))
+            spans = _merged(windows_of(visit))
+            windows[node] = spans[0][0], spans[-1][1]
+            if len(spans) > 1:
+                several_windows[node] = spans
+            if visit.vehicles is not None:
+                allowed[node] = allowed_for(visit.vehicles, labels[-1], c)
             if k:
-                gaps[node] = _closed(visit.gap or (durations[node - 1], None))
+                gaps[node] = closed(visit.gap or (durations[node - 1], None))
     for array in (site, durations, windows, gaps):
         array.flags.writeable = False
     return dict(
         clusters=tuple(clusters),
         required=tuple(c for c, job in enumerate(day.jobs) if job.required),
         vehicles=len(day.fleet),
-        tmax=max(_closed(vehicle.shift)[1] for vehicle in day.fleet),
+        tmax=max(closed(vehicle.shift)[1] for vehicle in day.fleet),
         services=(None, *(visit.service for visit in visits), None),
         skills=None,
         site=site,
         durations=durations,
         windows=windows,
         gaps=gaps,
+        loads=plain.array([0, *(visit.load for visit in visits), 0], "loads", 1),
+        several_windows=several_windows,
+        allowed=allowed,
+        rests=tuple(map(_rests, day.fleet)),
         depots=tuple(depots),
         names=Names(
             vehicles=[vehicle.name for vehicle in day.fleet],
@@ -199,8 +272,33 @@ def _as_nodes(day: Day) -> dict[str, Any]:
     )
 
 
-def _closed(span: tuple[float, float | None]) -> tuple[float, float]:
-    return span[0], math.inf if span[1] is None else span[1]
+def _merged(spans: Sequence[GivenSpan]) -> list[tuple[float, float]]:
+    """In order, and with those that overlap made one."""
+    merged: list[tuple[float, float]] = []
+    for opens, closes in sorted(map(closed, spans)):
+        if merged and opens <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], closes)
+        else:
+            merged.append((opens, closes))
+    return merged or [closed(None)]
+
+
+def _rests(vehicle: Vehicle) -> tuple[Rest, ...]:
+    """Each window is narrowed to leave room for the shift and for the other breaks."""
+    (free, due), opens, closes = closed(vehicle.shift), [], []
+    for rest in vehicle.breaks:
+        opens.append(max(free, closed(rest.window)[0]))
+        free = opens[-1] + rest.duration
+    for rest in reversed(vehicle.breaks):
+        closes.append(due := min(due - rest.duration, closed(rest.window)[1]))
+    return tuple(map(Rest, opens, reversed(closes), (rest.duration for rest in vehicle.breaks)))
+
+
+def _has_clock_times(day: Day) -> bool:
+    spans = [vehicle.shift for vehicle in day.fleet]
+    spans += [rest.window for vehicle in day.fleet for rest in vehicle.breaks]
+    spans += [window for job in day.jobs for visit in job.visits for window in windows_of(visit)]
+    return any(isinstance(at, ClockTime) for span in spans for at in span)
 
 
 def _geometry(day: Day) -> dict[str, Any]:
@@ -208,8 +306,11 @@ def _geometry(day: Day) -> dict[str, Any]:
     on_globe, count = day.places[0].lat is not None, len(day.places)
     points = [(place.lon, place.lat) if on_globe else (place.x, place.y) for place in day.places]
     odd = next((site for site, point in enumerate(points) if point[0] is None), None)
-    if day.speed is not None and not 1 / MAX_NUMBER <= day.speed <= MAX_NUMBER:
-        raise PartError(f"speed must be a positive number, not {day.speed}", "speed")
+    for key, speed in (("speed", day.speed), ("speed_kmh", day.speed_kmh)):
+        if speed is not None and not 1 / MAX_NUMBER <= speed <= MAX_NUMBER:
+            raise PartError(f"{key} must be a positive number, not {speed}", key)
+    if day.speed and day.speed_kmh:
+        raise PartError("give speed or speed_kmh, not both", "speed_kmh")
     if day.travel is not None:
         if day.travel.shape != (count, count):
             rows, columns = day.travel.shape
@@ -227,8 +328,12 @@ def _geometry(day: Day) -> dict[str, Any]:
             "places",
             odd,
         )
-    elif on_globe and day.speed is None:
-        raise PartError("lat and lon need a speed, in kilometres for each unit of time", "places")
+    elif on_globe and not (day.speed or day.speed_kmh):
+        raise PartError(
+            "lat and lon need a speed: speed_kmh where times are minutes, or else speed, in "
+            "kilometres for each unit of time",
+            "places",
+        )
     return dict(
         coordinates=plain.array(points, "coordinates", 2) if odd is None else None,
         metric="great circle" if on_globe else "euclidean",
@@ -240,10 +345,16 @@ def _timespan(day: Day) -> dict[str, float]:
     from_first = day.place_times(0, np.arange(len(day.places)))
     longest_shift = min(float((ends - begins).max()), MAX_NUMBER)
     leg, opens = longest_leg(day, from_first, longest_shift), day.windows[1:-1, 0]
-    origin = max(float(begins.min()), float(np.floor(min(opens, default=0) - leg)) - 1)
+    rests = np.array([rest for own in day.rests for rest in own]).reshape(-1, 3)
+    origin = (
+        float(np.floor(min(np.r_[opens, rests[:, 0]], default=0) - leg - rests[:, 2].sum())) - 1
+    )
+    origin = max(float(begins.min()), origin)
+    later = [window[0] for windows in day.several_windows.values() for window in windows]
+    opens = np.r_[opens, later, rests[:, 0]]
     last_release = max(begins.max(), opens.max(where=opens <= day.tmax, initial=0), origin)
-    # At worst all visits follow one another, each after the longest leg and its gap.
-    waits = np.r_[day.durations, day.gaps[:, 0], -day.gaps[:, 1]].clip(0)
+    # At worst all visits and breaks follow one another, each after the longest leg and its gap.
+    waits = np.r_[day.durations, day.gaps[:, 0], -day.gaps[:, 1], rests[:, 2]].clip(0)
     chain = waits.sum(where=waits <= day.tmax - origin) + day.size * leg
     length = min(rounded_up(float(last_release - origin + chain)), max(day.tmax - origin, 0))
     return dict(origin=origin, length=length)

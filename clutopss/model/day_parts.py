@@ -7,8 +7,13 @@ from dataclasses import dataclass
 from types import EllipsisType
 
 from clutopss.model import plain
+from clutopss.model.clock import ClockTime, clock_text, time_of_day
 from clutopss.model.errors import PartError
 from clutopss.model.instance import MAX_NUMBER, require_amount
+
+Span = tuple[float, float | None]
+GivenSpan = tuple[float | str, float | str | None]
+"""Times of day may be given as clock times, and are kept as minutes."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,25 @@ class Place:
 
 
 @dataclass(frozen=True)
+class Break:
+    """A rest that a vehicle takes if it is used: at home, between visits, or during a drive.
+
+    Attributes:
+        window: The first and the last time at which it may start. The last may be None.
+        duration: How long it takes.
+    """
+
+    window: GivenSpan
+    duration: float
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            window=_span(self.window, "window"), duration=plain.number(self.duration, "duration")
+        )
+        require_amount(self.duration, "duration", "duration")
+
+
+@dataclass(frozen=True)
 class Vehicle:
     """A vehicle with its crew. If it serves nothing, it stays at home.
 
@@ -53,24 +77,33 @@ class Vehicle:
             may be None.
         end: The name of a place; by default `start`. None ends the day at the last visit.
         skills: The names of the services that it can do; by default all.
+        breaks: Its `Break`s, in order.
+        capacity: The most that the loads of its visits may add up to; by default no limit.
     """
 
     name: str
     start: str
-    shift: tuple[float, float | None]
+    shift: GivenSpan
     end: str | EllipsisType | None = ...
     skills: Collection[str] | None = None
+    breaks: Sequence[Break] = ()
+    capacity: float | None = None
 
     def __post_init__(self) -> None:
         with _blaming("vehicle", self):
             start, shift = plain.of_type(self.start, str, "start"), _span(self.shift, "shift")
             end = start if self.end is ... else _optional_name(self.end, "end")
-            vars(self).update(start=start, shift=shift, end=end)
-            if self.skills is not None:
-                skills = plain.items(self.skills, "skills")
-                vars(self)["skills"] = frozenset(
-                    plain.of_type(skill, str, "each of skills") for skill in skills
-                )
+            breaks = plain.items(self.breaks, "breaks")
+            vars(self).update(
+                start=start,
+                shift=shift,
+                end=end,
+                skills=_names(self.skills, "skills"),
+                breaks=tuple(plain.of_type(rest, Break, "each of breaks") for rest in breaks),
+            )
+            if self.capacity is not None:
+                capacity = vars(self)["capacity"] = plain.number(self.capacity, "capacity")
+                require_amount(capacity, "capacity", "capacity")
 
 
 @dataclass(frozen=True)
@@ -85,13 +118,20 @@ class Visit:
         gap: The least and the most time from the start of the job's previous visit to the start
             of this one. The most may be None, and (0, 0) means together. By default it starts
             once the previous visit has ended.
+        windows: Several windows, in place of `window`. It starts within one of them.
+        load: What it takes of its vehicle's capacity.
+        vehicles: The names of the vehicles that may serve it, if they have the skill; by default
+            all.
     """
 
     place: str
     service: str | None = None
     duration: float = 0
-    window: tuple[float, float | None] | None = None
-    gap: tuple[float, float | None] | None = None
+    window: GivenSpan | None = None
+    gap: Span | None = None
+    windows: Sequence[GivenSpan] | None = None
+    load: float = 0
+    vehicles: Collection[str] | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -100,8 +140,18 @@ class Visit:
             duration=plain.number(self.duration, "duration"),
             window=None if self.window is None else _span(self.window, "window"),
             gap=None if self.gap is None else _span(self.gap, "gap", lowest=-MAX_NUMBER),
+            load=plain.number(self.load, "load"),
+            vehicles=_names(self.vehicles, "vehicles"),
         )
         require_amount(self.duration, "duration", "duration")
+        require_amount(self.load, "load", "load")
+        if self.windows is not None:
+            windows = plain.items(self.windows, "windows")
+            vars(self)["windows"] = tuple(_span(window, "each of windows") for window in windows)
+            if self.window is not None:
+                raise PartError("give window or windows, not both", "windows")
+            if not windows:
+                raise PartError("windows is empty", "windows")
 
 
 @dataclass(frozen=True)
@@ -113,12 +163,14 @@ class Job:
         profit: What it pays, 0 or more.
         visits: Its `Visit`s, in order.
         required: Whether every solution must serve it.
+        same_vehicle: Whether one vehicle must serve all its visits.
     """
 
     name: str
     profit: float
     visits: Sequence[Visit]
     required: bool = False
+    same_vehicle: bool = False
 
     def __post_init__(self) -> None:
         with _blaming("cluster", self):
@@ -127,6 +179,7 @@ class Job:
                 profit=plain.number(self.profit, "profit"),
                 visits=tuple(plain.of_type(visit, Visit, "each of visits") for visit in visits),
                 required=plain.flag(self.required, "required"),
+                same_vehicle=plain.flag(self.same_vehicle, "same_vehicle"),
             )
             require_amount(self.profit, "profit", "profit")
             if not self.visits:
@@ -150,14 +203,37 @@ def _optional_name(value: object, what: str) -> str | None:
     return None if value is None else plain.of_type(value, str, what)
 
 
-def _span(value: object, what: str, lowest: float = 0) -> tuple[float, float | None]:
-    ends = plain.items(value, what)
+def _names(values: object, what: str) -> frozenset[str] | None:
+    if values is None:
+        return None
+    return frozenset(
+        plain.of_type(name, str, f"each of {what}") for name in plain.items(values, what)
+    )
+
+
+def closed(span: GivenSpan | None) -> tuple[float, float]:
+    """A part's span as two numbers; without one, all time."""
+    first, last = span or (0, None)
+    assert not isinstance(first, str) and not isinstance(last, str)
+    return first, math.inf if last is None else last
+
+
+def windows_of(visit: Visit) -> Sequence[GivenSpan]:
+    """As given: none, one or several."""
+    return visit.windows or ([visit.window] if visit.window else [])
+
+
+def _span(value: object, what: str, lowest: float = 0) -> Span:
+    """One that may begin below 0 is no span of the day, and so takes no clock times."""
+    ends, number = plain.items(value, what), plain.number if lowest else time_of_day
     if len(ends) != 2:
         raise PartError(f"{what} must be two times, not {len(ends)}")
-    first = plain.number(ends[0], f"the first time of {what}")
-    last = math.inf if ends[1] is None else plain.number(ends[1], f"the second time of {what}")
+    first = number(ends[0], f"the first time of {what}")
+    last = math.inf if ends[1] is None else number(ends[1], f"the second time of {what}")
     if not (lowest <= first <= MAX_NUMBER and (abs(last) <= MAX_NUMBER or last == math.inf)):
         raise PartError(f"{what} must lie from {lowest:g} to {MAX_NUMBER:g}, not [{first}, {last}]")
     if last < first:
-        raise PartError(f"{what} [{first}, {last}] ends before it begins")
+        advice = ' (past midnight, count on: "25:30")' * isinstance(last, ClockTime)
+        shown = (clock_text(at) if isinstance(at, ClockTime) else at for at in (first, last))
+        raise PartError("{} [{}, {}] ends before it begins{}".format(what, *shown, advice))
     return first, None if last == math.inf else last

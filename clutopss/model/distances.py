@@ -1,6 +1,7 @@
 """Travel times from coordinates. Each rule takes arrays of (x, y) that broadcast."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,4 +49,34 @@ METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "ceiling": lambda a, b: np.ceil(_euclidean(a, b)),
     "att": lambda a, b: np.ceil(np.sqrt(_squared(a, b) / 10)),
     "geographic": _geographic,
+}
+
+
+class Formula(NamedTuple):
+    """A metric in the terms that the kernels work it out in, where a table would be too large.
+
+    The squared distance is divided by `divisor`. The distance is rounded `up` to a whole number,
+    or down to one of `steps` in a unit after `shift` is added, or not at all.
+    """
+
+    steps: float = 0
+    shift: float = 0
+    up: bool = False
+    divisor: float = 1
+    on_globe: bool = False
+    speed: float = 1
+
+    @property
+    def error(self) -> float:
+        """The most by which rounding changes a time."""
+        return (1 / self.steps if self.steps else self.up) / self.speed
+
+
+FORMULAS = {
+    "truncated": Formula(steps=1000),
+    "euclidean": Formula(),
+    "rounded": Formula(steps=1, shift=0.5),
+    "ceiling": Formula(up=True),
+    "att": Formula(up=True, divisor=10),
+    "great circle": Formula(on_globe=True),
 }

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import astuple
+from dataclasses import replace
 
+from clutopss.model.breaks import visits_of
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Stops
@@ -12,7 +13,7 @@ from clutopss.model.solution import Stops
 def as_before(instance: Instance, stops: Stops, before: Stops) -> Stops:
     """Among equal vehicles, each route goes to the one that had most of its visits."""
     kinds = [_kind(instance, vehicle) for vehicle in range(instance.vehicles)]
-    driver = {node: vehicle for vehicle, route in enumerate(before) for node in route}
+    driver = {node: vehicle for vehicle, route in enumerate(before) for node in visits_of(route)}
     shared = Counter(
         (new, driver[node])
         for new, route in enumerate(stops)
@@ -36,5 +37,10 @@ def as_before(instance: Instance, stops: Stops, before: Stops) -> Stops:
 
 def _kind(instance: Instance, vehicle: int) -> Hashable:
     if isinstance(instance, Day):
-        return astuple(instance.fleet[vehicle])[1:]  # all but the name
+        named_by = frozenset(node for node, own in instance.allowed.items() if vehicle in own)
+        return (
+            replace(instance.fleet[vehicle], name="any"),
+            named_by,
+            instance.ways_home.get(vehicle),
+        )
     return instance.skills and instance.skills[vehicle]

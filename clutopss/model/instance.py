@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clutopss.model import plain
-from clutopss.model.distances import METRICS, Floats
+from clutopss.model.distances import FORMULAS, METRICS, Floats, Formula
 from clutopss.model.errors import PartError
 from clutopss.model.names import Names
 
@@ -90,6 +90,8 @@ class Instance:
     name: str
     depot_profit: float = 0
     """What every solution collects beside its clusters. Only some benchmark files have any."""
+    driving_matters = False
+    """Whether the shorter of two solutions with one profit is always sought, as for a `Day`."""
     origin: float = 0.0
     """The time from which sums of times count. Only that of a `Day` can be later than 0."""
     required: tuple[int, ...] = ()
@@ -157,6 +159,43 @@ class Instance:
         assert rows is not None
         return len(rows)
 
+    @property
+    def in_order(self) -> bool:
+        """Whether each node of a cluster waits for the end of the one before it."""
+        return self.rule == "sequence"
+
+    @property
+    def in_teams(self) -> bool:
+        """Whether a cluster's nodes start at one instant, each on a vehicle of its own."""
+        return self.rule == "together"
+
+    @property
+    def any_node_pays(self) -> bool:
+        return self.rule == "any"
+
+    @property
+    def may_serve_in_part(self) -> bool:
+        return self.rule in ("all", "any")
+
+    @property
+    def unused_vehicles_drive(self) -> bool:
+        """From the start to the end, as in the course problem. Elsewhere they stay at home."""
+        return self.rule == "sequence"
+
+    @property
+    def has_windows(self) -> bool:
+        return self.rule in ("together", "day")
+
+    @property
+    def formula(self) -> Formula | None:
+        """None where only a table gives the travel times."""
+        return FORMULAS.get(self.metric) if self.travel is None else None
+
+    @property
+    def obeys_triangles(self) -> bool:
+        """Whether the direct way is certain to be no longer than one through a third place."""
+        return self.formula is not None and not self.formula.steps
+
     def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """The times between nodes, given as indices or as arrays of them that broadcast."""
         i, j = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
@@ -164,6 +203,10 @@ class Instance:
             return self.travel[i, j]
         assert self.coordinates is not None
         return METRICS[self.metric](self.coordinates.take(i, 0), self.coordinates.take(j, 0))
+
+    def time_text(self, time: float) -> str:
+        """A time of day, for a message."""
+        return f"{time:.12g}"
 
     def shift(self, vehicle: int) -> tuple[float, float]:
         """When the vehicle leaves, and by when it must be at its end."""
@@ -176,10 +219,14 @@ class Instance:
     def legs(self, vehicle: int, route: Sequence[int]) -> Floats:
         """The travel times along the vehicle's route, which runs from node 0 to the last node."""
         legs = self.travel_times(route[:-1], route[1:])
-        at_home = len(route) == 2 and self.rule != "sequence"
+        at_home = len(route) == 2 and not self.unused_vehicles_drive
         return np.zeros(1) if at_home and np.isinf(legs[0]) else legs
 
     def can_serve(self, vehicle: int, node: int) -> bool:
+        """Whether the vehicle may serve the node."""
+        return self.has_skill(vehicle, node)
+
+    def has_skill(self, vehicle: int, node: int) -> bool:
         """Whether the vehicle has the skill for the node's service."""
         if self.skills is None or self.services is None:
             return True
@@ -313,7 +360,7 @@ def _cluster_fault(instance: Instance, index: int, owner: dict[int, int]) -> str
         owner[node] = index
     if cluster.window is None:
         return None
-    if instance.rule != "together":
+    if not instance.in_teams:
         return "has a time window, which only the rule 'together' takes"
     if len(cluster.window) != 2 or not 0 <= cluster.window[0] <= cluster.window[1] <= MAX_NUMBER:
         return f"has the impossible time window {list(cluster.window)}"

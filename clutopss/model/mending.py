@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from clutopss.model.checker import check, paid_clusters
 from clutopss.model.instance import Instance
 from clutopss.model.names import listed
-from clutopss.model.solution import Stops, schedule
+from clutopss.model.solution import Stops
+from clutopss.model.timing import schedule
 
 
 @dataclass(frozen=True)

@@ -1,47 +1,48 @@
-"""An instance as the arrays that searches and formulations work on."""
+"""What both kinds of problem have: an instance as arrays, for searches and formulations."""
 
-import copy
 import math
-from collections.abc import Hashable, Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
 from decimal import Decimal
 from functools import cached_property
-from itertools import combinations_with_replacement, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from clutopss.model.distances import Floats
 from clutopss.model.gains import MIP_TOTAL, Gains
 from clutopss.model.instance import Instance
-from clutopss.model.matching import most_at_once
 from clutopss.model.names import hint
 from clutopss.model.solution import Stops
-from clutopss.model.timespan import allowance, useful_tmax
-
-Ticks = NDArray[np.int64]
-Indices = NDArray[np.int32]
+from clutopss.model.timespan import allowance
+from clutopss.model.travel import (
+    MOST_TABLED_SITES,
+    Indices,
+    MeasuredTravel,
+    TabledTravel,
+    Ticks,
+    Travel,
+    lowest,
+    z_order,
+)
 
 # tmax takes up to this many ticks: 13 digits stay exact, and 10,000 legs cannot overflow.
 MOST_TICKS = 1e14
-# Tables are worked on in blocks that stay in the processor's cache.
-ROWS_AT_ONCE, TILE_SIDE = 16, 192
+
 NEIGHBOURS = 96
 CROWDING_SAMPLE, CROWDING_RANK = 40, 4
+
 # Up to this many steps of profit, a double tells each sum from the next with room to spare.
 MOST_PROFIT_STEPS = 10**14
 
 
 class Obstacle(NamedTuple):
-    kind: Literal["skill", "reach", "timing", "crews", "shifts"]
+    kind: Literal["skill", "reach", "timing", "crews", "shifts", "load"]
     message: str
 
 
-def too_few_crews(needed: int, found: int) -> Obstacle:
-    there = "is one" if found == 1 else f"are {found}"
-    return Obstacle("crews", f"it needs {needed} able crews at once, and there {there}")
-
-
-class Problem:
+class Problem(ABC):
     """Times are whole ticks, so that sums are exact. Nodes at one point share a site.
 
     Rounding to ticks must err on the safe side, and that side depends on the use:
@@ -50,15 +51,42 @@ class Problem:
       what the checker allows; `horizon` (tmax) and `closes` include that.
     - A proof must rule out nothing that the checker accepts. It allows `slack` more, which covers
       the checker's allowance and the rounding at every node; `limit` is tmax with that.
+
+    Attributes:
+        candidates: The clusters that no quick test rules out; `nodes` are theirs.
+        can: For each node and vehicle, whether it may serve it; `skilled` says if any may.
+        earliest: No vehicle can start a node sooner, nor after its `latest`.
+        starts: The site from which each vehicle leaves. It drives to `ends`, within `shifts`.
+        before: The node from whose start `least_gap` and `most_gap` count, or -1.
+        ordered: Whether the routing kernel has an order of services to keep.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    site: Indices
+    travel: Travel
+    candidates: list[int]
+    nodes: list[int]
+    can: NDArray[np.bool_]
+    skilled: NDArray[np.bool_]
+    reachable: NDArray[np.bool_]
+    earliest: Ticks
+    latest: Ticks
+    starts: list[int]
+    ends: list[int]
+    shifts: Ticks
+    before: Indices
+    least_gap: Ticks
+    most_gap: Ticks
+    has_windows: bool
+    waiting: bool
+    ordered = must_drive = False
+
+    def __init__(self, instance: Instance, length: float) -> None:
         self.instance = instance
-        self.rule = instance.rule
+        self.any_node_pays = instance.any_node_pays
         self.size = instance.size
         self.end = instance.size - 1
         self.vehicles = instance.vehicles
-        length, origin = self._length(), instance.origin
+        origin = instance.origin
         self.scale = 10.0 ** math.floor(math.log10(MOST_TICKS / max(length, 1e-200, 1e-6 * origin)))
         self.tolerance = int(allowance(origin + length, origin) / 2 * self.scale)
         self.slack = 2 * (self.tolerance + 2) * (self.size + 1)
@@ -67,58 +95,16 @@ class Problem:
         self.duration = self.ticks(instance.durations)
         self.clusters = [cluster.nodes for cluster in instance.clusters]
         self.profit = np.array([cluster.profit for cluster in instance.clusters], np.float64)
-        self._apply_rule()
-
-    def _length(self) -> float:
-        return useful_tmax(self.instance)
-
-    def _apply_rule(self) -> None:
-        instance = self.instance
-        self.site, self.travel = self._sites()
-        self.can = self._skills()
-        self.skilled = np.asarray(self.can.any(axis=1))
-        self.opens, self.closes = (
-            self.ticks([(c.window or (0, instance.tmax))[side] for c in instance.clusters])
-            for side in (0, 1)
-        )
-        self.closes += self.tolerance
-        self.waiting = instance.allow_waiting
-        self.must_drive = self.rule == "sequence" and not _may_stay_idle(instance)
-        self.symmetric = instance.travel is None or all(
-            np.array_equal(self.travel[rows, columns], self.travel[columns, rows].T)
-            for rows, columns in _upper_tiles(len(self.travel))
-        )
-        # Shortest paths, since travel times need not obey the triangle inequality.
-        self.earliest = shortest_paths(self.travel, [self.site[0]])[self.site]
-        if self.symmetric and self.site[0] == self.site[self.end]:
-            self.to_end = self.earliest
-        else:
-            backwards = self.travel if self.symmetric else self.travel.T
-            self.to_end = shortest_paths(backwards, [self.site[self.end]])[self.site]
-        self.reachable = self.skilled & (self.earliest + self.duration + self.to_end <= self.limit)
-        self.candidates = [c for c in range(len(self.clusters)) if self._may_pay(c)]
-        if self.rule == "any":
-            self.clusters = [tuple(i for i in c if self.reachable[i]) for c in self.clusters]
-        self.nodes = sorted({node for c in self.candidates for node in self.clusters[c]})
-        self.ordered = self.rule == "sequence" and any(
-            len(self.clusters[c]) > 1 for c in self.candidates
-        )
-
-    def with_waiting(self, allowed: bool) -> "Problem":
-        """The same arrays, with or without that rule."""
-        other = copy.copy(self)
-        other.waiting = allowed
-        return other
 
     def ticks(self, times: ArrayLike) -> Ticks:
         """Times far beyond tmax are cut short: they stay impossible, and cannot overflow."""
         scaled = np.rint(np.asarray(times, np.float64) * self.scale)
-        return np.clip(scaled, -2 * self.limit - 1, 2 * self.limit + 1).astype(np.int64)
+        return np.asarray(scaled.clip(-2 * self.limit - 1, 2 * self.limit + 1), np.int64)
 
     def legs(self, origins: ArrayLike, destinations: ArrayLike) -> Ticks:
         """The table of travel times from some nodes to others."""
         rows, columns = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
-        return self.travel[np.ix_(self.site[rows], self.site[columns])]
+        return self.travel[self.site[rows, None], self.site[columns]]
 
     def leg(self, origin: int, destination: int) -> int:
         return int(self.travel[self.site[origin], self.site[destination]])
@@ -137,7 +123,7 @@ class Problem:
 
     @property
     def fleet_time(self) -> int:
-        return self.vehicles * self.horizon
+        return int(np.diff(self.shifts).sum())
 
     @cached_property
     def obstacles(self) -> dict[int, Obstacle]:
@@ -146,7 +132,7 @@ class Problem:
         return {cluster: self._obstacle(cluster) for cluster in rest}
 
     def _obstacle(self, cluster: int) -> Obstacle:
-        enough, services = any if self.rule == "any" else all, self.instance.services
+        enough, services = any if self.any_node_pays else all, self.instance.services
         nodes = self.instance.clusters[cluster].nodes
         if services and not enough(self.skilled[node] for node in nodes):
             service = next(services[node] for node in nodes if not self.skilled[node])
@@ -156,14 +142,9 @@ class Problem:
             return Obstacle("reach", "out of reach")
         return self._clash(cluster)
 
+    @abstractmethod
     def _clash(self, cluster: int) -> Obstacle:
         """For a cluster each of whose nodes could be served on its own."""
-        if self.rule == "sequence":
-            return Obstacle("timing", "its order of services cannot be kept")
-        nodes = list(self.clusters[cluster])
-        if (found := most_at_once(self.can[nodes])) < len(nodes):
-            return too_few_crews(len(nodes), found)
-        return Obstacle("timing", "no able vehicle can be there within its window")
 
     @cached_property
     def _known_skills(self) -> set[Hashable]:
@@ -175,15 +156,9 @@ class Problem:
         nodes = np.array(self.nodes, np.int32)
         width = min(NEIGHBOURS, len(nodes))
         near = np.zeros((len(self.travel), width), np.int32)
-        sites, ranks = self.site[nodes].astype(np.intp), np.arange(len(nodes))
-        for row in range(0, len(near) if width else 0, ROWS_AT_ONCE):
-            rows = slice(row, row + ROWS_AT_ONCE)
-            # Ties go by node, so that the lists do not depend on numpy's choice of algorithm.
-            keys = self.travel[rows].take(sites, axis=1)
-            keys *= len(nodes)
-            keys += ranks
-            keys.partition(width - 1)
-            near[rows] = nodes[np.sort(keys[:, :width]) % len(nodes)]
+        sites, theirs = np.arange(len(near), dtype=np.int32), self.site[nodes]
+        for rows, columns in self.travel.nearby(sites, theirs, width) if width else ():
+            near[rows] = nodes[columns[lowest(self.travel[rows[:, None], theirs[columns]], width)]]
         return near
 
     @cached_property
@@ -195,16 +170,12 @@ class Problem:
         cluster_of[members] = np.repeat(np.arange(len(sizes)), sizes)
         return np.cumsum([0, *sizes], dtype=np.int32), members, cluster_of
 
-    @property
-    def has_windows(self) -> bool:
-        return self.rule in ("together", "day")
-
     def served(self, stops: Stops) -> NDArray[np.bool_]:
         """For each candidate, whether the routes serve it."""
         first, members, _ = self.membership
         visited = np.zeros(self.size, np.bool_)
         visited[[node for route in stops for node in route]] = True
-        enough = np.logical_or if self.rule == "any" else np.logical_and
+        enough = np.logical_or if self.any_node_pays else np.logical_and
         return enough.reduceat(visited[members], first[:-1])
 
     @property
@@ -261,79 +232,41 @@ class Problem:
             return bound
         return float(f"{math.floor(bound / self.profit_step + 0.25) * self.profit_step:.15g}")
 
-    def _sites(self) -> tuple[Indices, Ticks]:
-        instance = self.instance
-        if instance.travel is None and instance.coordinates is not None:
-            points, heads, site = np.unique(
-                instance.coordinates, axis=0, return_index=True, return_inverse=True
+    def _map(
+        self, places: NDArray[np.intp], times: Callable[[ArrayLike, ArrayLike], Floats]
+    ) -> Indices:
+        """Sets `travel` for some rows of the coordinates or the matrix, and returns their sites."""
+        instance, formula = self.instance, self.instance.formula
+        heads, site = np.unique(places, return_inverse=True)
+        if instance.travel is None:
+            assert instance.coordinates is not None
+            points, first, site = np.unique(
+                instance.coordinates[places], axis=0, return_index=True, return_inverse=True
             )
-            order = _z_order(points)
-            heads, site = heads[order], np.argsort(order)[site]
+            order = z_order(points)
+            points, heads, site = points[order], places[first[order]], np.argsort(order)[site]
+
+        def ticks(origins: ArrayLike, destinations: ArrayLike) -> Ticks:
+            return self.ticks(times(heads[np.asarray(origins)], heads[np.asarray(destinations)]))
+
+        if formula and len(heads) > MOST_TABLED_SITES:
+            self.travel = MeasuredTravel(ticks, points, formula, self.scale, 2 * self.limit + 1)
         else:
-            heads = site = np.arange(self.size)
-        travel = np.empty((len(heads), len(heads)), np.int64)
-        for rows, columns in _upper_tiles(len(heads)):
-            there = self.ticks(instance.travel_times(heads[rows, None], heads[columns]))
-            back = there.T  # every metric is symmetric
-            if instance.travel is not None:
-                back = self.ticks(instance.travel[columns, rows])
-            travel[rows, columns], travel[columns, rows] = there, back
-        np.fill_diagonal(travel, 0)
-        return site.reshape(-1).astype(np.int32), travel
+            mirrored, direct = instance.travel is None, instance.obeys_triangles
+            self.travel = TabledTravel(ticks, len(heads), is_mirrored=mirrored, is_direct=direct)
+        return site.reshape(-1).astype(np.int32)
+
+    def _chain_clusters(self) -> Indices:
+        """For each node, the one before it in its cluster."""
+        before = np.full(self.size, -1, np.int32)
+        before[[i for nodes in self.clusters for i in nodes[1:]]] = [
+            i for nodes in self.clusters for i in nodes[:-1]
+        ]
+        return before
 
     def _skills(self) -> NDArray[np.bool_]:
-        services, skills = self.instance.services, self.instance.skills
-        if services is None or skills is None:
-            return np.ones((self.size, self.vehicles), np.bool_)
-        rows = {service: [service in own for own in skills] for service in set(services)}
-        return np.array([rows[service] for service in services], np.bool_)
-
-    def _may_pay(self, cluster: int) -> bool:
-        nodes = list(self.clusters[cluster])
-        if self.rule == "any":
-            return bool(self.reachable[nodes].any())
-        if not self.reachable[nodes].all():
-            return False
-        if self.rule == "together":
-            start = max(self.opens[cluster], self.earliest[nodes].max())
-            rest = (self.duration[nodes] + self.to_end[nodes]).max()
-            return most_at_once(self.can[nodes]) == len(nodes) and bool(
-                start <= min(self.closes[cluster] + self.slack, self.limit - rest)
-            )
-        if self.rule == "sequence":
-            start = self.earliest[nodes[0]]
-            for first, node in pairwise(nodes):
-                start = max(start + self.duration[first], self.earliest[node])
-                if start + self.duration[node] + self.to_end[node] > self.limit:
-                    return False
-        return True
-
-
-def _z_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Near points come close together, so that their travel times share cache lines."""
-    ranks = points.argsort(axis=0, stable=True).argsort(axis=0, stable=True)
-    axes, bits = np.arange(points.shape[1]), range(len(points).bit_length())
-    keys = sum((ranks >> bit & 1) << (bit * len(axes) + axes) for bit in bits)
-    return np.argsort(np.sum(keys, axis=1))
-
-
-def _upper_tiles(size: int) -> Iterable[tuple[slice, slice]]:
-    """The rows and columns of squares that cover a table's diagonal and all above it."""
-    stripes = [slice(first, first + TILE_SIDE) for first in range(0, size, TILE_SIDE)]
-    return combinations_with_replacement(stripes, 2)
-
-
-def _may_stay_idle(instance: Instance) -> bool:
-    direct = float(instance.travel_times(0, instance.size - 1))
-    return direct <= instance.tmax + allowance(instance.tmax, 0)
-
-
-def shortest_paths(travel: Ticks, sources: list[int]) -> Ticks:
-    """From the nearest of the sources: Dijkstra's algorithm on a full matrix."""
-    distance = travel[sources].min(axis=0)
-    settled = np.zeros_like(distance)
-    for _ in range(len(travel)):
-        site = (distance + settled).argmin()
-        settled[site] = 1 << 60
-        np.minimum(distance, distance[site] + travel[site], out=distance)
-    return distance
+        services, fleet = self.instance.services or [None] * self.size, range(self.vehicles)
+        samples = {service: node for node, service in enumerate(services)}
+        rows = [[self.instance.has_skill(v, node) for v in fleet] for node in samples.values()]
+        row_of = {service: row for row, service in enumerate(samples)}
+        return np.array(rows, np.bool_)[[row_of[service] for service in services]]

@@ -1,17 +1,17 @@
 """Routes with their start times."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from clutopss.model import plain
+from clutopss.model.breaks import Spans, marked
 from clutopss.model.day import Day
-from clutopss.model.instance import ROUNDING, Instance
-from clutopss.model.timespan import allowance
+from clutopss.model.errors import PartError
+from clutopss.model.instance import Instance
 
 Stops = Sequence[Sequence[int]]
-"""The nodes that each vehicle serves, without the depots."""
+"""The nodes that each vehicle serves, without the depots, and a `BREAK` where it takes one."""
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,13 @@ class Solution:
         routes: The nodes of each vehicle, from node 0 to the last node. Unused, it has just those.
         times: For each node of each route, when its service starts. If they are left out, each
             function that takes the solution works them out.
+        breaks: For each vehicle, the start and the end of each break; empty if no vehicle has any.
+            If they are left out, each is taken as soon as the times leave room for it.
     """
 
     routes: tuple[tuple[int, ...], ...]
     times: tuple[tuple[float, ...], ...] = ()
+    breaks: tuple[Spans, ...] = ()
 
     def __post_init__(self) -> None:
         for name, convert in (("routes", plain.whole), ("times", plain.number)):
@@ -34,10 +37,28 @@ class Solution:
                 tuple([convert(item, what) for item in plain.items(row, f"each of {name}")])
                 for row in plain.items(getattr(self, name), name)
             )
+        vars(self)["breaks"] = tuple(
+            tuple(map(_span, plain.items(own, "each of breaks")))
+            for own in plain.items(self.breaks, "breaks")
+        )
+
+    def breaks_of(self, vehicle: int) -> Spans:
+        """The start and the end of each of the vehicle's breaks."""
+        return self.breaks[vehicle] if vehicle < len(self.breaks) else ()
+
+
+def _span(given: object) -> tuple[float, float]:
+    ends = [plain.number(end, "each time in breaks") for end in plain.items(given, "a break")]
+    if len(ends) != 2:
+        raise PartError(f"a break must be a start and an end, not {len(ends)} times", "breaks")
+    return ends[0], ends[1]
 
 
 def stops_of(solution: Solution) -> list[list[int]]:
-    return [list(route[1:-1]) for route in solution.routes]
+    if not (solution.breaks and len(solution.times) == len(solution.routes)):
+        return [list(route[1:-1]) for route in solution.routes]
+    timed = enumerate(zip(solution.routes, solution.times))
+    return [marked(route, times, solution.breaks_of(v)) for v, (route, times) in timed]
 
 
 def has_whole_routes(instance: Instance, solution: Solution) -> bool:
@@ -51,142 +72,8 @@ def has_whole_routes(instance: Instance, solution: Solution) -> bool:
 
 
 def driving_time(instance: Instance, solution: Solution) -> float:
-    """Only in the course problem do unused vehicles drive."""
-    return math.fsum(
-        leg
-        for vehicle, route in enumerate(solution.routes)
-        if len(route) > 2 or instance.rule == "sequence"
-        for leg in instance.legs(vehicle, route).tolist()
-    )
-
-
-def schedule(
-    instance: Instance, stops: Stops, not_before: Mapping[int, float] | None = None
-) -> Solution:
-    """Start every visit as early as the rules allow. Only `check` says if that is feasible.
-
-    Where vehicles may wait, `not_before` holds some nodes back.
-    """
-    routes = tuple((0, *map(int, nodes), instance.size - 1) for nodes in stops)
-    if len(routes) > instance.vehicles:
-        return Solution(routes, tuple((0.0,) * len(route) for route in routes))
-    steps, origin = _steps(instance, routes), instance.origin
-    # Times count from the origin here, so that their sums keep their small digits.
-    leaving = [max(float(instance.shift(v)[0]) - origin, 0.0) for v in range(len(routes))]
-    release: dict[int, float] = {}
-    if isinstance(instance, Day):
-        release.update(enumerate((instance.windows[:, 0] - origin).tolist()))
-    for node, at in (not_before or {}).items() if instance.allow_waiting else ():
-        release[node] = max(at - origin, release.get(node, 0.0))
-    held = max([origin, *(not_before or {}).values()]) - origin
-    # A longest path settles within one round for each node; more means a deadlock.
-    for _ in range(sum(map(len, routes)) + 1):
-        times = tuple(_drive(*vehicle, release) for vehicle in zip(routes, steps, leaving))
-        start = {node: at for route, ats in zip(routes, times) for node, at in zip(route, ats)}
-        if isinstance(instance, Day):
-            hopeless = max(start.values(), default=0) > 2 * instance.length + held
-            if hopeless or not _keep_gaps(instance, start, release):
-                break
-        elif not instance.allow_waiting or not _delay(instance, start, release):
-            break
-    if origin:
-        times = tuple(tuple(origin + at for at in ats) for ats in times)
-    return Solution(routes, times)
-
-
-def leaving_late(instance: Instance, earliest: Solution) -> Solution:
-    """A day's feasible routes, with each vehicle leaving as late as it can without ending later."""
-    if not isinstance(instance, Day):
-        return earliest
-    routes, origin, steps = earliest.routes, instance.origin, _steps(instance, earliest.routes)
-    # The latest times are the earliest ones of the day run backwards, with all times negated.
-    release = dict(enumerate((origin - instance.windows[:, 1]).tolist()))
-    backwards = [
-        (route[::-1], own[::-1], origin - times[-1])
-        for route, own, times in zip(routes, steps, earliest.times)
-    ]
-    for _ in range(sum(map(len, routes)) + 1):
-        start = {node: at for way in backwards for node, at in zip(way[0], _drive(*way, release))}
-        if not _keep_gaps(instance, start, release, backwards=True):
-            break
-    firsts = {
-        route[1]: latest
-        for route, times in zip(routes, earliest.times)
-        if len(route) > 2
-        and (latest := origin - start[route[1]]) > times[1] + allowance(times[-1], origin)
-    }
-    late = schedule(instance, stops_of(earliest), firsts) if firsts else earliest
-    return just_in_time(instance, late)
-
-
-def just_in_time(instance: Instance, solution: Solution) -> Solution:
-    """A day's vehicles wait at home, and not at their first door."""
-    if not isinstance(instance, Day):
-        return solution
-    times: list[tuple[float, ...]] = []
-    for vehicle, (route, own) in enumerate(zip(solution.routes, solution.times)):
-        begins = float(instance.shift(vehicle)[0])
-        if len(route) == 2:
-            times.append((begins, begins))
-            continue
-        leaving = own[1] - float(instance.legs(vehicle, route)[0])
-        waits = leaving > begins + allowance(own[1], instance.origin)
-        times.append((leaving if waits else begins, *own[1:]))
-    return Solution(solution.routes, tuple(times))
-
-
-def _steps(instance: Instance, routes: Sequence[Sequence[int]]) -> list[list[float]]:
-    """From the start of each visit to the arrival at the next."""
-    return [
-        (instance.durations[list(route[:-1])] + instance.legs(vehicle, route)).tolist()
-        for vehicle, route in enumerate(routes)
-    ]
-
-
-def _drive(
-    route: Sequence[int], steps: list[float], leaving: float, release: dict[int, float]
-) -> tuple[float, ...]:
-    times = [leaving]
-    for node, step in zip(route[1:], steps):
-        times.append(max(times[-1] + step, release.get(node, 0.0)))
-    return tuple(times)
-
-
-def _keep_gaps(
-    day: Day, start: dict[int, float], release: dict[int, float], backwards: bool = False
-) -> bool:
-    """Hold back either visit of a broken gap; say whether there were any."""
-    delayed = False
-    for cluster in day.clusters:
-        for first, second in pairwise(cluster.nodes):
-            if first in start and second in start:
-                least, most = day.gaps[second].tolist()
-                if backwards:
-                    first, second = second, first
-                noise = ROUNDING / 2 * max(abs(start[first]), abs(start[second]))
-                for node, ready in ((second, start[first] + least), (first, start[second] - most)):
-                    if ready > start[node] + noise:
-                        start[node] = release[node] = ready
-                        delayed = True
-    return delayed
-
-
-def _delay(instance: Instance, start: dict[int, float], release: dict[int, float]) -> bool:
-    """Hold back the visits that start too early for their cluster; say whether there were any."""
-    delayed = False
-    for cluster in instance.clusters:
-        if not all(node in start for node in cluster.nodes):
-            continue
-        if instance.rule == "sequence":
-            for first, node in pairwise(cluster.nodes):
-                ready = start[first] + float(instance.durations[first])
-                if ready > start[node]:
-                    start[node] = release[node] = ready
-                    delayed = True
-        elif instance.rule == "together":
-            opens = cluster.window[0] if cluster.window else 0.0
-            ready = max(opens, *(start[node] for node in cluster.nodes))
-            for node in cluster.nodes:
-                delayed |= ready > start[node]
-                release[node] = ready
-    return delayed
+    legs, ways_home = list[float](), instance.ways_home if isinstance(instance, Day) else {}
+    for vehicle, route in enumerate(solution.routes):
+        drives = len(route) > 2 or instance.unused_vehicles_drive
+        legs += instance.legs(vehicle, route).tolist() if drives else [ways_home.get(vehicle, 0)]
+    return math.fsum(legs)

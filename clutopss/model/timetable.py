@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from clutopss.model.checker import paid_clusters
 from clutopss.model.day import Day
+from clutopss.model.day_parts import GivenSpan
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 
@@ -19,7 +20,7 @@ class Stop:
     arrive: float
     start: float
     end: float
-    window: tuple[float, float | None] | None = None
+    window: GivenSpan | None = None
 
 
 def timetable(instance: Instance, solution: Solution) -> list[list[Stop]]:
@@ -30,7 +31,7 @@ def timetable(instance: Instance, solution: Solution) -> list[list[Stop]]:
     role = {node: (c, k) for c in owners for k, node in enumerate(instance.clusters[c].nodes)}
     table: list[list[Stop]] = [[] for _ in solution.routes]
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
-        if len(route) == 2 and instance.rule != "sequence":
+        if len(route) == 2 and not instance.unused_vehicles_drive:
             continue
         legs, left = [0.0, *instance.legs(vehicle, route).tolist()], times[0]
         for node, site, leg, start in zip(route, instance.sites(vehicle, route), legs, times):
@@ -43,9 +44,7 @@ def timetable(instance: Instance, solution: Solution) -> list[list[Stop]]:
     return table
 
 
-def _window(
-    instance: Instance, cluster: int | None, visit: int | None
-) -> tuple[float, float | None] | None:
+def _window(instance: Instance, cluster: int | None, visit: int | None) -> GivenSpan | None:
     if cluster is None or visit is None:
         return None
     if isinstance(instance, Day):

@@ -15,7 +15,8 @@ from clutopss.model.checker import (
     timed_and_checked,
 )
 from clutopss.model.instance import MAX_VEHICLES, Instance
-from clutopss.model.solution import Solution, just_in_time, stops_of
+from clutopss.model.solution import Solution, stops_of
+from clutopss.model.timing import just_in_time
 
 
 @dataclass

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from clutopss.model.checker import check, timed_and_checked
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, just_in_time, schedule
+from clutopss.model.solution import Solution, Stops
+from clutopss.model.timing import just_in_time, schedule
 
 
 class Written(NamedTuple):

@@ -4,10 +4,17 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from random import Random
 
+import numpy as np
+from numpy.typing import NDArray
+
 from clutopss.exact.models.assets import assets_of
-from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
+from clutopss.kernels.day.insertion import Inserter
+from clutopss.kernels.day.plan import Plan
+from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.model.checker import check
-from clutopss.model.solution import Stops, schedule
+from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.model.solution import Stops
+from clutopss.model.timing import schedule
 from clutopss.papers import grasp_ils_models as models
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
@@ -34,8 +41,17 @@ class Grasp:
     def __init__(self, run: Run, index: int, process: SolverProcess | None) -> None:
         self.run, self.process, self.budget = run, process, Budget(run)
         self.rng, self.assets = Random(run.seed_for(index)), assets_of(run.problem)
-        self.search = RuinAndRecreate(run.problem, run.seed_for(index))
-        self.schedule = self.search.schedule
+        self.problem = problem = run.problem
+        assert isinstance(problem, ScheduleProblem)
+        self.plan = Plan(problem)
+        self.inserter = Inserter(problem, self.plan, RandomNumberGenerator(run.seed_for(index)))
+        self.inserter.options.at_random = True
+        self.heads, self.profits = problem.heads, problem.profit[problem.candidates]
+        widths = np.minimum(problem.closes, problem.horizon) - problem.opens
+        factors = (
+            np.array([self.profits, widths[self.heads], np.diff(problem.membership[0])]) + 1e-9
+        )
+        self.factors = factors / factors.max(axis=1, keepdims=True)
         self.weights: Weights = (0.5, 0.5, 0.5)
         self.pool: dict[models.Tour, None] = {}
         limit = min(self.budget.seconds / 20, 5.0)
@@ -49,28 +65,46 @@ class Grasp:
             for removed in range(FIRST_REMOVAL, FIRST_REMOVAL + CP_TRIES):
                 if not self.process:
                     break
-                self.schedule.load(self.run.problem, self.stops)
-                self.search.remove_random(removed)
-                kept, seed = self.schedule.stops(), self.rng.getrandbits(31)
+                self.plan.load(self.stops)
+                self._remove(removed)
+                kept, seed = self.plan.stops(), self.rng.getrandbits(31)
                 if self._ask(models.insert, kept, self.limits, seed):
                     break
             self._ask(models.cover, list(self.pool), self.limits)
 
     def _iterated_local_search(self) -> None:
-        self.schedule.load(self.run.problem, self.stops)
+        self.plan.load(self.stops)
         most, idle = FIRST_REMOVAL, 0
-        while idle < self.schedule.clusters and not self.budget.spent:
+        while idle < len(self.heads) and not self.budget.spent:
             self.budget.steps += 1
-            self.search.remove_random(self.rng.randint(1, most))
+            self._remove(self.rng.randint(1, most))
             tries = []
             for weights in self._neighbouring_weights():
-                self.schedule.restore()
-                self.search.fill(*weights)
-                tries.append((self.schedule.profit, weights, self.schedule.stops()))
+                self._fill(*weights)
+                tries.append((self.profits[self._served()].sum(), weights, self.plan.stops()))
+                self.plan.restore()
             profit, self.weights, stops = max(tries)
-            self.schedule.load(self.run.problem, stops)
+            self.plan.load(stops)
             improved = self._record(stops, profit)
             most, idle = (FIRST_REMOVAL, 0) if improved else (most + 1, idle + 1)
+
+    def _served(self) -> NDArray[np.bool_]:
+        return self.plan.visits["vehicle"][self.heads] >= 0
+
+    def _remove(self, count: int) -> None:
+        served = np.flatnonzero(self._served()).tolist()
+        for k in self.rng.sample(served, min(count, len(served))):
+            for node in self.problem.clusters[self.problem.candidates[k]]:
+                self.plan.remove(node)
+        if self.plan.retime():
+            self.plan.keep()
+        self.plan.restore()
+
+    def _fill(self, alpha: float, beta: float, gamma: float) -> None:
+        """Algorithm 8: insert at random places, in the order of criterion (4.27)."""
+        (profit, width, size), left = self.factors, ~self._served()
+        urgency = profit**alpha * size**gamma / width**beta
+        self.inserter.insert_all(self.heads[left][np.argsort(-urgency[left], stable=True)])
 
     def _neighbouring_weights(self) -> list[Weights]:
         """Six sets of (alpha, beta, gamma), each with one weight a step up or down."""

@@ -58,8 +58,8 @@ def cover(run: Run, pool: Collection[Tour], limits: Limits) -> Stops | None:
     model.objective = {z: gains.of[asset] for asset, z in chosen.items()}
     start = {
         asset: model.column(
-            min(problem.closes[asset] * unit, SPAN),
-            lower=problem.opens[asset] * unit,
+            min(problem.latest[assets.head(asset)] * unit, SPAN),
+            lower=problem.earliest[assets.head(asset)] * unit,
             integer=False,
         )
         for asset in chosen

@@ -7,7 +7,7 @@ import numpy as np
 
 from clutopss.kernels.routing.best_insertion import BestInsertion
 from clutopss.kernels.splitting.set_split import SetSplit
-from clutopss.model.problem import Indices
+from clutopss.model.travel import Indices
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 

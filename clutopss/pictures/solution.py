@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from clutopss.formats.sol import require_feasible
 from clutopss.formats.text import printable
 from clutopss.model.checker import paid_clusters, profit_of
+from clutopss.model.day import Day
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 from clutopss.pictures.route_map import draw_map
@@ -35,7 +36,7 @@ def plot(instance: Instance, solution: Solution) -> Figure:
     """
     solution = require_feasible(instance, solution)
     paid = paid_clusters(instance, {node for route in solution.routes for node in route})
-    rows = instance.vehicles if instance.rule == "day" else 0
+    rows = instance.vehicles if isinstance(instance, Day) else 0
     with styled():
         height = min(max(5, 1.5 + INCHES_A_VEHICLE * rows), MOST_INCHES)
         figure = _NotebookFigure((12, height), layout="constrained")

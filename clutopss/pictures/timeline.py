@@ -80,10 +80,10 @@ def _links(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
         served = [visits[node] for node in cluster.nodes if node in visits]
         for (first, one), (second, other) in pairwise(served):
             edge = np.sign(other - one) * BAR / 2
-            ready = first.end if instance.rule == "sequence" else first.start
+            ready = first.end if instance.in_order else first.start
             if one != other:
                 links.append(((ready, one + edge), (second.start, other - edge)))
-    if instance.rule == "sequence" and len(links) <= MOST_ARROWS:
+    if instance.in_order and len(links) <= MOST_ARROWS:
         for link in links:
             arrow(axes, np.array(link[0]), np.array(link[1]), LINK, 0.6)
     else:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from clutopss.model.checker import check, paid_clusters
 from clutopss.model.equal_vehicles import as_before
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, driving_time, leaving_late, schedule
+from clutopss.model.solution import Solution, Stops, driving_time
+from clutopss.model.timing import leaving_late, schedule
 
 SHORTER = 1 - 1e-12
 """The same route the other way round may differ in its last digits."""

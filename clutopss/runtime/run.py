@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from random import Random
 
-from clutopss.model.day_problem import problem_of
 from clutopss.model.gains import MARGIN, Gains
 from clutopss.model.instance import Instance
 from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.model.solution import Stops, stops_of
 from clutopss.runtime.incumbent import Incumbent
 from clutopss.runtime.parameters import DEFAULT, OwnOperator, Parameters
@@ -96,7 +96,7 @@ class Run:
         if not self.incumbent.best or not self.is_set_up or not any(self.stops):
             return False
         everything = math.fsum(self.problem.profit[self.problem.candidates])
-        matter = self.instance.rule == "day" or self.profit >= everything * (1 - 1e-13)
+        matter = self.instance.driving_matters or self.profit >= everything * (1 - 1e-13)
         return matter and not self.options.chooses_operators
 
     @property
@@ -145,7 +145,7 @@ class Run:
 
     def offer_if_better(self, stops: Stops, profit: float) -> None:
         """For routes that a search holds to be feasible, and to pay `profit`."""
-        ties_count = self.instance.rule == "day" and math.isclose(
+        ties_count = self.instance.driving_matters and math.isclose(
             profit, self.profit, rel_tol=1e-13
         )
         if (profit > self.profit or ties_count) and not self.offer(stops):

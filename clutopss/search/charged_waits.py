@@ -5,6 +5,7 @@ and an anneal without waiting hardly moves. With waiting, the same change costs 
 """
 
 from clutopss.model.problem import Problem
+from clutopss.model.routing_problem import RoutingProblem
 from clutopss.model.solution import Stops
 from clutopss.search.engines import FOCUS, WAITING_PRICE, RoutingEngine
 from clutopss.search.presets import Preset
@@ -25,6 +26,7 @@ class ChargedWaitsEngine(RoutingEngine):
     """Its best solution is one without waits."""
 
     def __init__(self, problem: Problem, preset: Preset, seed: int) -> None:
+        assert isinstance(problem, RoutingProblem)
         super().__init__(problem.with_waiting(True), preset, seed)
         self.state.timing.charges_waits = True
 

@@ -5,11 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from clutopss.kernels.day.annealer import DayAnnealer
+from clutopss.kernels.day.annealer import DayAnnealer, Settings
 from clutopss.kernels.routing.annealer import USUAL_PRICING_PERIOD, Annealer
-from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
-from clutopss.model.day_problem import DayProblem
 from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
 from clutopss.search.pool import Individual
 from clutopss.search.presets import Preset
@@ -42,7 +41,6 @@ INFEASIBLE_LEAD = 3
 """In typical profits."""
 OVERTIME_WORTH = 0.75
 """The share of its earning that is lost with each tick that a route gives up."""
-MOST_REMOVED = 8
 
 
 class Engine(Protocol):
@@ -165,50 +163,27 @@ class RoutingEngine:
         return Individual(best.profit, best.length, best.stops())
 
 
-class SynchronisedEngine:
-    """For the rule `together`."""
-
-    def __init__(self, problem: Problem, preset: Preset, seed: int) -> None:
-        self.problem, self.preset = problem, preset
-        self.search = RuinAndRecreate(problem, seed)
-        self.search.most_removed = MOST_REMOVED
-        self.search.schedule.blink = preset.blink_share
-
-    @property
-    def profit(self) -> float:
-        return self.search.best_profit
-
-    def restart(self, stops: Stops, scale: Scale) -> None:
-        self.scale = scale
-        self.search.schedule.load(self.problem, stops)
-        self.search.best_profit = -1.0
-
-    def run(self, steps: int, temperature: float) -> None:
-        share = _between(self.preset.length_price, self.preset.cooled(temperature))
-        self.search.anneal(steps, temperature * self.scale.profit, share * self.scale.earning)
-
-    def best(self) -> Individual:
-        best = self.search.best
-        best.restore()
-        return Individual(best.profit, best.length, best.stops())
-
-
 class DayEngine:
-    """For a `Day`. A plan that lacks a required cluster is the best only until there is another."""
+    """For windows. A plan that lacks a required cluster is the best only until there is another."""
 
-    def __init__(self, problem: DayProblem, preset: Preset, seed: int) -> None:
+    def __init__(self, problem: ScheduleProblem, preset: Preset, seed: int) -> None:
         self.problem, self.preset, self.annealer = problem, preset, DayAnnealer(problem, seed)
-        self.annealer.inserter.blink_share = preset.blink_share
-        self.annealer.reach = preset.cluster_reach
-        self.annealer.waiting_weight = preset.waiting_weight
-        self.annealer.ruin.longest_string = preset.longest_string
 
     @property
     def profit(self) -> float:
         return -1.0 if self.annealer.best_missing else self.annealer.best_profit
 
     def restart(self, stops: Stops, scale: Scale) -> None:
-        self.scale = scale
+        self.scale, preset = scale, self.preset
+        self.annealer.adopt(
+            Settings(
+                reach=preset.cluster_reach,
+                longest_string=preset.longest_string,
+                blink_share=preset.blink_share,
+                waiting_weight=preset.waiting_weight,
+                move_price=preset.move_price * scale.hop,
+            )
+        )
         self.annealer.load(stops)
 
     def run(self, steps: int, temperature: float) -> None:
@@ -221,10 +196,9 @@ class DayEngine:
 
 
 def make_engine(problem: Problem, preset: Preset, seed: int) -> Engine:
-    if isinstance(problem, DayProblem):
+    if isinstance(problem, ScheduleProblem):
         return DayEngine(problem, preset, seed)
-    kind = SynchronisedEngine if problem.rule == "together" else RoutingEngine
-    return kind(problem, preset, seed)
+    return RoutingEngine(problem, preset, seed)
 
 
 def _between(ends: tuple[float, float], share: float) -> float:

@@ -50,6 +50,7 @@ class Preset:
         blink_share: How often an insertion overlooks a vehicle or a choice.
         waiting_weight: What a day's insertion pays at most for a tick of waiting, in driving.
         longest_string: The most visits that a day's ruin takes from one route.
+        move_price: What a visit pays, in hops, for leaving the vehicle that it had.
         polish: Whether the tour optimiser follows each change of clusters.
         kick_share: The tour optimiser's kicks for each step, where routes are long.
         slice_steps: Steps between two looks at the clock.
@@ -79,6 +80,7 @@ class Preset:
     blink_share: float = 0.05
     waiting_weight: float = 0.25
     longest_string: int = 10
+    move_price: float = 1.0
     polish: bool = False
     kick_share: float = 0.0
 
@@ -138,21 +140,7 @@ BULKY = replace(
     size_exponent=1.0,
     reheat_length=0.3,
 )
-TOGETHER = Preset(
-    hot=0.6,
-    warm=(0.15, 0.5),
-    cold=0.03,
-    long_cold=0.03,
-    length_price=(0.5, 0.1),
-    blink_share=0.03,
-    slice_steps=40,
-    steps_per_iteration=2,
-    first_steps=2,
-    natural_steps=1500,
-    size_exponent=1.0,
-)
-DAY = replace(
-    TOGETHER,
+WINDOWS = Preset(
     hot=0.85,
     warm=(0.18, 0.5),
     cold=0.05,
@@ -161,8 +149,9 @@ DAY = replace(
     cluster_reach=8,
     blink_share=0.02,
     slice_steps=100,
+    steps_per_iteration=2,
+    first_steps=2,
     natural_steps=15_000,
-    size_exponent=3.0,
 )
 
 
@@ -172,7 +161,7 @@ def in_towns(problem: Problem) -> bool:
 
 def preset_for(problem: Problem, served_nodes: int) -> Preset:
     if problem.has_windows:
-        return DAY if problem.rule == "day" else TOGETHER
+        return WINDOWS
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     if problem.ordered and served_nodes < MANY_NODES:
         return FEW_ORDERED
@@ -180,4 +169,4 @@ def preset_for(problem: Problem, served_nodes: int) -> Preset:
         return HARD_TO_TIME if size >= LONG_CHAIN else ORDERED
     if in_towns(problem) and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
         return UNORDERED_TOWNS
-    return BULKY if problem.rule == "all" and size >= BULKY_SIZE else UNORDERED
+    return BULKY if not problem.any_node_pays and size >= BULKY_SIZE else UNORDERED

@@ -32,7 +32,7 @@ def points(network):
         visited = {node for route in stops for node in route}
         paid = paid_clusters(problem.instance, visited)
         useful = {node for cluster in paid for node in problem.clusters[cluster]}
-        idle = len(visited) > len(paid) if problem.rule == "any" else visited - useful
+        idle = len(visited) > len(paid) if problem.any_node_pays else visited - useful
         if idle and network.windows.metric:
             continue
         values = np.zeros(len(network.model.integer))

@@ -9,7 +9,7 @@ from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.generators import course, stoptw
 from clutopss.methods import METHODS
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
 from clutopss.solvers.backends import Solver
 from clutopss.solvers.linear import Limits, Model, at_most, equal, ones
@@ -35,7 +35,7 @@ def prove(instance, method, backend="auto"):
 def test_own_methods_and_the_cheap_bound(rule, seed):
     instance = tiny(rule, seed)
     best = optimum(instance)
-    assert knapsack_bound(Problem(instance)) >= best
+    assert knapsack_bound(problem_of(instance)) >= best
     assert prove(instance, strategy.direct) == best
     for backend in BACKENDS:
         assert prove(instance, strategy.prove, backend) == best
@@ -116,7 +116,7 @@ def test_synchronised_model_agrees_with_the_chapters_mip(seed):
 def test_each_exact_method_proves_through_the_public_interface(name):
     rule = "any" if name == "sop-cut" else "all"
     instances = (tiny(rule, seed, vehicles=1, single=True, skilled=False) for seed in SEEDS)
-    instance = next(i for i in instances if 0 < optimum(i) < knapsack_bound(Problem(i)))
+    instance = next(i for i in instances if 0 < optimum(i) < knapsack_bound(problem_of(i)))
     result = solve(instance, 60, method=name, threads=1)
     assert (result.status, result.bound, result.notices) == ("optimal", optimum(instance), ())
 

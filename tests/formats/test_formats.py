@@ -199,7 +199,7 @@ def test_limits_refuse_before_unpacking_or_parsing():
     with pytest.raises(InputError, match="nested deeper"):
         load(read, '{"a":' * 1000)
     with pytest.raises(InputError, match="too many lists"):
-        load(read, '{"coordinates": [' + "[0, 0], " * 90_000)
+        load(read, '{"coordinates": [' + "[0, 0], " * 250_000)
     with pytest.raises(InputError, match="line 2: the list is too long"):
         load(read, '{\n"durations": [' + "0, " * 11_000)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from clutopss import InputError, read, read_solution, solve, write_solution
-from clutopss.model.solution import schedule
+from clutopss.model.timing import schedule
 
 from support import CASES, clutop
 

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 from hypothesis import assume
 
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 
 from support import tiny
 
 
-def problem_of(*arguments, roomy=1, **shape):
+def tiny_problem(*arguments, roomy=1, **shape):
     instance = tiny(*arguments, **shape)
-    problem = Problem(instance.replace(tmax=roomy * instance.tmax))
+    problem = problem_of(instance.replace(tmax=roomy * instance.tmax))
     assume(problem.candidates)
     return problem
 

@@ -1,52 +1,91 @@
-"""The kernels for days, against Floyd-Warshall in exact fractions."""
+"""The kernels for windows, against Floyd-Warshall in exact fractions and against the checker."""
 
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, pairwise
 from random import Random
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from clutopss.kernels.day.annealer import DayAnnealer
+from clutopss.kernels.day.annealer import DayAnnealer, Settings
+from clutopss.kernels.day.insertion import Inserter
+from clutopss.kernels.day.layout import tasks_and_windows
 from clutopss.kernels.day.plan import Plan
-from clutopss.model.day_problem import DayProblem
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.model.breaks import BREAK, visits_of
+from clutopss.model.schedule_problem import ScheduleProblem
 
-from days import best_plan, judge, tiny_day
+from days import all_markings, best_plan, judge, ruled_day, tiny_day
+from support import optimum, profit_of, tiny
+
+days = pytest.mark.parametrize("draw", (tiny_day, ruled_day))
+
+
+def changed(day, **changes):
+    return day.replace(clusters=[replace(job, **changes) for job in day.jobs])
 
 
 def optional(day):
-    return day.replace(clusters=[type(job)(job.name, job.profit, job.visits) for job in day.jobs])
+    return changed(day, required=False)
+
+
+def timed_only(day):
+    """Without the rules that `Plan` leaves to its callers, and with one window for each visit."""
+    jobs = [
+        replace(job, visits=[replace(visit, load=0, windows=None) for visit in job.visits])
+        for job in day.jobs
+    ]
+    return changed(day.replace(clusters=jobs), required=False, same_vehicle=False)
 
 
 def assert_times_agree(plan, problem, ranges):
-    for node, expected in ranges.items():
-        times = plan.earliest[node] / problem.scale, plan.latest[node] / problem.scale
-        times = [problem.instance.origin + time for time in times]
-        assert times == pytest.approx(list(map(float, expected)), abs=1e-8)
+    for node, (first, last) in ranges.items():
+        times = [
+            problem.instance.origin + plan.visits[key][node] / problem.scale
+            for key in ("earliest", "latest")
+        ]
+        assert times[0] == pytest.approx(float(first), abs=1e-8)
+        if problem.instance.tmax <= problem.instance.origin + problem.instance.length:
+            assert times[1] == pytest.approx(float(last), abs=1e-8)
 
 
+def assert_sums_agree(plan, problem):
+    at = plan.visits
+    for vehicle, stops in enumerate(plan.stops()):
+        route = [plan.heads + vehicle, *visits_of(stops), plan.tails + vehicle]
+        spare = [at["latest"][b] - at["earliest"][a] - at["step"][a] for a, b in pairwise(route)]
+        assert plan.most_spare[vehicle] == max(0, *spare)
+        assert plan.carried[vehicle] == pytest.approx(problem.load[route[1:-1]].sum())
+
+
+@days
 @pytest.mark.parametrize("seed", range(40))
-def test_placing_visits_agrees_with_the_twin(seed):
-    day, rng = optional(tiny_day(seed, 9, roads=False)), Random(seed)
-    problem = DayProblem(day)
-    plan, stops = Plan(problem), [[] for _ in day.fleet]
+def test_placing_visits_agrees_with_the_twin(draw, seed):
+    day, rng = timed_only(draw(seed, 9, roads=False)), Random(seed)
+    problem = ScheduleProblem(day)
+    plan, window = Plan(problem), tasks_and_windows(problem)[0]["first_window"]
+    stops = [[BREAK] * len(vehicle.breaks) for vehicle in day.fleet]
     for cluster in problem.candidates * 6:
         nodes, trial, placed = problem.clusters[cluster], [list(route) for route in stops], []
-        if plan.vehicle[nodes[0]] >= 0:
+        if plan.visits["vehicle"][nodes[0]] >= 0:
             continue
         fits = True
         for node in nodes:
             vehicle = rng.choice(problem.can[node].nonzero()[0].tolist())
-            position = rng.randint(0, len(trial[vehicle]))
-            slot = trial[vehicle][position - 1] if position else plan.heads + vehicle
-            trial[vehicle].insert(position, node)
+            head, ahead = (
+                plan.heads + vehicle,
+                trial[vehicle][: rng.randint(0, len(trial[vehicle]))],
+            )
+            trial[vehicle].insert(len(ahead), node)
             if fits:
                 placed.append(node)
-                fits = plan.place(node, slot)
+                phase = plan.visits["phase"][head] + ahead.count(BREAK)
+                fits = plan.place(node, [head, *visits_of(ahead)][-1], phase, window[node])
         assert fits == bool(judge(day, trial))
         if fits:
             stops = trial
-            plan.settle(nodes[0], len(nodes))
+            plan.settle(nodes[0])
         else:
             for node in placed:
                 plan.unplace(node)
@@ -56,10 +95,11 @@ def test_placing_visits_agrees_with_the_twin(seed):
     assert_times_agree(plan, problem, judge(day, stops)[2])
 
 
+@days
 @given(seed=st.integers(0, 10**6))
-def test_removing_clusters_and_taking_that_back_agree_with_the_twin(seed):
-    day, rng = optional(tiny_day(seed, 14)), Random(seed)
-    problem = DayProblem(day)
+def test_removing_clusters_and_taking_that_back_agree_with_the_twin(draw, seed):
+    day, rng = timed_only(draw(seed, 14)), Random(seed)
+    problem = ScheduleProblem(day)
     assume(problem.candidates)
     annealer = DayAnnealer(problem, seed)
     annealer.anneal(50, 1.0, 0.0)
@@ -80,29 +120,79 @@ def test_removing_clusters_and_taking_that_back_agree_with_the_twin(seed):
             plan.restore()
         _, driving, ranges = judge(day, stops)
         assert_times_agree(plan, problem, ranges)
+        assert_sums_agree(plan, problem)
         assert plan.length / problem.scale == pytest.approx(float(driving), abs=1e-8)
 
 
+@given(seed=st.integers(0, 10**6), thorough=st.booleans())
+def test_a_visit_is_inserted_exactly_where_some_place_is_feasible(seed, thorough):
+    """Skipping the slots without time to spare loses nothing where there are no short cuts."""
+    day = optional(ruled_day(seed, 8, roads=thorough))
+    jobs = [replace(job, visits=job.visits[:1]) for job in day.jobs]
+    problem = ScheduleProblem(day := day.replace(clusters=jobs))
+    plan = Plan(problem)
+    inserter = Inserter(problem, plan, RandomNumberGenerator(seed))
+    inserter.options.is_thorough = thorough
+    for node in problem.nodes:
+        stops, windows = plan.stops(), {}
+        for other in visits_of(list(chain(*stops))):  # a visit keeps the window that it was put in
+            start = day.origin + plan.visits["earliest"][other] / problem.scale
+            own = next(span for span in day.windows_at(other) if start <= span[1] + 1e-9)
+            windows[other] = own[0], None if own[1] == float("inf") else own[1]
+        trials = [
+            [*stops[:v], longer, *stops[v + 1 :]]
+            for v, route in enumerate(stops)
+            for longer in (
+                [[*route[:at], node, *route[at:]] for at in range(len(route) + 1)]
+                if route
+                else all_markings(day.fleet[v], [node])
+            )
+        ]
+        visit = jobs[node - 1].visits[0]
+        choices = [{**windows, node: span} for span in visit.windows or [visit.window]]
+        fits = any(judge(day, trial, choice) for trial in trials for choice in choices)
+        assert inserter.insert(node) == fits
+        plan.keep()
+
+
+@days
 @pytest.mark.parametrize("seed", range(40))
-def test_every_annealed_plan_is_what_it_claims(seed):
-    day = optional(tiny_day(seed, 12))
-    problem = DayProblem(day)
+def test_every_annealed_plan_is_what_it_claims(draw, seed):
+    day = optional(draw(seed, 12))
+    problem = ScheduleProblem(day)
     annealer = DayAnnealer(problem, seed)
-    for _ in range(15):
+    for _ in range(8 if problem.candidates else 0):
         annealer.anneal(20, 3.0, 0.0)
         annealer.keep_as_best()
-        profit, driving, _ = judge(day, annealer.best_stops())
-        assert annealer.profit == profit
-        assert annealer.length / problem.scale == pytest.approx(float(driving), abs=1e-8)
+        stops = annealer.best_stops()
+        profit, driving, _ = judge(day, stops)
+        assert annealer.profit == profit == profit_of(day, stops)
+        assert annealer.plan.length / problem.scale == pytest.approx(float(driving), abs=1e-8)
+        assert_sums_agree(annealer.plan, problem)
+        assert Plan(problem).load(stops)
 
 
-def test_annealing_reaches_the_optimum_with_the_least_driving():
-    for seed in range(40):
-        day = optional(tiny_day(seed, 4, roads=False))
-        problem, (profit, driving) = DayProblem(day), best_plan(day)[0]
+def annealed(problem, seed):
+    annealer = DayAnnealer(problem, seed)
+    annealer.adopt(Settings(blink_share=0.05))
+    annealer.anneal(3000, 2.0, 0.0)
+    return annealer
+
+
+@days
+def test_annealing_reaches_the_optimum_with_the_least_driving(draw):
+    for seed in range(30):
+        day = optional(draw(seed, 4, roads=False))
+        problem, (profit, driving) = ScheduleProblem(day), best_plan(day)[0]
         if problem.candidates:
-            annealer = DayAnnealer(problem, seed)
-            annealer.inserter.blink_share = 0.05
-            annealer.anneal(3000, 1.0, 0.0)
+            annealer = annealed(problem, seed)
             found = annealer.best_profit, annealer.best_length / problem.scale
             assert found == pytest.approx((profit, float(driving)), abs=1e-8), seed
+
+
+@pytest.mark.parametrize("seed", range(0, 40, 2))
+def test_annealing_reaches_the_optimum_of_teams(seed):
+    instance = tiny("together", seed)
+    problem = ScheduleProblem(instance)
+    stops = annealed(problem, seed).best_stops() if problem.candidates else [[]] * problem.vehicles
+    assert profit_of(instance, stops) == optimum(instance)

@@ -18,13 +18,11 @@ from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.kernels.splitting.beam import GiantTour
 from clutopss.kernels.splitting.set_split import SetSplit
-from clutopss.kernels.synchronised.ruin_and_recreate import RuinAndRecreate
 from clutopss.model.checker import paid_clusters
-from clutopss.model.problem import Problem
-from clutopss.model.solution import schedule
+from clutopss.model.schedule_problem import problem_of
 
-from naive_state import length, naive_cost, naive_value, problem_of
-from support import all_solutions, profit_of, tiny
+from naive_state import length, naive_cost, naive_value, tiny_problem
+from support import profit_of, tiny
 
 seeds = st.integers(0, 10**6)
 
@@ -33,7 +31,7 @@ seeds = st.integers(0, 10**6)
 @given(seed=seeds, vehicles=st.integers(1, 4))
 def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
     charges = rule == "charged waits"
-    problem = problem_of("sequence" if charges else rule, seed, 14, vehicles, roomy=2)
+    problem = tiny_problem("sequence" if charges else rule, seed, 14, vehicles, roomy=2)
     annealer = Annealer(problem.with_waiting(True) if charges else problem, seed, {"add": 1})
     rng, state, unit = Random(seed), annealer.state, 1 / problem.scale
     state.timing.charges_waits = charges
@@ -67,7 +65,7 @@ def test_three_opt_moves_a_long_stretch_without_turning_it():
     """Two rows of pairs, the far one first. Each pair must be served from left to right."""
     points = [(x, 0) for x in range(26)]
     pairs = [Cluster(1, (node, node + 1)) for node in range(1, 25, 2)]
-    problem = Problem(Instance(clusters=pairs, tmax=99, vehicles=1, coordinates=points))
+    problem = problem_of(Instance(clusters=pairs, tmax=99, vehicles=1, coordinates=points))
     annealer = Annealer(problem, 0, {"three_opt": 1})
     annealer.route_moves.reach, annealer.state.length_price = 24, 1 / problem.scale
     annealer.state.load([[*range(13, 25), *range(1, 13)]])
@@ -80,7 +78,7 @@ def test_three_opt_moves_a_long_stretch_without_turning_it():
 def test_only_a_timely_move_puts_a_service_between_far_nodes(is_timely):
     points = [(0, 0), (50, 0), (51, 0), (0, 40), (0, 41), (0, 42), (0, 0)]
     clusters = [Cluster(1, nodes) for nodes in ((1,), (2,), (3,), (4, 5))]
-    problem = Problem(Instance(clusters=clusters, tmax=999, vehicles=2, coordinates=points))
+    problem = problem_of(Instance(clusters=clusters, tmax=999, vehicles=2, coordinates=points))
     annealer = Annealer(problem, 0, {"relocate": 1})
     annealer.route_moves.reach, annealer.route_moves.timely_share = 1, is_timely
     reached = []
@@ -98,7 +96,7 @@ def test_only_an_early_node_gains_weight_and_it_fades_again():
         vehicles=1,
         coordinates=[(x, 0) for x in range(6)],
     )
-    state = State(Problem(instance))
+    state = State(problem_of(instance))
     state.load([[2, 1, 3, 4]])
     assert state.timing.reweigh(4, 0.5)
     assert list(state.timing.weight[1:5]) == [1, 4, 1, 1]
@@ -112,7 +110,7 @@ def test_only_an_early_node_gains_weight_and_it_fades_again():
 @pytest.mark.parametrize("rule", ("sequence", "waiting", "all", "any"))
 @given(seed=seeds)
 def test_the_record_of_an_anneal_is_feasible(rule, seed):
-    problem = problem_of(rule, seed, 20, 3, roomy=2)
+    problem = tiny_problem(rule, seed, 20, 3, roomy=2)
     weights = dict.fromkeys(MOVES[: len(MOVES) - problem.ordered], 1)
     annealer = Annealer(problem, seed, weights)
     annealer.price_unit = annealer.state.earliness_penalty = 1 / problem.scale
@@ -134,7 +132,7 @@ def test_a_sequence_at_one_point_goes_to_the_cheapest_place(seed):
         vehicles=1,
         tmax=50,
     )
-    problem, route = Problem(instance), rng.sample(range(1, 5), 4)
+    problem, route = problem_of(instance), rng.sample(range(1, 5), 4)
     state = State(problem)
     state.length_price = 1 / problem.scale
     state.load([route])
@@ -156,7 +154,7 @@ def test_a_sequence_goes_to_the_vehicle_whose_time_is_cheapest(seed):
         vehicles=2,
         tmax=3.5,
     )
-    problem, order = Problem(instance), rng.sample(range(1, 5), 4)
+    problem, order = problem_of(instance), rng.sample(range(1, 5), 4)
     state, stops = State(problem), [order[: 1 + seed % 3], order[1 + seed % 3 :]]
     unit = 1 / problem.scale
     state.length_price, state.earliness_penalty = 0.1 * unit, 1e6 * unit
@@ -186,7 +184,7 @@ def test_random_numbers_follow_their_recurrence():
 
 @given(seed=seeds)
 def test_the_tour_optimiser_keeps_the_nodes_and_finds_the_shortest_order(seed):
-    problem = problem_of("all", 2 * seed, 6, 1, skilled=False, roomy=9)
+    problem = tiny_problem("all", 2 * seed, 6, 1, skilled=False, roomy=9)
     routes = Routes(problem)
     for node in problem.nodes:
         routes.insert(node, routes.heads)
@@ -200,7 +198,7 @@ def test_the_tour_optimiser_keeps_the_nodes_and_finds_the_shortest_order(seed):
 
 @given(seed=seeds, operator=st.integers(0, 2))
 def test_packing_inserts_at_the_cheapest_feasible_place(seed, operator):
-    problem = problem_of("all", seed, 9, single=True, skilled=False)
+    problem = tiny_problem("all", seed, 9, single=True, skilled=False)
     inserter = BestInsertion(problem, seed)
     for k, cluster in enumerate(problem.candidates):
         [node], stops = problem.clusters[cluster], inserter.state.routes.stops()
@@ -217,7 +215,7 @@ def test_packing_inserts_at_the_cheapest_feasible_place(seed, operator):
 
 @given(seed=seeds)
 def test_the_set_split_finds_the_best_route_along_the_order(seed):
-    problem = problem_of("any", seed, 9, 1, skilled=False)
+    problem = tiny_problem("any", seed, 9, 1, skilled=False)
     order = Random(seed).sample(range(len(problem.candidates)), len(problem.candidates))
     splitter = SetSplit(problem, State(problem), RandomNumberGenerator(seed))
     splitter.split(np.array(order, np.int32), len(order), 0.0)
@@ -229,7 +227,7 @@ def test_the_set_split_finds_the_best_route_along_the_order(seed):
 @given(seed=seeds)
 def test_the_beam_bound_is_no_lower_than_any_completion(seed):
     instance = tiny("all", 2 * seed, 8, skilled=False).replace(metric="ceiling")
-    problem, rng = Problem(instance), Random(seed)
+    problem, rng = problem_of(instance), Random(seed)
     assume(problem.candidates and problem.leg(0, problem.end) == 0)
     tour = GiantTour(State(problem), rng.sample(problem.nodes, len(problem.nodes)))
     decided = np.array([rng.choice((-1, 0, 0, 1)) for _ in problem.candidates], np.int8)
@@ -241,45 +239,10 @@ def test_the_beam_bound_is_no_lower_than_any_completion(seed):
             assert tour.bound(decided) >= worth - 1e-9
 
 
-@given(seed=seeds)
-def test_team_schedules_have_the_checkers_times(seed):
-    problem = problem_of("together", seed, 14, 3, roomy=2)
-    search = RuinAndRecreate(problem, seed)
-    for step in (
-        lambda: search.fill(0.5, 0.5, 0.5),
-        lambda: search.anneal(30, 1.0, 0.0),
-        lambda: search.remove_random(2),
-    ):
-        step()
-        stops = search.schedule.stops()
-        assert profit_of(problem.instance, stops) == search.schedule.profit
-        for route, times in zip(stops, schedule(problem.instance, stops).times):
-            starts = [search.schedule.earliest[problem.membership[2][node]] for node in route]
-            assert np.array(starts) / problem.scale == pytest.approx(times[1:-1])
-
-
-@pytest.mark.parametrize("seed", range(0, 32, 2))
-def test_team_insertion_succeeds_exactly_where_some_place_is_feasible(seed):
-    instance = tiny("together", seed, vehicles=2, single=True)
-    problem = Problem(instance)
-    feasible = {tuple(stops) for _, stops in all_solutions(instance)}
-    for k, cluster in enumerate(problem.candidates):
-        teams = RuinAndRecreate(problem, seed).schedule
-        for other in range(k):
-            teams.insert(other, True)
-        stops, [node] = list(map(tuple, teams.stops())), problem.clusters[cluster]
-        options = {
-            (*stops[:v], (*route[:at], node, *route[at:]), *stops[v + 1 :])
-            for v, route in enumerate(stops)
-            for at in range(len(route) + 1)
-        }
-        assert teams.insert(k, False) == bool(options & feasible)
-
-
 @pytest.mark.parametrize("rule", ("all", "any"))
 @given(seed=seeds)
 def test_kicks_keep_the_nodes_and_lengthen_no_route(rule, seed):
-    problem = problem_of(rule, seed, 20, 2, roomy=4)
+    problem = tiny_problem(rule, seed, 20, 2, roomy=4)
     annealer = Annealer(problem, seed, {"add": 1, "swap": 1})
     annealer.run(300, 1e300)
     before = annealer.state.routes.stops()
@@ -290,7 +253,7 @@ def test_kicks_keep_the_nodes_and_lengthen_no_route(rule, seed):
 
 
 def test_an_anneal_is_the_same_however_its_steps_are_sliced():
-    problem = Problem(tiny("sequence", 2, 14, 2))
+    problem = problem_of(tiny("sequence", 2, 14, 2))
     whole, sliced = (Annealer(problem, 0, {"add": 1, "drop": 1}) for _ in range(2))
     whole.run(1000, 1.0)
     for _ in range(100):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from clutopss.generators import course
 from clutopss.kernels.routing.annealer import MOVES, Annealer
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 
-from naive_state import naive_value, problem_of
+from naive_state import naive_value, tiny_problem
 
 ORDERED_MOVES = dict.fromkeys(MOVES[:-1], 1)
 
@@ -29,7 +29,7 @@ def sharing_a_log(problem, seed, words):
 @pytest.mark.parametrize("rule", ("sequence", "waiting"))
 @given(seed=st.integers(0, 10**6), vehicles=st.integers(1, 4))
 def test_a_move_on_a_stale_copy_is_judged_on_the_newest_state(rule, seed, vehicles):
-    problem, rng = problem_of(rule, seed, 14, vehicles, roomy=2), Random(seed)
+    problem, rng = tiny_problem(rule, seed, 14, vehicles, roomy=2), Random(seed)
     annealers = sharing_a_log(problem, seed, 10**5)
     newest = annealers[0].state.routes.stops()
     value = naive_value(problem, annealers[0].state)
@@ -47,7 +47,7 @@ def test_a_move_on_a_stale_copy_is_judged_on_the_newest_state(rule, seed, vehicl
 
 
 def test_two_threads_end_in_one_state():
-    problem = Problem(course.generate(seed=1, clusters=60, vehicles=4))
+    problem = problem_of(course.generate(seed=1, clusters=60, vehicles=4))
     annealers = sharing_a_log(problem, 0, 10**7)
     threads = [threading.Thread(target=a.run, args=(50_000, 10.0)) for a in annealers]
     for thread in threads:
@@ -62,7 +62,7 @@ def test_two_threads_end_in_one_state():
 
 
 def test_a_copy_whose_moves_are_written_over_goes_on_alone():
-    problem = Problem(course.generate(seed=1, clusters=20))
+    problem = problem_of(course.generate(seed=1, clusters=20))
     ahead, behind = sharing_a_log(problem, 0, 1)
     ahead.run(50_000, 10.0)
     behind.replica.catch_up()

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from clutopss import Cluster, Instance
 from clutopss.kernels.routing.annealer import Annealer
 from clutopss.kernels.routing.tabu import TabuSearch
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 
-from naive_state import length, naive_cost, naive_value, problem_of
+from naive_state import length, naive_cost, naive_value, tiny_problem
 from support import profit_of
 
 seeds = st.integers(0, 10**6)
@@ -51,7 +51,7 @@ def test_it_makes_the_best_admissible_move(seed, tenure):
     rng = Random(seed)
     points = [(rng.random(), rng.random()) for _ in range(6)]
     clusters = [Cluster(rng.uniform(0.1, 1), (node,)) for node in range(1, 5)]
-    problem = Problem(
+    problem = problem_of(
         Instance(
             coordinates=points,
             durations=[0, 1, 1, 1, 1, 0],
@@ -78,7 +78,7 @@ def test_it_makes_the_best_admissible_move(seed, tenure):
 @pytest.mark.parametrize("rule", ("sequence", "waiting", "all", "any"))
 @given(seed=seeds, vehicles=st.integers(1, 3))
 def test_a_move_gains_what_its_trial_did_and_the_best_is_feasible(rule, seed, vehicles):
-    problem = problem_of(rule, seed, 14, vehicles, roomy=1.5)
+    problem = tiny_problem(rule, seed, 14, vehicles, roomy=1.5)
     annealer, search = search_of(problem, seed)
     for _ in range(15):
         before = naive_value(problem, annealer.state)
@@ -97,7 +97,7 @@ def test_it_crosses_infeasible_states():
     """Two clusters fit only as a pair, since the way to them and back is the other's short cut."""
     travel = [[0, 1, 9, 0], [9, 0, 1, 9], [9, 9, 0, 1], [9, 9, 9, 0]]
     clusters = [Cluster(1, (1,)), Cluster(1, (2,))]
-    problem = Problem(Instance(travel=travel, clusters=clusters, tmax=3, vehicles=1, rule="all"))
+    problem = problem_of(Instance(travel=travel, clusters=clusters, tmax=3, vehicles=1, rule="all"))
     annealer, search = search_of(problem, 0)
     search.run(2, 0.01)
     assert annealer.best.stops() == [[1, 2]]

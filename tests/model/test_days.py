@@ -12,15 +12,19 @@ from clutopss import (
     Job,
     NoSolutionError,
     Place,
+    Solution,
     Vehicle,
     Visit,
     check,
     read,
     solve,
 )
-from clutopss.model.solution import schedule
+from clutopss.model.breaks import visits_of
+from clutopss.model.checker import timed_and_checked
+from clutopss.model.solution import stops_of
+from clutopss.model.timing import schedule
 
-from days import all_routes, judge, run_case, tiny_day
+from days import all_routes, judge, ruled_day, run_case, tiny_day
 from support import QUICK, ROOT, clutop
 
 EXAMPLE = ROOT / "instances" / "renovation-day.json"
@@ -39,10 +43,26 @@ def test_the_checker_agrees_with_exact_fractions(seed):
         assert check(day, schedule(day, stops)).feasible == bool(judge(day, stops)), stops
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_routes_alone_are_feasible_exactly_where_some_legs_suit_their_breaks(seed):
+    day, feasible = ruled_day(seed, 3), {}
+    for stops in all_routes(day):
+        routes = tuple((0, *visits_of(route), day.size - 1) for route in stops)
+        feasible[routes] = feasible.get(routes) or bool(judge(day, stops))
+        if judge(day, stops):
+            timed, verdict = timed_and_checked(day, stops)
+            assert verdict.feasible and check(day, timed).feasible, stops
+            assert check(day, Solution(timed.routes, timed.times)).feasible, stops
+            assert judge(day, stops_of(timed)), stops
+    for routes, expected in feasible.items():
+        assert check(day, Solution(routes)).feasible == expected, routes
+
+
 @pytest.mark.parametrize("first", range(0, 60, 10))
 def test_proofs_bounds_and_reasons_agree_with_brute_force(first):
     for seed in range(first, first + 10):
         run_case(seed)
+        run_case(seed, with_rules=True)
 
 
 @pytest.mark.parametrize("method", ("auto", "exact", "cp-sat"))

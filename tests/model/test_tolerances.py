@@ -17,7 +17,7 @@ from clutopss import (
 )
 from clutopss.exact import strategy
 from clutopss.model.checker import timed_and_checked
-from clutopss.model.solution import schedule
+from clutopss.model.timing import schedule
 
 from days import all_routes, best_plan, judge, tiny_day
 from support import CASES, QUICK, clutop, profit_of, run_of

@@ -5,7 +5,7 @@ import pytest
 from clutopss import solve
 from clutopss.exact.models.assets import assets_of
 from clutopss.generators import stoptw
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.model.solution import stops_of
 from clutopss.papers import grasp_ils_models as models
 from clutopss.papers.memetic import linear_order_crossover
@@ -39,7 +39,7 @@ def test_the_papers_heuristics_find_the_optimum(method, rule, vehicles):
 
 def test_cp_insertion_and_set_cover_improve_a_schedule():
     instance = stoptw.generate(seed=1, clusters=12, fleet="2,2,2")
-    problem, empty = Problem(instance), [[]] * 6
+    problem, empty = problem_of(instance), [[]] * 6
     assets, best = assets_of(problem), solve(instance, **QUICK)
     stops = stops_of(best.solution)
     dropped = instance.clusters[assets.of(max(stops, key=len))[0]].nodes

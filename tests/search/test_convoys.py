@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clutopss.generators.course import generate
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.search.charged_waits import ChargedWaitsEngine
 from clutopss.search.presets import ORDERED
 from clutopss.search.scale import calibrate
@@ -22,7 +22,7 @@ LONG_ROUTES = dict(clusters=300, vehicles=2, skills=2, tmax=450, work=0.6)
 @given(seed=seeds, vehicles=st.integers(1, 6), skills=st.integers(1, 3))
 def test_every_vehicle_is_in_one_convoy_and_the_first_has_all_skills(seed, vehicles, skills):
     shape = dict(clusters=12, vehicles=vehicles, services=min(vehicles * skills, 4), tmax=999)
-    problem = Problem(generate(seed=seed, skills=skills, **shape))
+    problem = problem_of(generate(seed=seed, skills=skills, **shape))
     convoys = line_up(problem, Random(seed))
     assert sorted(vehicle for convoy in convoys for vehicle in convoy) == list(range(vehicles))
     assert problem.can[problem.nodes][:, convoys[0]].any(axis=1).all()
@@ -31,7 +31,7 @@ def test_every_vehicle_is_in_one_convoy_and_the_first_has_all_skills(seed, vehic
 @given(seed=seeds, vehicles=st.integers(1, 4))
 def test_convoys_that_wait_and_have_the_time_earn_what_their_map_promises(seed, vehicles):
     instance = tiny("waiting", seed, 14, vehicles).replace(tmax=999)
-    problem, rng = Problem(instance), Random(seed)
+    problem, rng = problem_of(instance), Random(seed)
     assume(problem.candidates)
     convoy_map = ConvoyMap(problem, line_up(problem, rng))
     stops = [[] for _ in convoy_map.convoys]
@@ -45,7 +45,7 @@ def test_convoys_that_wait_and_have_the_time_earn_what_their_map_promises(seed, 
 @given(seed=seeds)
 def test_the_best_solution_with_charged_waits_needs_no_waiting(seed):
     instance = tiny("sequence", seed, 20, 3)
-    problem = Problem(instance.replace(tmax=2 * instance.tmax))
+    problem = problem_of(instance.replace(tmax=2 * instance.tmax))
     assume(problem.candidates)
     engine, empty = ChargedWaitsEngine(problem, ORDERED, seed), [[]] * 3
     engine.restart(empty, calibrate(problem, empty))
@@ -62,5 +62,5 @@ def test_the_best_solution_with_charged_waits_needs_no_waiting(seed):
     [({}, True), ({"apart": True}, False), ({"vehicles": 7}, False), ({"clusters": 20}, False)],
 )
 def test_convoys_are_for_a_few_long_routes_to_services_that_lie_together(change, may_pay):
-    problem = Problem(generate(seed=1, **{**LONG_ROUTES, **change}))
+    problem = problem_of(generate(seed=1, **{**LONG_ROUTES, **change}))
     assert convoys_may_pay(problem, calibrate(problem, [problem.nodes])) == may_pay

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from clutopss.generators import course
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.runtime.parameters import Parameters
 from clutopss.search import joint, vns
 from clutopss.search.engines import RoutingEngine
@@ -15,7 +15,7 @@ from support import run_of, wait_until
 
 def test_a_thread_that_is_late_or_far_behind_finds_its_way_back(monkeypatch):
     monkeypatch.setattr(joint, "LOG_WORDS", 1)
-    problem = Problem(course.generate(seed=1, clusters=20))
+    problem = problem_of(course.generate(seed=1, clusters=20))
     leader, helper = (RoutingEngine(problem, ORDERED, seed) for seed in range(2))
     leader.restart([[]] * problem.vehicles, calibrate(problem, []))
     anneal = joint.JointAnneal(leader, 0.5)

@@ -11,7 +11,7 @@ import pytest
 import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
 from clutopss.generators import course
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.search import engines
 from clutopss.search.operators.anneal import Anneal
 from clutopss.search.operators.crossover import cross
@@ -101,7 +101,7 @@ def test_without_a_gurobi_licence_auto_falls_back_and_gurobi_is_refused(large, m
 
 
 def test_crossovers_repeat_no_node():
-    problem, rng = Problem(tiny("all", 0, 9, 2, skilled=False)), Random(0)
+    problem, rng = problem_of(tiny("all", 0, 9, 2, skilled=False)), Random(0)
     for _ in range(50):
         child = cross(problem, [[1, 2, 3], [4, 5, 6]], [[6, 7, 1], [8, 2, 9, 4]], rng)
         assert len({*child[0], *child[1]}) == len(child[0]) + len(child[1]) > 2
@@ -190,7 +190,7 @@ def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
     points = np.random.default_rng(0).random((engines.LONG_ROUTE + 2, 2))
     route = list(range(1, len(points) - 1))
     clusters = [Cluster(1, (node,)) for node in route]
-    problem = Problem(Instance(clusters=clusters, tmax=200, vehicles=1, coordinates=points))
+    problem = problem_of(Instance(clusters=clusters, tmax=200, vehicles=1, coordinates=points))
     engine = engines.RoutingEngine(problem, replace(UNORDERED, moves={"add": 1}), 0)
     engine.restart([route], calibrate(problem, [route]))
     tangled = engine.state.length()
@@ -202,14 +202,14 @@ def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
 
 @pytest.mark.parametrize(("services", "is_timely"), [(4, False), (10, True)])
 def test_long_chains_get_timely_moves_however_many_nodes_are_served(services, is_timely):
-    problem = Problem(course.generate(seed=1, clusters=150, services=services, tmax=300))
+    problem = problem_of(course.generate(seed=1, clusters=150, services=services, tmax=300))
     assert bool(preset_for(problem, 500).timely_share) == is_timely
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_towns_are_told_from_an_even_map(seed):
     even, towns = (
-        Problem(course.generate(seed=seed, clusters=150, tmax=300, **shape))
+        problem_of(course.generate(seed=seed, clusters=150, tmax=300, **shape))
         for shape in ({}, {"towns": 8})
     )
     assert (in_towns(even), in_towns(towns)) == (False, True)

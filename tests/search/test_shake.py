@@ -4,7 +4,7 @@ from dataclasses import replace
 from random import Random
 
 from clutopss import Cluster, Instance
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.search.engines import RoutingEngine
 from clutopss.search.operators.shake import Shake, without_region
 from clutopss.search.pool import Individual
@@ -15,7 +15,7 @@ from clutopss.search.starts.sketch import remote_group
 from support import worker_of
 
 HOME, FAR = list(range(1, 11)), list(range(11, 21))
-TOWNS = Problem(
+TOWNS = problem_of(
     Instance(
         coordinates=[(0, 0), *((-k, 0) for k in HOME), *((50, k / 99) for k in FAR), (0, 0)],
         clusters=[Cluster(1 + (node in FAR), (node,)) for node in HOME + FAR],

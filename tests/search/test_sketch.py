@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from clutopss import Cluster, Instance
-from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import problem_of
 from clutopss.search.engines import make_engine
 from clutopss.search.operators.anneal import Anneal
 from clutopss.search.presets import UNORDERED
@@ -47,7 +47,7 @@ def sketch_of(instance, steps):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_coarse_route_takes_about_as_long_as_the_route_through_its_customers(seed):
-    problem = Problem(towns(seed))
+    problem = problem_of(towns(seed))
     coarse = CoarseMap(problem, calibrate(problem, [range(1, 2 * TOWN)]), seed)
     assert all(len(towns_of([region])) <= 1 for region in coarse.regions)
     places = [k + 1 for k, region in enumerate(coarse.regions) if towns_of([region]) == {0}]
@@ -72,12 +72,12 @@ def test_a_sketch_copes_with_extremes(shape):
 
 
 def test_only_customers_that_pay_on_their_own_are_sketched():
-    assert can_sketch(Problem(towns(0)))
-    assert not any(can_sketch(Problem(tiny(rule, 1, 20, 3))) for rule in ("sequence", "any"))
+    assert can_sketch(problem_of(towns(0)))
+    assert not any(can_sketch(problem_of(tiny(rule, 1, 20, 3))) for rule in ("sequence", "any"))
 
 
 def test_a_hot_anneal_reaches_towns_that_are_far_from_the_depot():
-    problem = Problem(towns(0, side=1).replace(tmax=85))
+    problem = problem_of(towns(0, side=1).replace(tmax=85))
     engine = make_engine(problem, UNORDERED, 0)
     engine.restart([[]], calibrate(problem, [range(1, 2 * TOWN)]))
     engine.run(100_000, UNORDERED.warm[1])

@@ -52,6 +52,10 @@ class AssetFlows:
         for asset in {asset for tour in tours for asset in tour[1:-1]}:
             model.add(self.chosen[asset] == 1)
 
+    @property
+    def choices(self) -> list[cp_model.IntVar]:
+        return list(self.arcs.values())
+
     def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops:
         ways: dict[tuple[int, int], list[int]] = defaultdict(list)
         tours = defaultdict(list)

@@ -28,7 +28,7 @@ class BriefModel:
 
     def __init__(self, instance: Instance) -> None:
         size, vehicles = instance.size, instance.vehicles
-        if instance.rule != "sequence":
+        if not instance.in_order:
             raise InputError("only the course problem has the brief's model, and this is another")
         if (vehicles + 1) * size * size > MOST_VARIABLES:
             raise InputError(f"the model would have more than {MOST_VARIABLES:,} variables")

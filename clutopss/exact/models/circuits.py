@@ -1,12 +1,12 @@
-"""The direct CP-SAT model of every rule: a circuit for each vehicle, and a start for each node.
+"""The direct CP-SAT model of routes: a circuit for each vehicle, and a start for each node.
 
 Variables: `chosen[cluster]` says that it pays, `serves[node][vehicle]` who serves a node,
 `arcs[vehicle, a, b]` that the vehicle drives from `nodes[a]` to `nodes[b]`, and `start[node]` when
-the service begins. Rules without precedence or windows need no `start`.
+the service begins. Rules without precedence need no `start`.
 
 Rows: each vehicle's arcs form one circuit through the nodes that it serves, within tmax; a chosen
 cluster's nodes are served as its rule asks; an arc in use sets the start at its head, or bounds it
-where vehicles may wait; and a chosen cluster's starts are in order, or equal.
+where vehicles may wait; and a chosen cluster's starts are in order.
 """
 
 from collections import defaultdict
@@ -43,7 +43,6 @@ class Circuits:
             raise TooLarge
         legs = windows.shortest(nodes, nodes) if relaxed else problem.legs(nodes, nodes)
         self.start: dict[int, cp_model.IntVar | int] = {}
-        timed = problem.ordered or problem.rule == "together"
         self.usable = windows.in_time(nodes, legs) & self._allowed_arcs()
         self.steps = (legs + problem.duration[nodes][:, None]) // self.unit
         self.arcs: dict[tuple[int, int, int], cp_model.IntVar] = {}
@@ -52,15 +51,19 @@ class Circuits:
             for node in nodes[1:-1]:
                 if problem.can[node, vehicle]:
                     self.serves[node][vehicle] = self.model.new_bool_var("")
-            if not (relaxed and timed):
+            if not (relaxed and problem.ordered):
                 self._circuit(vehicle)
         self._link_clusters()
-        if timed:
+        if problem.ordered:
             # Rounding down makes a vehicle that cannot wait arrive up to a unit a leg too soon.
             slack = 0 if exact or self.waiting else len(nodes) + 1 + problem.slack // self.unit
             self._add_times(slack)
             if clusters is not None:
                 self._add_disjunctions(slack)
+
+    @property
+    def choices(self) -> list[cp_model.IntVar]:
+        return list(self.arcs.values())
 
     def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops:
         follows = {(v, a): b for (v, a, b), arc in self.arcs.items() if value(arc)}
@@ -78,9 +81,9 @@ class Circuits:
         for cluster in self.chosen:
             nodes = problem.clusters[cluster]
             inside = [position[node] for node in nodes]
-            if problem.rule == "any" and self.windows.metric:
+            if problem.any_node_pays and self.windows.metric:
                 allowed[np.ix_(inside, inside)] = False
-            elif problem.rule == "sequence":
+            elif problem.ordered:
                 for k, node in enumerate(nodes):
                     allowed[inside[k + 1 :], inside[k]] = problem.duration[node] <= problem.slack
         return allowed
@@ -114,20 +117,16 @@ class Circuits:
         owners = defaultdict(list)
         for cluster, chosen in self.chosen.items():
             nodes = problem.clusters[cluster]
-            if problem.rule == "any":
+            if problem.any_node_pays:
                 visits = sum(served[node] for node in nodes)
                 model.add(visits == chosen if self.windows.metric else visits >= chosen)
                 continue
             for node in nodes:
                 model.add(served[node] >= chosen)
                 owners[node].append(chosen)
-            for vehicle in range(problem.vehicles if problem.rule == "together" else 0):
-                model.add_at_most_one(
-                    self.serves[i][vehicle] for i in nodes if vehicle in self.serves[i]
-                )
         for node, visits in served.items():
             model.add(visits <= 1)
-            if owners[node] and (self.windows.metric or problem.rule != "all"):
+            if owners[node] and (self.windows.metric or not problem.instance.may_serve_in_part):
                 model.add(visits <= sum(owners[node]))
 
     def _add_times(self, slack: int) -> None:
@@ -153,9 +152,7 @@ class Circuits:
         for cluster, chosen in self.chosen.items():
             for first, second in pairwise(problem.clusters[cluster]):
                 ready = start[first] + int(problem.duration[first]) // unit - slack
-                together = problem.rule == "together"
-                rule = start[second] == start[first] if together else start[second] >= ready
-                model.add(rule).only_enforce_if(chosen)
+                model.add(start[second] >= ready).only_enforce_if(chosen)
 
     def _add_disjunctions(self, slack: int) -> None:
         """Two nodes of one vehicle are a shortest path apart; this prunes far more than arcs do."""

@@ -56,7 +56,9 @@ class Network:
         self.windows, self.model = windows, Model()
         self.problem = problem = windows.problem
         self.unit = SPAN / windows.horizon
-        self.directed = directed or not problem.symmetric or any(len(group) > 1 for group in groups)
+        self.directed = (
+            directed or not problem.travel.symmetric or any(len(group) > 1 for group in groups)
+        )
         # One depot for a closed tour, or the solver would look at every tour in both directions.
         closed = not self.directed and problem.site[0] == problem.site[problem.end]
         self.end = START if closed else 1
@@ -164,7 +166,7 @@ class Network:
         usable = np.zeros((len(own), len(own)), bool)
         usable[place[origins], place[destinations]] = True
         usable[1, :] = usable[:, START] = False
-        if self.problem.rule == "any" and self.windows.metric:
+        if self.problem.any_node_pays and self.windows.metric:
             owner = self.problem.membership[2][nodes]
             usable[np.ix_(place, place)] &= owner[:, None] != owner
         if self.end == START:
@@ -225,7 +227,7 @@ class Network:
 
     def _demands(self, fleet: Fleet) -> list[Demand]:
         sets: list[tuple[int, ...]] = [(node,) for node in fleet.serves]
-        if self.problem.rule == "any" and self.windows.metric:
+        if self.problem.any_node_pays and self.windows.metric:
             sets = [self.problem.clusters[cluster] for cluster in self.chosen]
         pairs = [
             [(self.place_of[i], fleet.serves[i]) for i in nodes if i in fleet.serves]
@@ -240,13 +242,13 @@ class Network:
             for node in problem.clusters[cluster]:
                 owners[node].append(z)
         # Where no detour is a short cut, nothing is gained by a visit that does not pay.
-        tight = self.windows.metric or problem.rule == "sequence"
-        if problem.rule == "any":
+        tight = self.windows.metric or problem.instance.in_order
+        if problem.any_node_pays:
             for cluster, z in self.chosen.items():
                 visits = [u for node in problem.clusters[cluster] for u in self.served(node)]
                 rows.append((equal if tight else at_least)([*ones(visits), (z, -1)], 0))
         for node in self.windows.nodes:
-            served, paying = ones(self.served(node)), [] if problem.rule == "any" else owners[node]
+            served, paying = ones(self.served(node)), [] if problem.any_node_pays else owners[node]
             if tight and len(paying) == 1:
                 rows.append(equal([*served, (paying[0], -1)], 0))
                 continue

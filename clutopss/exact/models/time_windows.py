@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.model.problem import Problem, Ticks
+from clutopss.model.problem import Problem
+from clutopss.model.travel import Ticks
 
 MOST_SITES, MOST_ARCS = 1200, 600_000
 FINEST_GRID = 10**7
@@ -28,18 +29,18 @@ class TimeWindows:
         if len(problem.travel) > MOST_SITES:
             raise TooLarge
         self.problem = problem
-        self._closure = closure = problem.travel.copy()
+        self._table = problem.travel.as_table()
+        self._closure = closure = self._table.copy()
         for via in range(len(closure)):
             np.minimum(closure, closure[:, via, None] + closure[via], out=closure)
         # A short cut of a few ticks is only rounding.
-        self.metric = bool((problem.travel - closure).max() <= problem.size)
+        self.metric = bool((self._table - closure).max() <= problem.size)
         self.horizon = problem.limit
         self.nodes = problem.nodes
-        if not self.metric and problem.rule in ("all", "any"):
+        if not self.metric and problem.instance.may_serve_in_part:
             listed = {node for cluster in problem.instance.clusters for node in cluster.nodes}
             self.nodes = sorted(node for node in listed if problem.reachable[node])
-        self.opens = problem.earliest.copy()
-        self.closes = self.horizon - problem.to_end - problem.duration
+        self.opens, self.closes = problem.earliest.copy(), problem.latest.copy()
         for cluster in problem.candidates:
             self._narrow(cluster)
 
@@ -47,7 +48,7 @@ class TimeWindows:
     def grid(self) -> tuple[int, bool]:
         """The ticks in one unit of a CP-SAT model's time, and whether all times are multiples."""
         problem = self.problem
-        times = np.r_[problem.travel.ravel(), problem.duration, problem.opens]
+        times = np.r_[self._table.ravel(), problem.duration, problem.earliest[self.nodes]]
         unit = int(np.gcd.reduce(times[times <= self.horizon])) or self.horizon + 1
         if self.horizon // unit <= FINEST_GRID and unit > problem.slack:
             return unit, True
@@ -70,10 +71,9 @@ class TimeWindows:
     def _narrow(self, cluster: int) -> None:
         problem, opens, closes = self.problem, self.opens, self.closes
         nodes = list(problem.clusters[cluster])
-        if problem.rule == "together":
-            opens[nodes] = max(opens[nodes].max(), problem.opens[cluster])
-            closes[nodes] = min(closes[nodes].min(), problem.closes[cluster] + problem.slack)
-        elif problem.rule == "sequence":
+        if problem.instance.in_teams:
+            opens[nodes], closes[nodes] = opens[nodes].max(), closes[nodes].min()
+        elif problem.ordered:
             for first, second in pairwise(nodes):
                 opens[second] = max(opens[second], opens[first] + problem.duration[first])
             for second, first in pairwise(reversed(nodes)):

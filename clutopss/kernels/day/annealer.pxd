@@ -2,11 +2,12 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from clutopss.kernels.day.insertion cimport Inserter
-from clutopss.kernels.day.plan cimport Plan
+from clutopss.kernels.day.plan cimport Plan, Visit
 from clutopss.kernels.day.ruin cimport Ruin
 from clutopss.kernels.rng cimport RandomNumberGenerator
 
 cdef double URGENT, ROUNDING
+cdef int THOROUGH_EVERY
 
 @cython.final
 cdef class DayAnnealer:
@@ -14,20 +15,22 @@ cdef class DayAnnealer:
     cdef readonly Plan plan
     cdef readonly Inserter inserter
     cdef readonly Ruin ruin
-    cdef const int32_t[::1] first, size, cluster_of
+    cdef const int32_t[::1] first, offsets, members, cluster_of
     cdef const double[::1] work, prize
     cdef const uint8_t[::1] required
     cdef int32_t[::1] pool, stale, is_stale
     cdef double[::1] priority
-    cdef int64_t[::1] listed, best_next
+    cdef int64_t[::1] listed
+    cdef Visit[::1] best
+    cdef object best_visits
     cdef int64_t stamp
     cdef int clusters, pooled, stale_count
-    cdef double noise_now, thrift
+    cdef double noise_now, time_weight
     cdef public double room_share, noise, waiting_weight
     cdef public int reach, strangers
     cdef readonly double profit, new_profit, best_profit
-    cdef readonly int64_t length, new_length, best_length
-    cdef readonly int missing, new_missing, best_missing
+    cdef readonly int64_t best_length
+    cdef readonly int missing, new_missing, best_missing, best_stayed
 
     cpdef void keep_as_best(self) noexcept nogil
     cpdef void anneal(self, int steps, double temperature, double length_price)
@@ -36,7 +39,7 @@ cdef class DayAnnealer:
     cdef void _recreate(self, int centre, int favourite) noexcept nogil
     cdef void _consider_around(self, int node) noexcept nogil
     @cython.locals(pays=bint, time=double, priority=double, k=int)
-    cdef void _consider(self, int cluster) noexcept nogil
+    cdef void _consider(self, int cluster, bint anywhere) noexcept nogil
     @cython.locals(gain=double, entered=int)
     cdef void _measure(self) noexcept nogil
     cdef void _accept(self) noexcept nogil

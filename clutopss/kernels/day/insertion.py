@@ -1,220 +1,184 @@
-"""Putting a cluster's visits into a plan, one after another, each where it costs least."""
+"""Putting a cluster's visits into a plan, where they cost least."""
 
 from typing import Any
 
+import cython
 import numpy as np
 
+from clutopss.kernels.day.layout import OPTION
+from clutopss.kernels.day.options import Options
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.model.day_problem import DayProblem
+from clutopss.model.schedule_problem import ScheduleProblem
 
 ATTEMPTS, IMPOSSIBLE = 3, 1e300
-MOST_VEHICLES = 64
-"""In a larger fleet a visit is offered to this many: those near it, and others at random."""
 
 
 class Inserter:
-    """A slot costs its detour, and `waiting_weight` for each tick that the vehicle would wait.
+    """Each option of a visit is judged with a `chain` of the cheapest that suit the next visits.
 
-    Row 0 of the work space lists the slots of one visit, with the range of its start in each, and
-    row 1 those of the visit that follows it.
-
-    A gap may forbid a visit to come before an earlier visit of its cluster on one route, or after
-    it, or both. Such earlier visits are marked in `precedes` and `follows`.
+    The first `sure` options of a chain are on vehicles of their own, so that placing one leaves the
+    next as it was. Behind those, it chooses again.
     """
 
-    def __init__(self, problem: DayProblem, plan: Plan, rng: RandomNumberGenerator) -> None:
-        self.plan, self.rng, self.can = plan, rng, problem.can.view(np.uint8)
-        size = problem.size + 2 * problem.vehicles
-        self.slot, self.low, self.high = np.zeros((3, 2, size), np.int64)
-        self.cost = np.zeros((2, size))
-        self.banned = np.zeros(size, np.int64)
-        self.precedes, self.follows = np.zeros((2, size), np.int64)
-        self.marked = np.zeros(problem.vehicles, np.int64)
-        self.related, self.mark = problem.related, 0
-        self.fleet, self.listed = np.zeros((2, problem.vehicles + 1), np.int64)
-        self.stamp, self.best_slot, self.impossible = 1, -1, IMPOSSIBLE
-        self.blink_share = self.waiting_weight = 0.0
+    def __init__(self, problem: ScheduleProblem, plan: Plan, rng: RandomNumberGenerator) -> None:
+        self.plan, self.options = plan, Options(problem, plan, rng)
+        self.chain, self.best = np.zeros((2, len(self.options.count)), OPTION)
+        self.taken, self.used = np.zeros((2, problem.vehicles), np.int64)
+        self.team = self.trial = self.sure = self.best_sure = 0
+        self.impossible = IMPOSSIBLE
 
-    def estimate(self, first: int) -> float:
+    def estimate(self, first: int, anywhere: bool) -> float:
         """About what the cluster that begins with this node would cost, or `impossible`."""
-        self.stamp += 1
-        return self._choose(first)
+        self.options.stamp += 1
+        return self._choose(first, anywhere)
 
-    def insert(self, first: int, count: int) -> bool:
+    def insert(self, first: int) -> bool:
         """Slots that looked right but were not are banned, and it tries again."""
-        self.stamp += 1
+        self.options.stamp += 1
         for _ in range(ATTEMPTS):
-            placed, fits = 0, True
-            while fits and placed < count and self._choose(first + placed) < IMPOSSIBLE:
-                fits = self.plan.place(first + placed, self.best_slot)
-                placed += 1
-            if fits and placed == count:
-                self.plan.settle(first, count)
+            node, last, fits = first, -1, True
+            while fits and node >= 0 and self._choose(node, True) < IMPOSSIBLE:
+                for k in range(self.best_sure):
+                    if fits:
+                        option = self.best[k]
+                        fits = self.plan.place(node, option.slot, option.phase, option.window)
+                        last, node = node, self.plan.task[node].behind
+            if fits and node < 0:
+                self.plan.settle(first)
                 return True
-            if not placed:
+            if last < 0:
                 break
             # Where a visit has no slot at all, the first one has chosen a bad time.
-            self.banned[self.plan.prev[first if fits else first + placed - 1]] = self.stamp
-            self._take_back(first, placed)
+            self.options.banned[self.plan.at[first if fits else last].prev] = self.options.stamp
+            self.take_back(first)
         return False
 
-    def insert_at(self, first: int, count: int, vehicles: Any, starts: Any) -> bool:
+    def insert_all(self, firsts: Any) -> None:
+        """The clusters that begin with these nodes, in turn, as far as they fit."""
+        nodes = cython.declare(cython.int[::1], np.asarray(firsts, np.intc))
+        with cython.nogil:
+            for k in range(nodes.shape[0]):
+                self.insert(nodes[k])
+
+    def insert_at(self, first: int, vehicles: Any, starts: Any) -> bool:
         """Each visit on a given vehicle, behind all that it can do before the visit's start."""
-        for node in range(first, first + count):
-            if vehicles[node] < 0:
-                self._take_back(first, node - first)
-                return False
+        node = first
+        while node >= 0 and vehicles[node] >= 0:
             slot = self.plan.heads + vehicles[node]
-            while self.plan.next[slot] < self.plan.heads and self._is_before(
-                self.plan.next[slot], node, starts[node]
-            ):
-                slot = self.plan.next[slot]
-            if not self.plan.place(node, slot):
-                self._take_back(first, node - first + 1)
-                return False
-        self.plan.settle(first, count)
-        return True
+            while self._is_before(self.plan.at[slot].next, node, starts[node]):
+                slot = self.plan.at[slot].next
+            if not self.place_at(node, slot, starts[node]):
+                break
+            node = self.plan.task[node].behind
+        if node >= 0:
+            self.take_back(first)
+        else:
+            self.plan.settle(first)
+        return node < 0
 
-    def _is_before(self, other: int, node: int, start: int) -> bool:
-        done = self.plan.earliest[other] + self.plan.duration[other]
-        return done + self.plan.leg(other, node) <= start
+    def place_at(self, node: int, slot: int, start: int) -> bool:
+        """In the phase and the window that come nearest to that start."""
+        self.options.stamp += 1
+        best, least = -1, 0
+        for k in range(self.options.find_at(node, slot)):
+            apart = max(self.options.row[0, k].low - start, start - self.options.row[0, k].high)
+            if best < 0 or apart < least:
+                best, least = k, apart
+        if best < 0:
+            return False
+        option = self.options.row[0, best]
+        return self.plan.place(node, slot, option.phase, option.window)
 
-    def _take_back(self, first: int, placed: int) -> None:
-        for node in range(first, first + placed):
-            self.plan.unplace(node)
+    def take_back(self, first: int) -> None:
+        """The visits of a cluster that is placed in part."""
+        while first >= 0 and self.plan.at[first].vehicle >= 0:
+            self.plan.unplace(first)
+            first = self.plan.task[first].behind
         self.plan.undo_delays()
 
-    def _choose(self, node: int) -> float:
-        """Sets `best_slot`, and returns its cost with that of the cluster's next visit."""
-        opens, closes = self.plan.opens[node], self.plan.closes[node]
-        if self.plan.tied[node]:
-            opens = max(opens, self.plan.earliest[node - 1] + self.plan.least_gap[node])
-            closes = min(closes, self.plan.latest[node - 1] + self.plan.most_gap[node])
-        count, following, least = self._list_slots(0, node, opens, closes), 0, IMPOSSIBLE
-        if count and self.plan.tied[node + 1]:
-            opens = max(self.plan.opens[node + 1], opens + self.plan.least_gap[node + 1])
-            closes = min(self.plan.closes[node + 1], closes + self.plan.most_gap[node + 1])
-            following = self._list_slots(1, node + 1, opens, closes)
-        for k in range(count):
-            cost = self.cost[0, k]
-            if cost < least and self.plan.tied[node + 1]:
-                cost += min(self._next_elsewhere(node, k, following), self._next_behind(node, k))
-            if cost < least:
-                least, self.best_slot = cost, self.slot[0, k]
+    def _is_before(self, other: int, node: int, start: int) -> bool:
+        done = self.plan.at[other].earliest + self.plan.task[other].duration
+        return other < self.plan.heads and done + self.plan.leg(other, node) <= start
+
+    def _choose(self, node: int, anywhere: bool) -> float:
+        """Sets the `best` chain from this visit on, and returns its cost."""
+        task = self.plan.task[node]
+        opens = self.plan.window[task.first_window].opens
+        closes = self.plan.window[task.last_window].closes
+        if task.before >= 0:
+            opens = max(opens, self.plan.at[task.before].earliest + task.least_gap)
+            closes = min(closes, self.plan.at[task.before].latest + task.most_gap)
+        if not self.options.find(0, node, opens, closes, anywhere or task.behind >= 0):
+            return IMPOSSIBLE
+        rows, visit, least = 1, task.behind, IMPOSSIBLE
+        while visit >= 0 and rows < self.chain.shape[0]:
+            task = self.plan.task[visit]
+            opens = max(self.plan.window[task.first_window].opens, opens + task.least_gap)
+            closes = min(self.plan.window[task.last_window].closes, closes + task.most_gap)
+            if not self.options.find(rows, visit, opens, closes, True) and self.options.in_teams:
+                return IMPOSSIBLE
+            rows, visit = rows + 1, task.behind
+        for k in range(self.options.count[0]):
+            if self.options.row[0, k].cost < least:
+                self.chain[0], self.sure = self.options.row[0, k], 1
+                cost = self._chain_cost(node, rows, least) if rows > 1 else self.chain[0].cost
+                if cost < least:
+                    least, self.best_sure = cost, self.sure
+                    for row in range(self.sure):
+                        self.best[row] = self.chain[row]
         return least
 
-    def _list_slots(self, row: int, node: int, opens: int, closes: int) -> int:
-        count, duration = 0, self.plan.duration[node]
-        self._mark_own_visits(node)
-        for k in range(self._list_vehicles(node)):
-            vehicle = self.fleet[k]
-            slot, end = self.plan.heads + vehicle, self.plan.tails + vehicle
-            if self.marked[vehicle] == self.mark:
-                slot, end = self._first_slot(vehicle), self._end_of_slots(vehicle)
-            while slot != end and slot < self.plan.tails:
-                after, free = (
-                    self.plan.next[slot],
-                    self.plan.earliest[slot] + self.plan.duration[slot],
-                )
-                if free > closes:
-                    break
-                if self.plan.latest[after] >= max(opens, free) + duration:
-                    coming, going = self.plan.leg(slot, node), self.plan.leg(node, after)
-                    low = max(opens, free + coming)
-                    high = min(closes, self.plan.latest[after] - going - duration)
-                    if low <= high and self._is_open(slot):
-                        saved = self.plan.step[slot] - self.plan.duration[slot]
-                        waiting = self.waiting_weight * (low - free - coming)
-                        self.cost[row, count] = coming + going - saved + waiting
-                        self.slot[row, count] = slot
-                        self.low[row, count], self.high[row, count] = low, high
-                        count += 1
-                slot = after
-        return count
-
-    def _list_vehicles(self, node: int) -> int:
-        """In `fleet`. One that has a visit of the same cluster is seldom of use, and is extra."""
-        count, vehicles, self.room = 0, self.plan.vehicles, MOST_VEHICLES
-        vehicle = 0
-        if vehicles > MOST_VEHICLES:
-            vehicle = self.rng.below(vehicles)
-            for k in range(self.related.shape[1]):
-                near = self.plan.vehicle[self.related[node, k]]
-                if near >= 0 and self.room > MOST_VEHICLES // 4:
-                    count = self._list_vehicle(node, near, count)
-        for _ in range(vehicles):
-            count = self._list_vehicle(node, vehicle, count)
-            if not self.room:
+    def _chain_cost(self, node: int, rows: int, most: float) -> float:
+        """A vehicle is `taken` by a team of visits that overlap, and `used` by the chain."""
+        cost, is_sure = self.chain[0].cost, True
+        self.team, self.trial = self.team + 1, self.trial + 1
+        for row in range(1, rows):
+            vehicle, first = self.chain[row - 1].vehicle, self.plan.task[node]
+            self.taken[vehicle], self.used[vehicle] = self.team, self.trial
+            task = self.plan.task[first.behind]
+            overlap = -task.duration < task.least_gap and task.most_gap < first.duration
+            self.team += not (overlap or self.options.in_teams)
+            cost += self._next_behind(node, row, self._next_elsewhere(first.behind, row))
+            if cost >= most:
                 break
-            vehicle = vehicle + 1 if vehicle + 1 < vehicles else 0
-        return count
+            is_sure &= self.used[self.chain[row].vehicle] != self.trial
+            self.sure, node = self.sure + is_sure, first.behind
+        return cost
 
-    def _list_vehicle(self, node: int, vehicle: int, count: int) -> int:
-        is_new = self.can[node, vehicle] & (self.listed[vehicle] != self.mark)
-        self.fleet[count], self.listed[vehicle] = vehicle, self.mark
-        self.room -= is_new & (self.marked[vehicle] != self.mark)
-        return count + is_new
-
-    def _mark_own_visits(self, node: int) -> None:
-        self.mark += 1
-        other, least, most = node, 0, 0
-        while self.plan.tied[other]:
-            least, most = least + self.plan.least_gap[other], most + self.plan.most_gap[other]
-            other -= 1
-            if self.plan.vehicle[other] >= 0:
-                self.marked[self.plan.vehicle[other]] = self.mark
-                if -least < self.plan.duration[node] + self.plan.leg(node, other):
-                    self.precedes[other] = self.mark
-                if most < self.plan.duration[other] + self.plan.leg(other, node):
-                    self.follows[other] = self.mark
-
-    def _first_slot(self, vehicle: int) -> int:
-        """Behind the last visit that must precede; the tail if one that must follow lies ahead."""
-        slot = node = self.plan.heads + vehicle
-        blocked = False
-        while node < self.plan.tails:
-            blocked |= self.follows[node] == self.mark
-            if self.precedes[node] == self.mark:
-                slot = self.plan.tails + vehicle if blocked else node
-            node = self.plan.next[node]
-        return slot
-
-    def _end_of_slots(self, vehicle: int) -> int:
-        node = self.plan.heads + vehicle
-        while node < self.plan.tails and self.follows[node] != self.mark:
-            node = self.plan.next[node]
-        return node
-
-    def _is_open(self, slot: int) -> bool:
-        return self.banned[slot] != self.stamp and self.rng.unit() >= self.blink_share
-
-    def _next_elsewhere(self, node: int, k: int, following: int) -> float:
-        """The cheapest other slot for the next visit, if this one takes its slot number `k`."""
-        least_gap, most_gap = self.plan.least_gap[node + 1], self.plan.most_gap[node + 1]
-        overlap = -self.plan.duration[node + 1] < least_gap and most_gap < self.plan.duration[node]
-        slot, least = self.slot[0, k], IMPOSSIBLE
-        for other in range(following):
+    def _next_elsewhere(self, node: int, row: int) -> float:
+        """Extend the chain by the node's cheapest option that suits the visit before it."""
+        last, task, least = self.chain[row - 1], self.plan.task[node], IMPOSSIBLE
+        low, high = last.low + task.least_gap, last.high + task.most_gap
+        for k in range(self.options.count[row]):
+            option = self.options.row[row, k]
             if (
-                self.cost[1, other] < least
-                and self.low[1, other] <= self.high[0, k] + most_gap
-                and self.high[1, other] >= self.low[0, k] + least_gap
-                and self.plan.vehicle[self.slot[1, other]]
-                != (self.plan.vehicle[slot] if overlap else -1)
-                and (self.slot[1, other] != slot or least_gap <= -self.plan.duration[node + 1])
+                option.cost < least
+                and option.low <= high
+                and option.high >= low
+                and self.taken[option.vehicle] != self.team
+                and (option.vehicle == last.vehicle or not task.keeps_vehicle)
+                and (option.slot != last.slot or task.least_gap <= -task.duration)
             ):
-                least = self.cost[1, other]
+                least, self.chain[row] = option.cost, option
+        self.chain[row].low = max(self.chain[row].low, low)
+        self.chain[row].high = min(self.chain[row].high, high)
         return least
 
-    def _next_behind(self, node: int, k: int) -> float:
-        """The cost of the next visit right behind this one."""
-        after, second = self.plan.next[self.slot[0, k]], node + 1
+    def _next_behind(self, node: int, row: int, most: float) -> float:
+        """Or by the next visit right behind this one, if that costs less than the `most`."""
+        last, second = self.chain[row - 1], self.plan.task[node].behind
+        if self.options.in_teams or not self.options.can[second, last.vehicle]:
+            return most
+        after, task = self.plan.at[last.slot].next, self.plan.task[second]
         coming, going = self.plan.leg(node, second), self.plan.leg(second, after)
-        gap = max(self.plan.duration[node] + coming, self.plan.least_gap[second])
-        low = max(self.low[0, k] + gap, self.plan.opens[second])
-        high = self.plan.latest[after] - going - self.plan.duration[second]
-        if not self.can[second, self.plan.vehicle[after]] or gap > self.plan.most_gap[second]:
-            return IMPOSSIBLE
-        if low > min(high, self.plan.closes[second]):
-            return IMPOSSIBLE
-        return coming + going - self.plan.leg(node, after)
+        gap = max(self.plan.task[node].duration + coming, task.least_gap)
+        low = max(last.low + gap, self.plan.window[task.first_window].opens)
+        high = self.plan.at[after].latest - going - task.duration
+        high = min(high, self.plan.window[task.last_window].closes)
+        cost = coming + going - self.plan.leg(node, after)
+        if gap > task.most_gap or low > high or cost >= most:
+            return most
+        self.chain[row] = last
+        self.chain[row].low, self.chain[row].high = low, high
+        return cost

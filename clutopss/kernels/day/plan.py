@@ -1,11 +1,18 @@
-"""Routes whose times keep every window, shift and gap."""
+"""Routes whose times keep every window, shift, break and gap."""
 
+from collections.abc import Callable
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clutopss.model.day_problem import DayProblem
+from clutopss.kernels.day import layout
+from clutopss.kernels.ruler import table_or_ruler
+from clutopss.model.breaks import BREAK, visits_of
+from clutopss.model.day import Day
+from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
+from clutopss.model.timing import with_marks
 
 WORK_A_NODE = 50
 """Delays that spread for longer than this are taken to run in a circle."""
@@ -14,50 +21,61 @@ WORK_A_NODE = 50
 class Plan:
     """Linked routes, from the node `heads + vehicle` to `tails + vehicle`.
 
-    Starting every routed node at its `earliest` keeps all rules, and it cannot start after its
-    `latest`. `step` is a node's duration with the leg that follows. A *slot* is the stretch behind
-    a node, and goes by that node's number. `length` is the driving time of all routes.
+    `task[node]` never changes, and `at[node]` says where and when it is served. Starting every
+    routed node at its `earliest` keeps all rules, and it cannot start after its `latest`. It
+    `opens` and `closes` with the window and the phase that it was placed in. `way` is the drive
+    that follows it, and `step` that with its duration and the breaks on the way.
+
+    A *slot* is the stretch behind a node, and goes by that node's number. `most_spare` is the most
+    time that a vehicle has to spare in a slot of the kept plan. `length` is the driving time of
+    all routes, and `stayed` counts the visits that are on their usual vehicles.
 
     A move costs what it changes. The first `changes` of `changed` are the nodes that differ from
-    the kept plan, and only their old values are saved.
+    the kept plan, and the first `touches` of `touched` their vehicles.
     """
 
-    def __init__(self, problem: DayProblem) -> None:
+    if TYPE_CHECKING:  # the .pxd has it
+        leg: Callable[[int, int], int]
+
+    def __init__(self, problem: ScheduleProblem) -> None:
         vehicles, size = problem.vehicles, problem.size + 2 * problem.vehicles
         self.vehicles, self.heads, self.tails = vehicles, problem.size, problem.size + vehicles
-        depots = np.zeros(2 * vehicles, np.int64)
-        self.travel = problem.travel
-        self.site = np.r_[problem.site, problem.starts, problem.ends].astype(np.int32)
-        self.duration = np.r_[problem.duration, depots]
-        begins, ends = np.tile(problem.shifts, (2, 1)).T
-        self.opens = np.r_[problem.opens, begins]
-        self.closes = problem.lenient(np.r_[problem.closes, ends], problem.instance.origin)
-        self.least_gap = np.r_[problem.least_gap, depots]
-        self.most_gap = problem.lenient(np.r_[problem.most_gap, depots], 0)
-        self.tied = np.r_[problem.tied, depots, 0].astype(np.uint8)
-        fields = np.zeros((6, size), np.int64)
-        self.next, self.prev, self.vehicle, self.earliest, self.latest, self.step = fields
-        self.kept, self.is_changed = np.zeros((size, 6), np.int64), np.zeros(size, np.uint8)
-        self.changed, self.cuts, self.early, self.late = np.zeros((4, size), np.int32)
-        self.marked = np.zeros(size, np.int64)
-        self.changes = self.cut_count = self.mark = 0
+        self.problem, self.way_home = problem, problem.ways_home
+        self.table, self.ruler = table_or_ruler(problem.travel)
+        self.task, self.window = layout.tasks_and_windows(problem)
+        self.phase, self.visits = layout.phases(problem), layout.empty_routes(problem)
+        self.at, self.kept = self.visits, self.visits.copy()
+        self.most_spare = np.zeros(vehicles, np.int64)
+        self.carried, self.kept_carried = np.zeros((2, vehicles))
+
+        self.changed, self.cuts, self.early, self.late, self.touched = np.zeros((5, size), np.int32)
+        self.is_changed, self.is_touched, self.queued, self.on_trail = np.zeros((4, size), np.uint8)
+        self.marked, self.earlier = np.zeros((2, size), np.int64)
         self.queue, self.trail = np.zeros((2, size + 1), np.int32)
-        self.queued, self.on_trail = np.zeros((2, size), np.uint8)
-        self.earlier = np.zeros(size, np.int64)
+        self.changes = self.touches = self.cut_count = self.mark = 0
         self.front = self.back = self.trail_count = 0
         self.load([[]] * vehicles)
 
     def load(self, stops: Stops) -> bool:
         """Replace the plan and keep it. If the routes break a rule of time, the plan is empty."""
-        np.asarray(self.vehicle)[:], np.asarray(self.step)[:], self.length = -1, self.duration, 0
-        np.asarray(self.earliest)[:], np.asarray(self.latest)[:] = self.opens, self.closes
-        routed = []
+        if isinstance(self.problem.instance, Day):
+            stops = with_marks(self.problem.instance, stops)
+        self.visits["vehicle"][: self.heads] = -1
+        self.visits["way"] = self.length = self.stayed = 0
+        windows, routed = layout.windows_in_use(self.problem, stops), []
         for vehicle, route in enumerate(stops):
-            nodes = [self.heads + vehicle, *route, self.tails + vehicle]
-            np.asarray(self.vehicle)[nodes] = vehicle
+            phase = self.at[self.heads + vehicle].phase
+            for node in route:
+                if node == BREAK:
+                    phase += 1
+                else:
+                    window = self.task[node].first_window + windows.get(node, 0)
+                    self._enter(node, vehicle, phase, window)
+            nodes = [self.heads + vehicle, *visits_of(route), self.tails + vehicle]
             for node, after in pairwise(nodes):
                 self._join(node, after)
             routed += nodes
+        self.visits["earliest"], self.visits["latest"] = self.visits["opens"], self.visits["closes"]
         for node in routed:
             self._enqueue(node)
         in_time = self._spread_delays(-1)
@@ -69,40 +87,49 @@ class Plan:
             self._enqueue(node)
         self._spread_deadlines()
         self.keep()
+        for vehicle in range(self.vehicles):
+            self._sum_up(vehicle)
         return True
 
+    def stops(self, visits: layout.Records | None = None) -> list[list[int]]:
+        """Of the plan, or of a copy of its `visits`."""
+        records = self.visits if visits is None else visits
+        follows, phase, routes = records["next"].tolist(), records["phase"].tolist(), []
+        for node in range(self.heads, self.tails):
+            route: list[int] = []
+            while node < self.tails:
+                route += [BREAK] * (phase[follows[node]] - phase[node]) + [follows[node]]
+                node = follows[node]
+            route.pop()
+            routes.append(route if visits_of(route) else [])
+        return routes
+
     def keep(self) -> None:
-        for k in range(self.changes):
-            self.is_changed[self.changed[k]] = False
-        self.changes, self.cut_count, self.kept_length = 0, 0, self.length
+        for k in range(self.touches):
+            self._sum_up(self.touched[k])
+        self._close_move()
 
     def restore(self) -> None:
         for k in range(self.changes):
-            node = self.changed[k]
-            self.next[node], self.prev[node] = self.kept[node, 0], self.kept[node, 1]
-            self.vehicle[node], self.step[node] = self.kept[node, 2], self.kept[node, 3]
-            self.earliest[node], self.latest[node] = self.kept[node, 4], self.kept[node, 5]
-        self.length = self.kept_length
-        self.keep()
-
-    def was_routed(self, node: int) -> bool:
-        """In the kept plan, for a node that has changed."""
-        return self.kept[node, 2] >= 0
-
-    def leg(self, origin: int, destination: int) -> int:
-        return self.travel[self.site[origin], self.site[destination]]
+            self.at[self.changed[k]] = self.kept[self.changed[k]]
+        for k in range(self.touches):
+            self.carried[self.touched[k]] = self.kept_carried[self.touched[k]]
+        self.length, self.stayed = self.kept_length, self.kept_stayed
+        self._close_move()
 
     def remove(self, node: int) -> None:
         """Remove whole clusters, and then call `retime`."""
-        self.cuts[self.cut_count] = self.prev[node]
+        self.cuts[self.cut_count] = self.at[node].prev
         self.cut_count += 1
         self.unplace(node)
 
     def unplace(self, node: int) -> None:
         self._save(node)
-        self._join(self.prev[node], self.next[node])
-        self.length -= self.step[node] - self.duration[node]
-        self.vehicle[node], self.step[node] = -1, self.duration[node]
+        self._join(self.at[node].prev, self.at[node].next)
+        self.length -= self.at[node].way
+        self.carried[self.at[node].vehicle] -= self.task[node].load
+        self.stayed -= self.at[node].vehicle == self.task[node].usual
+        self.at[node].vehicle, self.at[node].way = -1, 0
 
     def retime(self) -> bool:
         """Forget the times that rested on a removed node, and work them out again.
@@ -111,48 +138,51 @@ class Plan:
         """
         early, late = self._loosen_starts(), self._loosen_deadlines()
         for k in range(self.cut_count):
-            if self.vehicle[self.cuts[k]] >= 0:
+            if self.at[self.cuts[k]].vehicle >= 0:
                 self._enqueue(self.cuts[k])
         for k in range(early):
-            self._enqueue(self.prev[self.early[k]])
+            self._enqueue(self.at[self.early[k]].prev)
             self._enqueue_with_ties(self.early[k])
         in_time = self._spread_delays(-1)
         self.accept_delays()
         if not in_time:
             return False
         for k in range(self.cut_count):
-            if self.vehicle[self.cuts[k]] >= 0:
-                self._enqueue(self.next[self.cuts[k]])
+            if self.at[self.cuts[k]].vehicle >= 0:
+                self._enqueue(self.at[self.cuts[k]].next)
         for k in range(late):
-            self._enqueue(self.next[self.late[k]])
+            self._enqueue(self.at[self.late[k]].next)
             self._enqueue_with_ties(self.late[k])
         self._spread_deadlines()
         self.cut_count = 0
         return True
 
-    def place(self, node: int, slot: int) -> bool:
+    def place(self, node: int, slot: int, phase: int, window: int) -> bool:
         """Route the node, after its cluster's earlier ones, and delay what must wait for it.
 
         If that breaks a rule, `unplace` the cluster's nodes and call `undo_delays`; once the whole
         cluster is placed, call `settle`.
         """
-        after = self.next[slot]
+        after, before = self.at[slot].next, self.task[node].before
+        self._save(slot)
+        self._save(node)
+        self._enter(node, self.at[slot].vehicle, phase, window)
         self._join(slot, node)
         self._join(node, after)
-        self.vehicle[node] = self.vehicle[slot]
-        self.earliest[node] = max(self.opens[node], self.earliest[slot] + self.step[slot])
-        self.latest[node] = min(self.closes[node], self.latest[after] - self.step[node])
-        if self.tied[node]:
-            ready = self.earliest[node - 1] + self.least_gap[node]
-            self.earliest[node] = max(self.earliest[node], ready)
-            self.latest[node] = min(self.latest[node], self.latest[node - 1] + self.most_gap[node])
+        earliest = max(self.at[node].opens, self.at[slot].earliest + self.at[slot].step)
+        latest = min(self.at[node].closes, self.at[after].latest - self.at[node].step)
+        if before >= 0:
+            earliest = max(earliest, self.at[before].earliest + self.task[node].least_gap)
+            latest = min(latest, self.at[before].latest + self.task[node].most_gap)
+        self.at[node].earliest, self.at[node].latest = earliest, latest
         self._enqueue(node)
         return self._spread_delays(node)
 
-    def settle(self, first: int, count: int) -> None:
+    def settle(self, first: int) -> None:
         self.accept_delays()
-        for node in range(first, first + count):
-            self._enqueue(node)
+        while first >= 0:
+            self._enqueue(first)
+            first = self.task[first].behind
         self._spread_deadlines()
 
     def accept_delays(self) -> None:
@@ -162,50 +192,86 @@ class Plan:
 
     def undo_delays(self) -> None:
         for k in range(self.trail_count):
-            self.earliest[self.trail[k]] = self.earlier[self.trail[k]]
+            self.at[self.trail[k]].earliest = self.earlier[self.trail[k]]
         self.accept_delays()
+
+    def _close_move(self) -> None:
+        for k in range(self.changes):
+            self.is_changed[self.changed[k]] = False
+        for k in range(self.touches):
+            self.is_touched[self.touched[k]] = False
+        self.changes = self.touches = self.cut_count = 0
+        self.kept_length, self.kept_stayed = self.length, self.stayed
+
+    def _sum_up(self, vehicle: int) -> None:
+        """The loads are added afresh, so that rounding cannot pile up."""
+        node, spare, carried = self.heads + vehicle, 0, 0.0
+        while node < self.tails:
+            here = self.at[node]
+            spare = max(spare, self.at[here.next].latest - here.earliest - here.step)
+            carried += self.task[node].load
+            node = here.next
+        self.most_spare[vehicle], self.carried[vehicle] = spare, carried
+
+    def _enter(self, node: int, vehicle: int, phase: int, window: int) -> None:
+        task, span = self.task[node], self.window[window]
+        self.at[node].vehicle, self.at[node].phase = vehicle, phase
+        self.at[node].opens = max(span.opens, self.phase[phase].opens)
+        self.at[node].closes = min(span.closes, self.phase[phase].closes - task.duration)
+        self.carried[vehicle] += task.load
+        self.stayed += vehicle == task.usual
 
     def _join(self, node: int, after: int) -> None:
         self._save(node)
         self._save(after)
-        self.next[node], self.prev[after] = after, node
-        is_unused = node >= self.heads and after >= self.heads  # then it stays at home
-        step = 0 if is_unused else self.duration[node] + self.leg(node, after)
-        self.length += step - self.step[node]
-        self.step[node] = step
+        self.at[node].next, self.at[after].prev = after, node
+        if node >= self.heads and after >= self.heads:  # an unused vehicle has no times to keep
+            way, step = self.way_home[node - self.heads], 0
+        else:
+            way = self.leg(node, after)
+            rest = self.phase[self.at[after].phase].rested - self.phase[self.at[node].phase].rested
+            step = self.task[node].duration + way + rest
+        self.length += way - self.at[node].way
+        self.at[node].way, self.at[node].step = way, step
 
     def _save(self, node: int) -> None:
-        if not self.is_changed[node]:
-            self.is_changed[node], self.changed[self.changes] = True, node
-            self.changes += 1
-            self.kept[node, 0], self.kept[node, 1] = self.next[node], self.prev[node]
-            self.kept[node, 2], self.kept[node, 3] = self.vehicle[node], self.step[node]
-            self.kept[node, 4], self.kept[node, 5] = self.earliest[node], self.latest[node]
+        if self.is_changed[node]:
+            return
+        self.is_changed[node], self.changed[self.changes] = True, node
+        self.changes += 1
+        self.kept[node] = self.at[node]
+        vehicle = self.at[node].vehicle
+        if vehicle >= 0 and not self.is_touched[vehicle]:
+            self.is_touched[vehicle], self.touched[self.touches] = True, vehicle
+            self.touches += 1
+            self.kept_carried[vehicle] = self.carried[vehicle]
 
     def _loosen_starts(self) -> int:
         """List in `early` the nodes whose earliest start may rest on a removed one; reset it."""
         count, self.mark = 0, self.mark + 1
         for k in range(self.cut_count):
-            if self.vehicle[self.cuts[k]] >= 0:
-                node = self.next[self.cuts[k]]
-                count = self._list_early(node, self.earliest[node], count)
+            if self.at[self.cuts[k]].vehicle >= 0:
+                node = self.at[self.cuts[k]].next
+                count = self._list_early(node, self.at[node].earliest, count)
         k = 0
         while k < count:
             node, k = self.early[k], k + 1
-            time = self.earliest[node]
+            time, task = self.at[node].earliest, self.task[node]
             if node < self.tails:
-                count = self._list_early(self.next[node], time + self.step[node], count)
-            if self.tied[node]:
-                count = self._list_early(node - 1, time - self.most_gap[node], count)
-            if self.tied[node + 1]:
-                count = self._list_early(node + 1, time + self.least_gap[node + 1], count)
+                count = self._list_early(self.at[node].next, time + self.at[node].step, count)
+            if task.before >= 0:
+                count = self._list_early(task.before, time - task.most_gap, count)
+            if task.behind >= 0:
+                count = self._list_early(
+                    task.behind, time + self.task[task.behind].least_gap, count
+                )
             self._save(node)
-            self.earliest[node] = self.opens[node]
+            self.at[node].earliest = self.at[node].opens
         return count
 
     def _list_early(self, node: int, time: int, count: int) -> int:
         """If that time is what holds it back."""
-        rests = self.earliest[node] == time and time > self.opens[node]
+        rests = self.at[node].earliest == time and time > self.at[node].opens
         if not rests or self.marked[node] == self.mark:
             return count
         self.marked[node], self.early[count] = self.mark, node
@@ -215,24 +281,24 @@ class Plan:
         """The same for the latest starts, in `late`."""
         count, self.mark = 0, self.mark + 1
         for k in range(self.cut_count):
-            if self.vehicle[self.cuts[k]] >= 0:
-                count = self._list_late(self.cuts[k], self.latest[self.cuts[k]], count)
+            if self.at[self.cuts[k]].vehicle >= 0:
+                count = self._list_late(self.cuts[k], self.at[self.cuts[k]].latest, count)
         k = 0
         while k < count:
             node, k = self.late[k], k + 1
-            time, before = self.latest[node], self.prev[node]
+            time, prev, task = self.at[node].latest, self.at[node].prev, self.task[node]
             if node < self.heads:
-                count = self._list_late(before, time - self.step[before], count)
-            if self.tied[node]:
-                count = self._list_late(node - 1, time - self.least_gap[node], count)
-            if self.tied[node + 1]:
-                count = self._list_late(node + 1, time + self.most_gap[node + 1], count)
+                count = self._list_late(prev, time - self.at[prev].step, count)
+            if task.before >= 0:
+                count = self._list_late(task.before, time - task.least_gap, count)
+            if task.behind >= 0:
+                count = self._list_late(task.behind, time + self.task[task.behind].most_gap, count)
             self._save(node)
-            self.latest[node] = self.closes[node]
+            self.at[node].latest = self.at[node].closes
         return count
 
     def _list_late(self, node: int, time: int, count: int) -> int:
-        rests = self.latest[node] == time and time < self.closes[node]
+        rests = self.at[node].latest == time and time < self.at[node].closes
         if not rests or self.marked[node] == self.mark:
             return count
         self.marked[node], self.late[count] = self.mark, node
@@ -240,10 +306,10 @@ class Plan:
 
     def _enqueue_with_ties(self, node: int) -> None:
         self._enqueue(node)
-        if self.tied[node]:
-            self._enqueue(node - 1)
-        if self.tied[node + 1]:
-            self._enqueue(node + 1)
+        if self.task[node].before >= 0:
+            self._enqueue(self.task[node].before)
+        if self.task[node].behind >= 0:
+            self._enqueue(self.task[node].behind)
 
     def _spread_delays(self, origin: int) -> bool:
         """From the queued nodes. A delay that comes back to `origin` would never end."""
@@ -251,53 +317,55 @@ class Plan:
         while self.front != self.back:
             node = self._dequeue()
             while True:
-                time, work = self.earliest[node], work - 1
-                if time > self.latest[node] or work < 0:
+                here, task, work = self.at[node], self.task[node], work - 1
+                time, behind = here.earliest, task.behind
+                if time > here.latest or work < 0:
                     return self._give_up()
-                if self.tied[node] and self._delay(node - 1, time - self.most_gap[node]):
-                    self._enqueue(node - 1)
-                if self.tied[node + 1] and self._delay(node + 1, time + self.least_gap[node + 1]):
-                    if node + 1 == origin:
+                if task.before >= 0 and self._delay(task.before, time - task.most_gap):
+                    self._enqueue(task.before)
+                if behind >= 0 and self._delay(behind, time + self.task[behind].least_gap):
+                    if behind == origin:
                         return self._give_up()
-                    self._enqueue(node + 1)
-                if node >= self.tails or not self._delay(self.next[node], time + self.step[node]):
+                    self._enqueue(behind)
+                if node >= self.tails or not self._delay(here.next, time + here.step):
                     break
-                node = self.next[node]
+                node = here.next
                 if node == origin:
                     return self._give_up()
         return True
 
     def _delay(self, node: int, time: int) -> bool:
-        if self.vehicle[node] < 0 or time <= self.earliest[node]:
+        if self.at[node].vehicle < 0 or time <= self.at[node].earliest:
             return False
         if not self.on_trail[node]:
-            self.on_trail[node], self.earlier[node] = True, self.earliest[node]
+            self.on_trail[node], self.earlier[node] = True, self.at[node].earliest
             self.trail[self.trail_count] = node
             self.trail_count += 1
         self._save(node)
-        self.earliest[node] = time
+        self.at[node].earliest = time
         return True
 
     def _spread_deadlines(self) -> None:
         while self.front != self.back:
             node = self._dequeue()
             while True:
-                time = self.latest[node]
-                if self.tied[node] and self._hasten(node - 1, time - self.least_gap[node]):
-                    self._enqueue(node - 1)
-                if self.tied[node + 1] and self._hasten(node + 1, time + self.most_gap[node + 1]):
-                    self._enqueue(node + 1)
+                time, task = self.at[node].latest, self.task[node]
+                if task.before >= 0 and self._hasten(task.before, time - task.least_gap):
+                    self._enqueue(task.before)
+                behind = task.behind
+                if behind >= 0 and self._hasten(behind, time + self.task[behind].most_gap):
+                    self._enqueue(behind)
                 if self.heads <= node < self.tails:
                     break
-                node = self.prev[node]
-                if not self._hasten(node, time - self.step[node]):
+                node = self.at[node].prev
+                if not self._hasten(node, time - self.at[node].step):
                     break
 
     def _hasten(self, node: int, time: int) -> bool:
-        if self.vehicle[node] < 0 or time >= self.latest[node]:
+        if self.at[node].vehicle < 0 or time >= self.at[node].latest:
             return False
         self._save(node)
-        self.latest[node] = time
+        self.at[node].latest = time
         return True
 
     def _enqueue(self, node: int) -> None:

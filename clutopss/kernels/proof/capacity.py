@@ -3,7 +3,8 @@
 import numpy as np
 
 from clutopss.kernels.proof.partial import PartialSolution
-from clutopss.model.problem import Problem, Ticks
+from clutopss.model.problem import Problem
+from clutopss.model.travel import Ticks
 
 MOST_GROUPS = 12
 

@@ -126,7 +126,7 @@ class BestInsertion:
             while before < self.routes.tails:
                 after = self.routes.next[before]
                 left, right = self.routes.site[before], self.routes.site[after]
-                detour = self.routes.travel[left, here] + self.routes.travel[here, right]
+                detour = self.routes.way(left, here) + self.routes.way(here, right)
                 detour += duration - self.routes.onward[before]
                 if detour < self.runner_up and (detour <= spare or not within_limit):
                     self.runner_up = max(detour, self.cheapest)

@@ -60,8 +60,8 @@ class Inserter:
             before = self.spots[k]
             vehicle, left = self.routes.owner[before], self.routes.site[before]
             right = self.routes.site[self.routes.next[before]]
-            coming = self.routes.travel[here, left] if symmetric else self.routes.travel[left, here]
-            detour = coming + self.routes.travel[here, right]
+            coming = self.routes.way(here, left) if symmetric else self.routes.way(left, here)
+            detour = coming + self.routes.way(here, right)
             detour += duration - self.routes.onward[before]
             spare = max(self.routes.horizon - self.routes.length[vehicle], 0)
             cost = self.state.length_price * detour

@@ -27,7 +27,6 @@ cdef class RouteMoves:
     @cython.locals(best=int, least=int64_t, found=int, inside=bint)
     cdef int _best_place(self, int first, int last) noexcept nogil
     cdef inline int64_t _detour(self, int first, int last, int before) noexcept nogil
-    cdef inline int64_t _leg(self, int origin, int destination) noexcept nogil
     cdef inline int64_t _onward(self, int node) noexcept nogil
     cdef inline int64_t _span(self, int first, int last) noexcept nogil
     cdef inline bint _able_at(self, int node, int vehicle) noexcept nogil

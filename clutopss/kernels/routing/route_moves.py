@@ -41,7 +41,7 @@ class RouteMoves:
         if source == target and self.routes.rank[left] <= rank <= self.routes.rank[last]:
             return False
         span = self._span(first, last)
-        shorter = self._onward(left) + span + self._onward(last) - self._leg(left, right)
+        shorter = self._onward(left) + span + self._onward(last) - self.routes.leg(left, right)
         longer = self._detour(first, last, before) + span
         if self._below_threshold(source, -shorter, target, longer, threshold):
             return False
@@ -67,7 +67,7 @@ class RouteMoves:
         before = self._best_place(first, last)
         if before < 0:
             return False
-        longer = self._detour(first, last, before) + self._leg(left, right)
+        longer = self._detour(first, last, before) + self.routes.leg(left, right)
         longer -= self._onward(left) + self._onward(last)
         if self._below_threshold(vehicle, longer, vehicle, 0, threshold):
             return False
@@ -89,9 +89,9 @@ class RouteMoves:
             return False
         one, two = self.routes.owner[a], self.routes.owner[b]
         shift = self._span(b, b_last) - self._span(a, a_last)
-        longer = shift + self._leg(a_left, b) + self._leg(b_last, a_right)
+        longer = shift + self.routes.leg(a_left, b) + self.routes.leg(b_last, a_right)
         longer -= self._onward(a_left) + self._onward(a_last)
-        other_longer = self._leg(b_left, a) + self._leg(a_last, b_right) - shift
+        other_longer = self.routes.leg(b_left, a) + self.routes.leg(a_last, b_right) - shift
         other_longer -= self._onward(b_left) + self._onward(b_last)
         if self._below_threshold(one, longer, two, other_longer, threshold):
             return False
@@ -115,8 +115,8 @@ class RouteMoves:
         if not self._able_at(a_next, two) or not self._able_at(b_next, one):
             return False
         a_rest, b_rest = self.routes.time_from(a_next), self.routes.time_from(b_next)
-        longer = self._leg(a, b_next) + b_rest - self._onward(a) - a_rest
-        other_longer = self._leg(b, a_next) + a_rest - self._onward(b) - b_rest
+        longer = self.routes.leg(a, b_next) + b_rest - self._onward(a) - a_rest
+        other_longer = self.routes.leg(b, a_next) + a_rest - self._onward(b) - b_rest
         if self._below_threshold(one, longer, two, other_longer, threshold):
             return False
         a_last = self.routes.prev[self.routes.tails + one]
@@ -147,7 +147,7 @@ class RouteMoves:
         if self.routes.rank[first] >= self.routes.rank[last] or self._run_end(first) == last:
             return False
         left, right = self.routes.prev[first], self.routes.next[last]
-        longer = self._leg(left, last) + self._leg(first, right)
+        longer = self.routes.leg(left, last) + self.routes.leg(first, right)
         longer -= self._onward(left) + self._onward(last)
         if self._below_threshold(vehicle, longer, vehicle, 0, threshold):
             return False
@@ -226,13 +226,10 @@ class RouteMoves:
     def _detour(self, first: int, last: int, before: int) -> int:
         """The drives to and from a stretch that is put after a node, `backwards` if shorter."""
         after = self.routes.next[before]
-        way = self._leg(before, first) + self._leg(last, after)
-        turned = self._leg(before, last) + self._leg(first, after)
+        way = self.routes.leg(before, first) + self.routes.leg(last, after)
+        turned = self.routes.leg(before, last) + self.routes.leg(first, after)
         self.backwards = self.routes.symmetric and turned < way
         return (turned if self.backwards else way) - self._onward(before)
-
-    def _leg(self, origin: int, destination: int) -> int:
-        return self.routes.travel[self.routes.site[origin], self.routes.site[destination]]
 
     def _onward(self, node: int) -> int:
         return self.routes.onward[node]

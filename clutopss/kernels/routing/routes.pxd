@@ -1,12 +1,15 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from clutopss.kernels.ruler cimport Ruler
+
 
 @cython.final
 cdef class Routes:
     cdef readonly int size, vehicles, heads, tails, width
     cdef public int64_t horizon
     cdef readonly bint symmetric
-    cdef const int64_t[:, ::1] travel
+    cdef const int64_t[:, ::1] table
+    cdef Ruler ruler
     cdef const int32_t[:, ::1] near
     cdef const uint8_t[:, ::1] can
     cdef const int32_t[::1] site
@@ -22,7 +25,15 @@ cdef class Routes:
     cdef int64_t[::1] edit_coming, edit_going
     cdef int dirty_count, edits
 
-    cdef inline int64_t leg(self, int origin, int destination) noexcept nogil
+    # These two have their bodies here, so that other modules can inline them.
+    cdef inline int64_t way(self, int origin, int destination) noexcept nogil:
+        if self.ruler is None:
+            return self.table[origin, destination]
+        return self.ruler.measure(origin, destination)
+
+    cdef inline int64_t leg(self, int origin, int destination) noexcept nogil:
+        return self.way(self.site[origin], self.site[destination])
+
     cdef inline void _link(self, int node, int before) noexcept nogil
     cdef inline void _unlink(self, int node) noexcept nogil
     cdef inline void _log(self, int node, int old_prev, int before) noexcept nogil

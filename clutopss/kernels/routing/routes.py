@@ -1,9 +1,11 @@
 """Routes as linked lists, with a journal so that a trial move can be taken back."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from clutopss.kernels.ruler import table_or_ruler
 from clutopss.model.problem import Problem
 
 
@@ -16,11 +18,15 @@ class Routes:
     that commit.
     """
 
+    if TYPE_CHECKING:  # the .pxd has the time between two sites, and between two nodes
+        way: Callable[[int, int], int]
+        leg: Callable[[int, int], int]
+
     def __init__(self, problem: Problem) -> None:
         size, vehicles = problem.size, problem.vehicles
         self.size, self.vehicles, self.heads, self.tails = size, vehicles, size, size + vehicles
-        self.horizon, self.symmetric = problem.horizon, problem.symmetric
-        self.travel, self.near = problem.travel, problem.neighbours
+        self.horizon, self.symmetric = problem.horizon, problem.travel.symmetric
+        (self.table, self.ruler), self.near = table_or_ruler(problem.travel), problem.neighbours
         self.width = problem.neighbours.shape[1]
         self.can = problem.can.view(np.uint8)
         original = np.r_[0:size, [0] * vehicles, [problem.end] * vehicles]
@@ -63,9 +69,6 @@ class Routes:
                 node = stops[count] = self.next[node]
                 count += 1
         return count
-
-    def leg(self, origin: int, destination: int) -> int:
-        return self.travel[self.site[origin], self.site[destination]]
 
     def touch(self, before: int) -> None:
         """Note that a route may differ after this node."""

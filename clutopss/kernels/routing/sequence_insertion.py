@@ -125,10 +125,10 @@ class SequenceInserter:
         """Whether the budget allows the detour."""
         left, right = self.routes.site[before], self.routes.site[self.routes.next[before]]
         if self.routes.symmetric:  # then one row of the table serves for both legs
-            coming = self.routes.travel[site, left]
+            coming = self.routes.way(site, left)
         else:
-            coming = self.routes.travel[left, site]
-        detour = coming + self.routes.travel[site, right] - self.routes.onward[before]
+            coming = self.routes.way(left, site)
+        detour = coming + self.routes.way(site, right) - self.routes.onward[before]
         start = self.guess[before] if self.routes.moved[before] else self.timing.start[before]
         vehicle = self.routes.owner[before]
         cost = self.state.length_price * detour
@@ -150,8 +150,8 @@ class SequenceInserter:
             leg = detour = 0
             if here != there:
                 right = self.routes.site[self.routes.next[before]]
-                leg = self.routes.travel[there, here]
-                detour = leg + self.routes.travel[here, right] - self.routes.travel[there, right]
+                leg = self.routes.way(there, here)
+                detour = leg + self.routes.way(here, right) - self.routes.way(there, right)
             start = self.finish[label] + leg
             self._push(label, vehicle, before, node, detour, start, self.spare[label], 0)
 

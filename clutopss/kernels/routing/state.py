@@ -24,7 +24,7 @@ class State:
         self.routes = Routes(problem)
         self.timing = Timing(problem, self.routes)
         self.waits = Waiting(self.routes, self.timing)
-        self.ordered, self.one_of = problem.ordered, problem.rule == "any"
+        self.ordered, self.one_of = problem.ordered, problem.any_node_pays
         self.waiting = problem.ordered and problem.waiting
         self.must_drive = problem.must_drive
         self.clusters = len(problem.candidates)

@@ -17,7 +17,6 @@ cdef class TourOptimiser:
     cdef void _read(self, int vehicle) noexcept nogil
     cdef void _write(self) noexcept nogil
     cdef inline void _wake(self, int node) noexcept nogil
-    cdef inline int64_t _leg(self, int origin, int destination) noexcept nogil
     @cython.locals(total=int64_t)
     cdef int64_t _descend(self) noexcept nogil
     @cython.locals(ahead=bint)

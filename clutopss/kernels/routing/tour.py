@@ -68,9 +68,6 @@ class TourOptimiser:
             self.queue[self.waiting] = node
             self.waiting += 1
 
-    def _leg(self, origin: int, destination: int) -> int:
-        return self.routes.travel[self.routes.site[origin], self.routes.site[destination]]
-
     def _descend(self) -> int:
         """Improve around the woken nodes until none is left; return the time saved."""
         total = 0
@@ -83,7 +80,7 @@ class TourOptimiser:
                 beside = self.position[node] + 2 * side - 1
                 if not gain and 0 <= beside <= self.last:
                     base = self.order[beside]
-                    gain = self._chain(base, node, self._leg(base, node), 0, -1)
+                    gain = self._chain(base, node, self.routes.leg(base, node), 0, -1)
             total += gain
         return total
 
@@ -94,7 +91,7 @@ class TourOptimiser:
         tries = 5 if depth == 0 else 2 if depth == 1 else 1
         for k in range(min(self.routes.width, 40)):
             near = self.routes.near[self.routes.site[loose], k]
-            open_gain = gain - self._leg(loose, near)
+            open_gain = gain - self.routes.leg(loose, near)
             if open_gain <= 0 or not tries:
                 break
             if self.position[near] < 0 or near == loose or near == base or near == barred:
@@ -104,8 +101,8 @@ class TourOptimiser:
                 continue
             tries -= 1
             other_edge = min(self.position[near], self.position[freed])
-            open_gain += self._leg(near, freed)
-            closed = open_gain - self._leg(freed, base)
+            open_gain += self.routes.leg(near, freed)
+            closed = open_gain - self.routes.leg(freed, base)
             if closed <= 0 and depth == 3:
                 continue
             self._flip(edge, other_edge)
@@ -125,15 +122,19 @@ class TourOptimiser:
         first = self.position[node]
         for end in range(first, min(first + 3, self.last) if first else 0):
             tail, left, right = self.order[end], self.order[first - 1], self.order[end + 1]
-            saved = self._leg(left, node) + self._leg(tail, right) - self._leg(left, right)
+            saved = (
+                self.routes.leg(left, node)
+                + self.routes.leg(tail, right)
+                - self.routes.leg(left, right)
+            )
             for k in range(min(self.routes.width, 24)):
                 near = self.routes.near[self.routes.site[node], k]
-                if self._leg(node, near) >= saved:
+                if self.routes.leg(node, near) >= saved:
                     break
                 for edge in range(max(self.position[near] - 1, 0), self.position[near] + 1):
                     before, after = self.order[edge], self.order[edge + 1]
-                    added = self._leg(before, node) + self._leg(tail, after)
-                    if added - self._leg(before, after) < saved:
+                    added = self.routes.leg(before, node) + self.routes.leg(tail, after)
+                    if added - self.routes.leg(before, after) < saved:
                         if edge > end:
                             return self._swap_stretches(first - 1, end, edge)
                         if edge < first - 1:
@@ -151,8 +152,8 @@ class TourOptimiser:
         self._flip(a, b)
         self._flip(b, c)
         self._flip(a, c)
-        removed = self._leg(a0, a1) + self._leg(b0, b1) + self._leg(c0, c1)
-        return removed - self._leg(a0, b1) - self._leg(c0, a1) - self._leg(b0, c1)
+        removed = self.routes.leg(a0, a1) + self.routes.leg(b0, b1) + self.routes.leg(c0, c1)
+        return removed - self.routes.leg(a0, b1) - self.routes.leg(c0, a1) - self.routes.leg(b0, c1)
 
     def _flip(self, a: int, b: int) -> None:
         """Reverse what lies between two edges."""

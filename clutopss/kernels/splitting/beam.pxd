@@ -16,7 +16,6 @@ cdef class GiantTour:
     cdef double[::1] share, weight
 
     cpdef double bound(self, const int8_t[::1] decided)
-    cdef inline int64_t _leg(self, int origin, int destination) noexcept nogil
     @cython.locals(load=int64_t)
     cdef bint _fits(self, const int8_t[::1] decided) noexcept nogil
     @cython.locals(least=int64_t, total=int64_t)

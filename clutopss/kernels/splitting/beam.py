@@ -46,9 +46,6 @@ class GiantTour:
         routes = [chosen[self.cut[v] : self.cut[v + 1]] for v in range(self.vehicles_used)]
         return routes + [[] for _ in range(self.routes.vehicles - self.vehicles_used)]
 
-    def _leg(self, origin: int, destination: int) -> int:
-        return self.routes.travel[self.routes.site[origin], self.routes.site[destination]]
-
     def _fits(self, decided: Any) -> bool:
         """Fill one vehicle after another. A node's `kind` is the highest of its clusters'."""
         for k in range(self.length):
@@ -63,14 +60,14 @@ class GiantTour:
             node = self.tour[k]
             if self.kind[node] != 1:
                 continue
-            rest = self.routes.horizon - self.routes.duration[node] - self._leg(node, end)
-            if last < 0 or load + self._leg(last, node) > rest:
-                if self.vehicles_used == self.routes.vehicles or self._leg(0, node) > rest:
+            rest = self.routes.horizon - self.routes.duration[node] - self.routes.leg(node, end)
+            if last < 0 or load + self.routes.leg(last, node) > rest:
+                if self.vehicles_used == self.routes.vehicles or self.routes.leg(0, node) > rest:
                     return False
                 self.cut[self.vehicles_used] = self.count
                 self.vehicles_used += 1
                 last, load = 0, 0
-            load += self._leg(last, node) + self.routes.duration[node]
+            load += self.routes.leg(last, node) + self.routes.duration[node]
             last = self.chosen[self.count] = node
             self.count += 1
         self.cut[self.vehicles_used] = self.count
@@ -80,7 +77,7 @@ class GiantTour:
         """Beasley's split with a limited fleet: the least total time of the chosen nodes."""
         end, never = self.routes.size - 1, self.routes.horizon * self.routes.vehicles + 1
         for k in range(self.count):
-            step = self._leg(self.chosen[k - 1], self.chosen[k]) if k else 0
+            step = self.routes.leg(self.chosen[k - 1], self.chosen[k]) if k else 0
             self.reach[k + 1] = self.reach[k] + step + self.routes.duration[self.chosen[k]]
             self.cost[0, k + 1] = never
         for vehicle in range(self.routes.vehicles):
@@ -92,7 +89,9 @@ class GiantTour:
                     total = self.reach[k] - self.reach[begin + 1]
                     if total > self.routes.horizon:
                         break
-                    total += self._leg(0, self.chosen[begin]) + self._leg(self.chosen[k - 1], end)
+                    total += self.routes.leg(0, self.chosen[begin]) + self.routes.leg(
+                        self.chosen[k - 1], end
+                    )
                     total += self.routes.duration[self.chosen[begin]]
                     if total <= self.routes.horizon:
                         least = min(least, self.cost[old, begin] + total)
@@ -123,7 +122,10 @@ class GiantTour:
                     b = self.tour[right] if right < self.length else end
                     if b == end or self.kind[b] >= 0:
                         least = min(
-                            least, self._leg(a, node) + self._leg(node, b) - self._leg(a, b)
+                            least,
+                            self.routes.leg(a, node)
+                            + self.routes.leg(node, b)
+                            - self.routes.leg(a, b),
                         )
                     if least <= 0 or self.kind[b] == 1:
                         break

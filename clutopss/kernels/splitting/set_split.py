@@ -19,7 +19,7 @@ class SetSplit:
 
     def __init__(self, problem: Problem, state: State, rng: RandomNumberGenerator) -> None:
         self.state, self.routes, self.rng = state, state.routes, rng
-        self.to_end = problem.to_end
+        self.to_end = problem.limit - problem.latest - problem.duration
         self.half_in, self.half_out = np.zeros((2, problem.size), np.int64)
         nodes, cluster_of = np.array([0, *problem.nodes, problem.end]), problem.membership[2]
         for node in problem.nodes:
@@ -109,7 +109,7 @@ class SetSplit:
 
     def _extend(self, origin: int, node: int, prize: float, position: int, floor: float) -> None:
         """Merge the labels of `origin`, extended to `node`, into the front."""
-        step = self.routes.travel[self.routes.site[origin], self.routes.site[node]]
+        step = self.routes.leg(origin, node)
         step += self.routes.duration[node]
         count = old = 0
         for label in range(self.label_from[origin], self.label_to[origin]):
@@ -147,7 +147,7 @@ class SetSplit:
         return count + 1
 
     def _store(self, node: int) -> None:
-        home = self.routes.travel[self.routes.site[node], self.routes.site[self.routes.size - 1]]
+        home = self.routes.leg(node, self.routes.size - 1)
         self.label_from[node] = self.labels
         for k in range(self.front):
             label = self.labels

@@ -1,5 +1,6 @@
 """A user's own function from routes to routes."""
 
+from clutopss.model.breaks import visits_of
 from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
 from clutopss.runtime.parameters import OPERATORS, OwnOperator
 from clutopss.search.operators.base import Operator, Outcome
@@ -49,7 +50,7 @@ class Own(Operator):
         return found.as_child_of(parent) if found and found.profit >= 0 else None
 
     def _answer(self, stops: Stops) -> Stops | None:
-        answer = self.function([[0, *route, self.problem.end] for route in stops])
+        answer = self.function([[0, *visits_of(route), self.problem.end] for route in stops])
         if answer is None:
             return None
         solution = answer if isinstance(answer, Solution) else Solution(answer)

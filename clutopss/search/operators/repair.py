@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
 from clutopss.search.operators.base import Operator
 from clutopss.search.operators.repair_model import solve_subproblem
@@ -27,6 +29,10 @@ class Repair(Operator):
     """
 
     name = "repair"
+
+    @staticmethod
+    def supports(problem: Problem) -> bool:
+        return not isinstance(problem, ScheduleProblem) or problem.has_only_rules_of_time
 
     def __init__(self, worker: Worker) -> None:
         super().__init__(worker)

@@ -77,7 +77,7 @@ class RepairModel:
             for piece in free:
                 add(equal(ones(entering[vehicle, piece]) + ones(leaving[vehicle, piece], -1), 0))
                 visits[piece] += entering[vehicle, piece]
-            for _, pieces, _ in subproblem.clusters if subproblem.rule == "together" else ():
+            for _, pieces, _ in subproblem.clusters if subproblem.in_teams else ():
                 add(at_most([term for k in pieces for term in ones(entering[vehicle, k])], 1))
         self.model.rows = [row for row in self.model.rows if row.terms or row.lower > 0]
         self._add_clusters(visits)
@@ -89,9 +89,9 @@ class RepairModel:
         for profit, pieces, required in subproblem.clusters:
             chosen = model.column(lower=required)
             model.objective[chosen] = profit / unit
-            if subproblem.rule == "any":
+            if subproblem.any_node_pays:
                 model.add(equal([*ones(c for k in pieces for c in visits[k]), (chosen, -1)], 0))
-            for piece in pieces if subproblem.rule != "any" else ():
+            for piece in pieces if not subproblem.any_node_pays else ():
                 owners[piece].append(chosen)
         for piece, chosen_ones in owners.items():
             visited = ones(visits[piece])

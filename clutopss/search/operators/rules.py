@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.model.day_problem import DayProblem
-from clutopss.model.problem import Problem, Ticks
-from clutopss.model.solution import Stops, schedule
+from clutopss.model.problem import Problem
+from clutopss.model.solution import Stops
+from clutopss.model.timing import schedule
+from clutopss.model.travel import Ticks
 
 
 class Rules:
@@ -15,33 +16,16 @@ class Rules:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, size, vehicles = problem, problem.size, problem.vehicles
-        self.waiting = problem.has_windows or not problem.ordered or problem.waiting
-        self.duration = np.r_[problem.duration, np.zeros(2 * vehicles, np.int64)]
-        self.before = np.full(size, -1)
-        if problem.ordered or problem.has_windows:
-            earlier, later = problem.successions([problem.nodes])
-            self.before[later] = earlier
-        self.least, self.most = problem.duration[self.before], np.full(size, problem.horizon)
-        if isinstance(problem, DayProblem):
-            depots, shifts = [*problem.starts, *problem.ends], problem.shifts
-            opens, closes = problem.earliest, problem.latest
-            self.least, self.most = problem.least_gap, problem.most_gap
-        else:
-            depots = [problem.site[0]] * vehicles + [problem.site[-1]] * vehicles
-            shifts = np.tile([0, problem.horizon], (vehicles, 1))
-            opens, closes = problem.earliest, problem.horizon - problem.duration - problem.to_end
-        if problem.rule == "together":
-            cluster = np.take(problem.candidates, problem.membership[2][:size])
-            opens = np.maximum(opens, problem.opens[cluster])
-            closes = np.minimum(closes, problem.closes[cluster])
-            self.least = self.most = np.zeros(size, np.int64)
-        self.site = np.r_[problem.site, depots]
-        self.opens = np.r_[opens, shifts[:, 0], shifts[:, 0]]
-        self.closes = np.r_[closes, shifts[:, 0], shifts[:, 1]]
+        self.problem, shifts = problem, problem.shifts
+        self.waiting = problem.waiting or not problem.ordered
+        self.duration = np.r_[problem.duration, np.zeros(2 * problem.vehicles, np.int64)]
+        self.before, self.least, self.most = problem.before, problem.least_gap, problem.most_gap
+        self.site = np.r_[problem.site, problem.starts, problem.ends]
+        self.opens = np.r_[problem.earliest, shifts[:, 0], shifts[:, 0]]
+        self.closes = np.r_[problem.latest, shifts[:, 0], shifts[:, 1]]
 
     def legs(self, origins: list[int], destinations: list[int]) -> Ticks:
-        return self.problem.travel[np.ix_(self.site[origins], self.site[destinations])]
+        return self.problem.travel[self.site[origins, None], self.site[destinations]]
 
     def whole(self, stops: Stops) -> list[list[int]]:
         size, vehicles = self.problem.size, self.problem.vehicles

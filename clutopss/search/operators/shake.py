@@ -6,6 +6,7 @@ from random import Random
 
 import numpy as np
 
+from clutopss.model.breaks import BREAK
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
 from clutopss.search.engines import RoutingEngine
@@ -81,4 +82,4 @@ def without_region(problem: Problem, stops: Stops, size: int, rng: Random) -> St
     heads = problem.heads[served]
     near = served[np.argsort(problem.legs([rng.choice(heads)], heads)[0], stable=True)]
     kept = {node for k in near[size:].tolist() for node in problem.clusters[problem.candidates[k]]}
-    return [[node for node in route if node in kept] for route in stops]
+    return [[node for node in route if node in kept or node == BREAK] for route in stops]

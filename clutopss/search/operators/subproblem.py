@@ -39,7 +39,8 @@ class Subproblem:
 
     def __init__(self, rules: Rules, parent: Individual, free: list[int], neighbours: int) -> None:
         problem = rules.problem
-        self.stops, self.rule, self.waiting = parent.stops, problem.rule, rules.waiting
+        self.stops, self.waiting = parent.stops, rules.waiting
+        self.any_node_pays, self.in_teams = problem.any_node_pays, problem.instance.in_teams
         self.horizon, self.pieces = problem.horizon, [Piece([], 0, 0, 0)]
         self.chains: dict[int, list[int]] = {}
         self.arcs: dict[tuple[int, int, int], int] = {}

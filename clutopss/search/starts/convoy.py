@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clutopss.model.problem import Problem
+from clutopss.model.routing_problem import RoutingProblem
 from clutopss.model.solution import Stops
 from clutopss.search.engines import Engine, RoutingEngine
 from clutopss.search.presets import UNORDERED, in_towns
@@ -44,7 +45,7 @@ class Convoy(Start):
         return HEAT
 
 
-class ConvoyMap(Problem):
+class ConvoyMap(RoutingProblem):
     """Team orienteering, with a customer for each cluster and a vehicle for each convoy.
 
     Node k + 1 stands for the whole problem's candidate k. Only the kernels'
@@ -56,10 +57,11 @@ class ConvoyMap(Problem):
         first, members, _ = whole.membership
         count = len(whole.candidates)
         self.size, self.end, self.vehicles = count + 2, count + 1, len(convoys)
-        self.rule, self.ordered, self.waiting, self.must_drive = "all", False, False, False
-        self.travel, self.symmetric = whole.travel, whole.symmetric
+        self.any_node_pays = self.waiting = False
+        self.travel = whole.travel
         self.site = whole.site[[0, *whole.heads, whole.end]]
         self.horizon = self.limit = int(LONGER * whole.horizon)
+        self.shifts = np.tile([0, self.horizon], (self.vehicles, 1))
         self.tolerance = whole.tolerance
         work = WORK_SHARE * np.add.reduceat(whole.duration[members], first[:-1])
         self.duration = np.r_[0, work, 0].astype(np.int64)

@@ -4,7 +4,8 @@ from itertools import chain
 
 from clutopss.model.checker import check
 from clutopss.model.problem import Problem
-from clutopss.model.solution import Stops, driving_time, schedule
+from clutopss.model.solution import Stops, driving_time, stops_of
+from clutopss.model.timing import schedule
 from clutopss.runtime.run import Run
 from clutopss.search.engines import make_engine
 from clutopss.search.pool import Individual
@@ -38,4 +39,5 @@ def individual_of(problem: Problem, stops: Stops) -> Individual:
         return Individual(-1.0, 0, stops)
     length = driving_time(problem.instance, solution) * problem.scale
     work = 0 if problem.has_windows else problem.duration[list(chain(*stops))].sum()
+    stops = stops_of(solution)
     return Individual(problem.profit_of(stops), round(length) + int(work), stops)

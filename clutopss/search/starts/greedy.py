@@ -11,7 +11,7 @@ def greedy_routes(instance: Instance) -> Stops:
 
     Not for problems with windows.
     """
-    visits = [c.nodes[:1] if instance.rule == "any" else c.nodes for c in instance.clusters]
+    visits = [c.nodes[:1] if instance.any_node_pays else c.nodes for c in instance.clusters]
     if not visits:
         return [[] for _ in range(instance.vehicles)]
     members = np.concatenate(visits)

@@ -14,6 +14,7 @@ from clutopss.kernels.routing.routes import Routes
 from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.model.instance import Cluster, Instance
 from clutopss.model.problem import Problem
+from clutopss.model.routing_problem import RoutingProblem
 from clutopss.model.solution import Stops
 from clutopss.search.engines import Engine, RoutingEngine
 from clutopss.search.presets import UNORDERED
@@ -70,7 +71,7 @@ class CoarseMap:
         passing = HOP_FACTOR * np.sort(travel[1:-1])[:, 1:3].mean(axis=1)
         # As shares, since the sums may exceed the limits on an instance's numbers.
         shares, tmax = profit / (profit.max() or 1), max(whole.horizon, 1)
-        self.problem = Problem(
+        self.problem = RoutingProblem(
             Instance(
                 clusters=[Cluster(share, (k + 1,)) for k, share in enumerate(shares.tolist())],
                 tmax=1,
@@ -100,7 +101,9 @@ class CoarseMap:
 def can_sketch(problem: Problem) -> bool:
     """Where any vehicle may serve any customer, and each pays on its own."""
     return (
-        problem.rule in ("sequence", "all") and problem.nodes_pay_alone and problem.identical_fleet
+        not (problem.has_windows or problem.any_node_pays)
+        and problem.nodes_pay_alone
+        and problem.identical_fleet
     )
 
 
@@ -155,7 +158,7 @@ def _regions(problem: Problem, count: int, seed: int) -> tuple[list[int], NDArra
     while len(centres) < count and nearest.any():
         weights = np.cumsum(nearest**2)
         centre = np.searchsorted(weights, numbers.random() * weights[-1], side="right")
-        ways = problem.travel[sites[centre]][sites]
+        ways = problem.travel[sites[centre], sites]
         region[ways < nearest] = len(centres)
         nearest = np.minimum(nearest, ways)
         centres.append(int(nodes[centre]))

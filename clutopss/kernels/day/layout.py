@@ -1,0 +1,97 @@
+"""A schedule problem as the tables of records that plan.pxd declares.
+
+Behind the problem's nodes come a head for each vehicle, and then a tail for each.
+A *phase* is the part of a shift between two breaks. `rested` is the time of the breaks before it.
+"""
+
+from bisect import bisect_left
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.model.solution import Stops
+from clutopss.model.timing import schedule
+
+Records = NDArray[Any]
+
+
+def _record(times: str, numbers: str = "", amounts: str = "") -> np.dtype:
+    kinds = (times, np.int64), (amounts, np.float64), (numbers, np.int32)
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()])
+
+
+TASK = _record(
+    "duration least_gap most_gap",
+    "site before behind first_window last_window usual keeps_vehicle leads",
+    "load",
+)
+VISIT = _record("earliest latest step way opens closes", "next prev vehicle phase")
+SPAN, PHASE = _record("opens closes"), _record("opens closes rested")
+OPTION = _record("low high", "slot phase window vehicle", "cost")
+
+
+def tasks_and_windows(problem: ScheduleProblem) -> tuple[Records, Records]:
+    tasks = np.zeros(problem.size + 2 * problem.vehicles, TASK)
+    tasks["before"] = tasks["behind"] = tasks["usual"] = -1
+    tasks["site"] = np.r_[problem.site, problem.starts, problem.ends]
+    nodes, later = tasks[: problem.size], np.flatnonzero(problem.before >= 0)
+    for name in ("duration", "least_gap", "load", "before", "usual", "keeps_vehicle"):
+        nodes[name] = getattr(problem, name)
+    nodes["most_gap"], nodes["leads"] = problem.lenient(problem.most_gap, 0), problem.leading
+    nodes["behind"][problem.before[later]] = later
+
+    counts = np.ones(len(tasks), np.intp)
+    counts[list(problem.several_windows)] = list(map(len, problem.several_windows.values()))
+    tasks["last_window"] = np.cumsum(counts) - 1
+    tasks["first_window"] = tasks["last_window"] + 1 - counts
+    spans = np.r_[np.c_[problem.opens, problem.closes], problem.shifts, problem.shifts]
+    spans = spans.repeat(counts, axis=0)
+    for node, own in problem.several_windows.items():
+        spans[tasks["first_window"][node] :][: len(own)] = own
+    windows = np.zeros(len(spans), SPAN)
+    windows["opens"] = spans[:, 0]
+    windows["closes"] = problem.lenient(spans[:, 1], problem.instance.origin)
+    return tasks, windows
+
+
+def phases(problem: ScheduleProblem) -> Records:
+    """Vehicle by vehicle. A visit starts after its phase `opens`, and ends before it `closes`."""
+    rows = []
+    for rests in problem.rests:
+        opens, rested = 0, 0
+        for first, last, duration in rests.tolist():
+            rows.append((opens, last, rested))
+            opens, rested = first + duration, rested + duration
+        rows.append((opens, 2 * problem.limit, rested))
+    table = np.array(rows, PHASE)
+    table["closes"] = problem.lenient(table["closes"], problem.instance.origin)
+    return table
+
+
+def empty_routes(problem: ScheduleProblem) -> Records:
+    visits = np.zeros(problem.size + 2 * problem.vehicles, VISIT)
+    visits["vehicle"] = -1
+    heads, tails = visits[problem.size :].reshape(2, -1)
+    breaks = np.array([len(rests) for rests in problem.rests])
+    tails["phase"] = np.cumsum(breaks + 1) - 1
+    heads["phase"] = tails["phase"] - breaks
+    for depots in (heads, tails):
+        depots["vehicle"] = np.arange(problem.vehicles)
+        depots["opens"] = problem.shifts[:, 0]
+        depots["closes"] = problem.lenient(problem.shifts[:, 1], problem.instance.origin)
+    return visits
+
+
+def windows_in_use(problem: ScheduleProblem, stops: Stops) -> dict[int, int]:
+    """For the visits that have several, which one their earliest start lies in."""
+    if not problem.several_windows:
+        return {}
+    timed, chosen = schedule(problem.instance, stops), {}
+    for route, times in zip(timed.routes, timed.times):
+        for node, at in zip(route, problem.ticks(np.array(times) - problem.instance.origin)):
+            if node in problem.several_windows:
+                ends = problem.several_windows[node][:-1, 1] + problem.slack
+                chosen[node] = bisect_left(ends.tolist(), at)
+    return chosen

@@ -1,0 +1,186 @@
+"""The places in a plan where a visit fits."""
+
+import numpy as np
+
+from clutopss.kernels.day.layout import OPTION
+from clutopss.kernels.day.plan import Plan
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.model.instance import ROUNDING
+from clutopss.model.schedule_problem import ScheduleProblem
+
+ROWS, NOTHING = 6, -(2**62)
+
+MOST_VEHICLES, STRANGERS = 32, 4
+"""A visit that more vehicles can serve is offered to those near it, and to this many others."""
+
+
+class Options:
+    """An option is a slot, a phase and a window, in which a visit can start from `low` to `high`.
+
+    It costs its detour, `waiting_weight` for each tick that the vehicle would wait, and the
+    `move_price` off its usual vehicle. Each `row` holds the `count` options of one visit.
+
+    A slot with less time to spare than the visit takes is passed over, and so is a vehicle with
+    none that has more. A short cut could make room there, so a search that `is_thorough` looks.
+
+    A gap may forbid a visit to come before an earlier visit of its cluster on one route, or after
+    it, or both. Such earlier visits are marked in `precedes` and `follows`.
+    """
+
+    def __init__(self, problem: ScheduleProblem, plan: Plan, rng: RandomNumberGenerator) -> None:
+        self.plan, self.rng, self.can = plan, rng, problem.can.view(np.uint8)
+        self.capacity, self.in_teams = problem.capacity * (1 + ROUNDING / 2), problem.in_teams
+        self.related, size = problem.related, problem.size + 2 * problem.vehicles
+        width = 2 * size + self.plan.phase.shape[0] + self.plan.window.shape[0]
+        self.row = np.zeros((ROWS, width), OPTION)
+        self.first_able = np.r_[0, np.cumsum(problem.can.sum(axis=1))].astype(np.int32)
+        self.able = np.broadcast_to(np.arange(problem.vehicles, dtype=np.int16), problem.can.shape)[
+            problem.can
+        ]
+        self.count = np.zeros(ROWS, np.int32)
+        self.banned, self.precedes, self.follows = np.zeros((3, size), np.int64)
+        self.marked, self.listed = np.zeros((2, problem.vehicles), np.int64)
+        self.stamp, self.mark, self.is_thorough, self.at_random = 1, 0, True, False
+        self.blink_share = self.waiting_weight = self.move_price = 0.0
+
+    def find(self, row: int, node: int, opens: int, closes: int, anywhere: bool) -> int:
+        """For a start between those times; `anywhere`, or on the vehicles of the open move."""
+        self.count[row] = 0
+        self._mark_own_visits(node)
+        self.needed = NOTHING if self.is_thorough else self.plan.task[node].duration
+        if not anywhere:
+            for k in range(self.plan.touches):
+                self._find_on(row, node, self.plan.touched[k], opens, closes)
+        elif self.first_able[node + 1] - self.first_able[node] > MOST_VEHICLES:
+            self._find_in_large_fleet(row, node, opens, closes)
+        else:
+            for k in range(self.first_able[node], self.first_able[node + 1]):
+                self._find_on(row, node, self.able[k], opens, closes)
+        return self.count[row]
+
+    def find_at(self, node: int, slot: int) -> int:
+        """In row 0."""
+        self.count[0], task = 0, self.plan.task[node]
+        self._mark_own_visits(node)
+        if self._may_serve(node, self.plan.at[slot].vehicle):
+            opens = self.plan.window[task.first_window].opens
+            closes = self.plan.window[task.last_window].closes
+            coming, going = self.plan.leg(slot, node), self.plan.leg(node, self.plan.at[slot].next)
+            self._list(0, node, slot, opens, closes, coming, going)
+        return self.count[0]
+
+    def _find_in_large_fleet(self, row: int, node: int, opens: int, closes: int) -> None:
+        """On the vehicles that have changed or are near, and on a few others at random."""
+        task, first = self.plan.task[node], self.first_able[node]
+        own = self.plan.at[task.before].vehicle if task.keeps_vehicle else task.usual
+        self._find_once(row, node, own, opens, closes)
+        for k in range(self.plan.touches):
+            self._find_once(row, node, self.plan.touched[k], opens, closes)
+        for k in range(min(self.related.shape[1], MOST_VEHICLES)):
+            self._find_once(row, node, self.plan.at[self.related[node, k]].vehicle, opens, closes)
+        able = self.first_able[node + 1] - first
+        offset, left = self.rng.below(able), MOST_VEHICLES if self.is_thorough else STRANGERS
+        for k in range(offset, offset + able):
+            vehicle = self.able[first + (k if k < able else k - able)]
+            self._find_once(row, node, vehicle, opens, closes)
+            left -= self.marked[vehicle] != self.mark  # or a large team would never be complete
+            if not left:
+                break
+
+    def _find_once(self, row: int, node: int, vehicle: int, opens: int, closes: int) -> None:
+        if vehicle >= 0 and self.listed[vehicle] != self.mark:
+            self.listed[vehicle] = self.mark
+            self._find_on(row, node, vehicle, opens, closes)
+
+    def _find_on(self, row: int, node: int, vehicle: int, opens: int, closes: int) -> None:
+        may_have_time = (
+            self.plan.is_touched[vehicle] or self.plan.most_spare[vehicle] >= self.needed
+        )
+        if may_have_time and self._may_serve(node, vehicle):
+            self._walk(row, node, vehicle, opens, closes)
+
+    def _walk(self, row: int, node: int, vehicle: int, opens: int, closes: int) -> None:
+        slot, end = self.plan.heads + vehicle, self.plan.tails + vehicle
+        if self.marked[vehicle] == self.mark:
+            slot, end = self._first_slot(vehicle), self._end_of_slots(vehicle)
+        duration, tails = self.plan.task[node].duration, self.plan.tails
+        while slot != end and slot < tails:
+            here = self.plan.at[slot]
+            if here.earliest > closes:
+                break
+            due = self.plan.at[here.next].latest
+            spare = due - here.earliest - here.step
+            if due >= opens + duration and spare >= self.needed:
+                coming, going = self.plan.leg(slot, node), self.plan.leg(node, here.next)
+                if coming + duration + going - here.way <= spare:
+                    self._list(row, node, slot, opens, closes, coming, going)
+            slot = here.next
+
+    def _list(
+        self, row: int, node: int, slot: int, opens: int, closes: int, coming: int, going: int
+    ) -> None:
+        here, task = self.plan.at[slot], self.plan.task[node]
+        after = self.plan.at[here.next]
+        if self.plan.task[here.next].leads or (task.leads and slot < self.plan.heads):
+            return
+        arrival = here.earliest + self.plan.task[slot].duration + coming
+        arrival -= self.plan.phase[here.phase].rested
+        due = after.latest - going - task.duration - self.plan.phase[after.phase].rested
+        for phase in range(here.phase, after.phase + 1):
+            part = self.plan.phase[phase]
+            for window in range(task.first_window, task.last_window + 1):
+                span = self.plan.window[window]
+                low = max(opens, span.opens, part.opens, arrival + part.rested)
+                high = min(closes, span.closes, part.closes - task.duration, due + part.rested)
+                if low > high or self.banned[slot] == self.stamp:
+                    continue
+                if self.rng.unit() < self.blink_share or self.count[row] == self.row.shape[1]:
+                    continue
+                cost = (
+                    coming + going - here.way + self.waiting_weight * (low - arrival - part.rested)
+                )
+                if task.usual >= 0 and task.usual != here.vehicle:
+                    cost += self.move_price
+                k, self.count[row] = self.count[row], self.count[row] + 1
+                self.row[row, k].cost = self.rng.unit() if self.at_random else cost
+                self.row[row, k].low, self.row[row, k].high = low, high
+                self.row[row, k].slot, self.row[row, k].vehicle = slot, here.vehicle
+                self.row[row, k].phase, self.row[row, k].window = phase, window
+
+    def _may_serve(self, node: int, vehicle: int) -> bool:
+        task = self.plan.task[node]
+        if not self.can[node, vehicle] or (self.in_teams and self.marked[vehicle] == self.mark):
+            return False
+        if task.keeps_vehicle and 0 <= self.plan.at[task.before].vehicle != vehicle:
+            return False
+        return not task.load or self.plan.carried[vehicle] + task.load <= self.capacity[vehicle]
+
+    def _mark_own_visits(self, node: int) -> None:
+        self.mark += 1
+        other, least, most = node, 0, 0
+        while self.plan.task[other].before >= 0:
+            task = self.plan.task[other]
+            other, least, most = task.before, least + task.least_gap, most + task.most_gap
+            if self.plan.at[other].vehicle >= 0:
+                self.marked[self.plan.at[other].vehicle] = self.mark
+                if -least < self.plan.task[node].duration + self.plan.leg(node, other):
+                    self.precedes[other] = self.mark
+                if most < self.plan.task[other].duration + self.plan.leg(other, node):
+                    self.follows[other] = self.mark
+
+    def _first_slot(self, vehicle: int) -> int:
+        """Behind the last visit that must precede; the tail if one that must follow lies ahead."""
+        slot = node = self.plan.heads + vehicle
+        blocked = False
+        while node < self.plan.tails:
+            blocked |= self.follows[node] == self.mark
+            if self.precedes[node] == self.mark:
+                slot = self.plan.tails + vehicle if blocked else node
+            node = self.plan.at[node].next
+        return slot
+
+    def _end_of_slots(self, vehicle: int) -> int:
+        node = self.plan.heads + vehicle
+        while node < self.plan.tails and self.follows[node] != self.mark:
+            node = self.plan.at[node].next
+        return node

@@ -1,1 +1,0 @@
-"""Kernels on a schedule of simultaneous visits, for the rule `together`."""
