@@ -7,6 +7,7 @@ from typing import Literal
 from clutopss import loaders
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
+from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.runtime.parameters import DEFAULT
 from clutopss.runtime.run import Options
 
@@ -116,6 +117,8 @@ def require_operators(name: str, instance: Instance, options: Options) -> None:
     )
     if instance.has_windows:
         unfit |= dict.fromkeys(("tabu", "crossover"), "does not take a problem with windows")
+        if "repair" in options.operators and not ScheduleProblem(instance).has_only_rules_of_time:
+            unfit["repair"] = "does not take breaks, several windows, loads or same_vehicle"
     reasons = [
         unfit.get(operator) if isinstance(operator, str) else None for operator in options.operators
     ]

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 from clutopss.model.errors import NoSolutionError
 from clutopss.model.names import Names, listed
-from clutopss.model.solution import Solution
-from clutopss.model.unserved import Unserved, unserved_of
+from clutopss.model.rest_of_day import RestOfDay
+from clutopss.model.solution import Solution, driving_time
+from clutopss.model.unserved import Unserved
+from clutopss.model.whole_day import as_given, whole_solution
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
 from clutopss.runtime.statistics import OperatorStatistics
@@ -47,26 +49,22 @@ def result_of(run: Run, best: Best | None) -> Result:
     incumbent = run.incumbent
     if best is None:
         why = _why_required_are_unmet if run.instance.required else _why_no_way_to_the_end
-        raise NoSolutionError(why(run))
+        locked = isinstance(run.instance, RestOfDay) and any(r.locked for r in run.instance.old)
+        raise NoSolutionError(why(run) + "; a locked row makes its cluster required" * locked)
     optimal = incumbent.proves(best.profit)
     bound = best.profit if optimal else incumbent.bound
+    whole, solution = as_given(run.instance), whole_solution(run.instance, best.solution)
     return Result(
-        solution=best.solution,
+        solution=solution,
         profit=best.profit,
         bound=bound if math.isfinite(bound) else None,
         status="optimal" if optimal else "feasible",
         seconds=time.monotonic() - incumbent.started,
         history=tuple(step for step in incumbent.history if step[1] <= best.profit),
         notices=tuple(run.notices),
-        driving=best.driving,
+        driving=best.driving if solution is best.solution else driving_time(whole, solution),
         operators=run.statistics.operators(),
-        unserved=unserved_of(
-            run.instance,
-            run.problem if run.is_set_up else None,
-            best.solution,
-            optimal,
-            not run.ended_before_search,
-        ),
+        unserved=run.unserved(best),
     )
 
 

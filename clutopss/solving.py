@@ -14,10 +14,13 @@ from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model import plain
 from clutopss.model.checker import SOLVER_NOISE, check, timed_and_checked, with_times
 from clutopss.model.errors import InputError
-from clutopss.model.instance import Instance, notices_about
+from clutopss.model.instance import Instance
 from clutopss.model.mending import OldRoutes
 from clutopss.model.mending import mend as mend_routes
+from clutopss.model.notices import notices_about
 from clutopss.model.solution import Solution, has_whole_routes, stops_of
+from clutopss.model.timing import with_breaks
+from clutopss.model.whole_day import as_given
 from clutopss.result import Result, result_of
 from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.incumbent import Best
@@ -188,16 +191,18 @@ def prepare(instance: Instance, method: str, options: Options, *, started: float
     if not kernels.compiled():
         raise InputError("the search is not compiled: install the package with 'pip install .'")
     run = Run(instance, options, started=started)
-    for notice in notices_about(instance):
+    for notice in (*notices_about(as_given(instance)), *getattr(instance, "doubts", ())):
         run.notify(notice)
     return run
 
 
 def start_from(run: Run, initial: Solution, advice: str) -> None:
     """Its routes count, and their times are worked out again."""
-    instance, stops = run.instance, stops_of(initial)
-    initial = with_times(instance, initial)
+    instance, initial = run.instance, with_times(run.instance, initial)
     whole = has_whole_routes(instance, initial)
+    if whole and list(map(len, initial.routes)) == list(map(len, initial.times)):
+        initial = with_breaks(instance, initial, SOLVER_NOISE)
+    stops = stops_of(initial)
     timed, verdict = timed_and_checked(instance, stops) if whole else (initial, None)
     if violations := (verdict or check(instance, initial)).violations:
         raise InputError(

@@ -23,7 +23,7 @@ from clutopss.formats.solutions import read_solution
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
-from clutopss.pictures.solution import draw
+from clutopss.pictures.solution import plot
 from clutopss.pictures.style import styled, to_bytes
 
 ROWS_A_CHART = 60
@@ -152,7 +152,9 @@ class Report:
             try:
                 instance = self._instance(best)
                 solution = read_solution(instance, self.folder / best.solution_file)
-                picture = _embedded(draw(instance.replace(name=name), solution, "png"), "png")
+                picture = _embedded(
+                    to_bytes(plot(instance.replace(name=name), solution), "png"), "png"
+                )
             except InputError as error:
                 self.notify(f"{name} has no picture: {error}")
             curve = Chart("", "", charts.convergence(runs, self.methods)).rendered("png")

@@ -88,6 +88,7 @@ def main(
             "--mend", help="Repair it if it no longer fits the instance.", rich_help_panel=SEARCH
         ),
     ] = False,
+    now: shared.Now = None,
     arc_names: shared.ArcNames = None,
     target: Annotated[
         float | None, Option(metavar="PROFIT", help="Stop at this profit.", rich_help_panel=SEARCH)
@@ -98,7 +99,9 @@ def main(
     schedule: Annotated[
         Path | None,
         Option(
-            metavar="FILE.csv", help="Also write who is where, and when.", rich_help_panel=OUTPUT
+            metavar="FILE",
+            help="Also write who is where, and when: .csv or .xlsx.",
+            rich_help_panel=OUTPUT,
         ),
     ] = None,
     stats: Annotated[
@@ -127,7 +130,7 @@ def main(
     and write the best solution as a Gurobi .sol file.
 
     OP, TOP, TOPTW, COP, CluTOP, SOP and STOPTW files work too, and so does a real crew's day in
-    JSON: the format is recognised by its content.
+    a workbook, CSV files or JSON: the format is recognised by its content.
     """
     if context.invoked_subcommand:
         _refuse_stray_options(context)
@@ -153,6 +156,7 @@ def main(
             trace=trace,
             initial=initial,
             mend=mend,
+            now=now,
             arc_names=arc_names,
             target=target,
             patience=patience,

@@ -8,11 +8,13 @@ import typer
 
 from clutopss.cli import console
 from clutopss.cli import options as shared
+from clutopss.cli.solutions import read_checked
+from clutopss.formats.day_tables import is_day_folder
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import advice_on_times, read_and_check
+from clutopss.formats.solutions import advice_on_times
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
-from clutopss.model.instance import notices_about
+from clutopss.model.notices import notices_about
 
 MOST_VIOLATIONS = 50
 Result = dict[str, Any]
@@ -32,6 +34,7 @@ def check(
     vehicles: shared.Vehicles = None,
     arc_names: shared.ArcNames = None,
     as_json: shared.Json = False,
+    now: shared.Now = None,
 ) -> None:
     """Test a solution, and name each constraint that it breaks."""
 
@@ -39,12 +42,12 @@ def check(
         instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
         for notice in notices_about(instance):
             console.notice(notice)
-        routes, verdict = read_and_check(instance, solution, [arc_names] if arc_names else [])
-        advice = None if verdict.feasible else advice_on_times(instance, routes)
+        routes, verdict = read_checked(instance, solution, arc_names, now)
+        advice = None if verdict.feasible or now else advice_on_times(instance, routes)
         return _result(file, solution, verdict.profit, list(map(str, verdict.violations)), advice)
 
     if not solution.is_dir():
-        if file.is_dir():
+        if file.is_dir() and not is_day_folder(file):
             raise InputError(f"{solution}: a folder of instances needs a folder of solutions")
         report = checked(file, solution)
         lines = _lines(report)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from clutopss.cli import console, solve
-from clutopss.model.errors import InputError, NoSolutionError
+from clutopss.model.errors import InputError, InputErrors, NoSolutionError
 
 # Typer takes a quarter of a second to load, which a short limit cannot spare. So a command of
 # these options alone, which is what graders and batches give, goes round it.
@@ -26,6 +26,9 @@ VALUES: dict[str, tuple[str, Callable[[str], object]]] = {
     "--operators": ("operators", str),
     "--set": ("assignments", str),
     "--trace": ("trace", Path),
+    "--schedule": ("schedule", Path),
+    "--initial": ("initial", Path),
+    "--now": ("now", str),
 }
 FLAGS = {
     "--stats": "stats",
@@ -47,7 +50,8 @@ def run() -> None:
 
         app(prog_name="clutop", windows_expand_args=False)  # as `plain_solve` does not
     except (InputError, NoSolutionError) as error:
-        console.complain(str(error))
+        for message in error.messages if isinstance(error, InputErrors) else [str(error)]:
+            console.complain(message)
         console.leave(2 if isinstance(error, InputError) else 1)
     except OSError as error:
         console.complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))

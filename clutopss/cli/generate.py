@@ -31,7 +31,7 @@ def _count(help: str, lowest: int, highest: int, panel: str | None = None) -> Op
 def generate(
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help="A .txt or .json file; by default stdout."),
+        Option("--output", "-o", metavar="FILE", help="A .txt, .json or .xlsx file; else stdout."),
     ] = None,
     kind: Annotated[str, Option(metavar="NAME", help="course, cop, day or stoptw.")] = "course",
     source: Annotated[

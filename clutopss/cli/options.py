@@ -62,3 +62,11 @@ Patience = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Now = Annotated[
+    str | None,
+    Option(
+        metavar="TIME",
+        help="As in 11:00: what began before then has happened.",
+        rich_help_panel=PROBLEM,
+    ),
+]

@@ -10,6 +10,7 @@ from clutopss.formats.text import printable
 from clutopss.methods import problems_of
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
+from clutopss.model.whole_day import as_given
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
 
@@ -101,7 +102,7 @@ class Live(Notices):
 def open_display(run: Run, limit: float, quiet: bool) -> Notices:
     if quiet:
         return Notices(run)
-    console.say(describe(run.instance), error=True)
+    console.say(describe(as_given(run.instance)), error=True)
     return Live(run, limit) if sys.stderr and sys.stderr.isatty() else Lines(run)
 
 

@@ -9,9 +9,13 @@ from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.formats.files import require_other, require_writable, write_atomically
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import read_solution
+from clutopss.formats.old_plans import check_from, moment_of, require_day
+from clutopss.formats.solutions import load, read_and_check
 from clutopss.formats.text import printable
+from clutopss.model.checker import Verdict
 from clutopss.model.errors import InputError
+from clutopss.model.instance import Instance
+from clutopss.model.solution import Solution
 from clutopss.solvers import backends
 
 
@@ -24,15 +28,27 @@ def plot(
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
     arc_names: shared.ArcNames = None,
+    now: shared.Now = None,
 ) -> None:
-    """Draw the routes on the map, beside each vehicle's timeline."""
+    """Draw the routes on the map, beside each vehicle's timeline, and mark what is broken."""
     path, kind = _destination(output, solution, ("png", "svg"))
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-    routes = read_solution(instance, solution, arc_names=arc_names)
+    routes, verdict = read_checked(instance, solution, arc_names, now)
     from clutopss.pictures.solution import draw
 
-    write_atomically(path, draw(instance, routes, kind))
+    write_atomically(path, draw(instance, routes, verdict, moment_of(now) if now else None, kind))
+    if not verdict.feasible:
+        console.notice(f"not a feasible solution: {verdict.violations[0]}")
     console.say(f"Wrote {printable(str(path))}")
+
+
+def read_checked(
+    instance: Instance, file: Path, arc_names: str | None, now: str | None
+) -> tuple[Solution, Verdict]:
+    namings = [arc_names] if arc_names else []
+    if now is None:
+        return read_and_check(instance, file, namings)
+    return check_from(require_day(instance, "--now is"), load(file), namings, moment_of(now))
 
 
 def export(

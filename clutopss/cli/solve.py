@@ -1,21 +1,27 @@
 """The main job: supervise one run under the wall-clock guard."""
 
 import json
+import math
 import os
 import time
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
 from clutopss import solving
 from clutopss.cli import console, progress
+from clutopss.cli.initial import run_from
 from clutopss.cli.steering import parameters_from, single_values
 from clutopss.cli.summary import operator_table, summary
+from clutopss.formats.day_tables import files_in
 from clutopss.formats.files import require_other, require_writable
 from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import advice_on_times, read_and_check, read_old_routes
+from clutopss.formats.old_plans import moment_of
 from clutopss.formats.text import printable
 from clutopss.model.errors import InputError
+from clutopss.model.roster import Change, Row, changes
+from clutopss.model.whole_day import whole_rows
 from clutopss.result import Result, result_of
 from clutopss.runtime import signals
 from clutopss.runtime.clock import process_start
@@ -47,6 +53,7 @@ def execute(
     backend: str = "auto",
     initial: Path | None = None,
     mend: bool = False,
+    now: str | None = None,
     arc_names: str | None = None,
     operators: str | None = None,
     assignments: list[str] | None = None,
@@ -63,24 +70,38 @@ def execute(
     quiet: bool = False,
 ) -> NoReturn:
     solving.require_time_limit(seconds)
-    changes = single_values(parameters_from(parameters, assignments or ()))
+    values = single_values(parameters_from(parameters, assignments or ()))
     options = solving.make_options(
-        seed, threads, iterations, backend, target, patience, changes, operators
+        seed, threads, iterations, backend, target, patience, values, operators
     )
     if mend and not initial:
         raise InputError("--mend repairs the solution that --initial names, and there is none")
+    if now is not None and not initial:
+        raise InputError("--now goes on from the plan that --initial names, and there is none")
+    moment = None if now is None else moment_of(now)
     started = process_start()
     # Python needs a good part of a second to start, and a late file is better than none.
     watchdog = Watchdog(started + max(seconds, SHORTEST_GUARD))
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-    run = solving.prepare(instance, method, options, started=started)
-    namings = [arc_names] if arc_names else []
-    if initial and mend:
-        solving.start_from_mended(run, read_old_routes(instance, initial, namings), seconds)
-    elif initial:
-        _start_from(run, initial, namings)
+    prepare = partial(solving.prepare, method=method, options=options, started=started)
+    if initial:
+        run, old_rows = run_from(
+            initial,
+            instance,
+            prepare,
+            options=options,
+            seconds=seconds,
+            namings=[arc_names] if arc_names else [],
+            mend=mend,
+            now=moment,
+        )
+    else:
+        run, old_rows = prepare(instance), None
     path = output_path(file, output)
-    taken = {"the instance": file, "the .sol file": path}
+    sheets = files_in(file) if file.is_dir() else {}
+    taken = {f"the instance's {name}": sheet for name, sheet in sheets.items()}
+    _require_own_path(path, "-o", taken)
+    taken |= {"the instance": file, "the .sol file": path}
     _require_own_path(schedule, "--schedule", taken)
     others = {
         "the schedule": schedule,
@@ -89,7 +110,7 @@ def execute(
     }
     _require_own_path(trace, "--trace", {**taken, **others})
     tracing = trace and Trace(run.statistics, trace)
-    saver = Saver(run.incumbent, path, sparse, schedule)
+    saver = Saver(run, path, sparse, schedule)
     saver.save_if_due()
     if saver.failure:
         raise InputError(saver.failure)
@@ -136,10 +157,15 @@ def execute(
         console.leave(1)
     result = result_of(run, saver.saved)
     watchdog.ending = _cut_short(path)
+    assert saver.saved
+    changed = None
+    if old_rows is not None and (as_json or not quiet):
+        changed = changes(old_rows, whole_rows(run.instance, saver.saved.solution))
     if as_json:
-        console.say(_as_json(run, method, result, path))
+        console.say(_as_json(run, method, result, path, changed))
     elif not quiet:
-        console.say(summary(run, result, [own for own in (path, schedule, trace) if own]))
+        paths = [own for own in (path, schedule, trace) if own]
+        console.say(summary(run, result, saver.saved.solution, changed, paths))
     if stats:
         console.say(operator_table(result), error=as_json)
     watchdog.ending = 0, ""
@@ -165,15 +191,6 @@ def _notice_starvation(run: Run, seconds: float) -> None:
         )
 
 
-def _start_from(run: Run, file: Path, namings: list[str]) -> None:
-    advice = "add --mend to repair it"
-    solution, verdict = read_and_check(run.instance, file, namings)
-    if not verdict.feasible:
-        advice = advice_on_times(run.instance, solution) or advice
-        raise InputError(f"{file}: not a feasible solution: {verdict.violations[0]}; {advice}")
-    solving.start_from(run, solution, advice)
-
-
 def _require_own_path(path: Path | None, option: str, others: Mapping[str, Path | None]) -> None:
     if path:
         require_writable(path)
@@ -196,7 +213,9 @@ def output_path(file: Path, output: str | None) -> Path:
     return path
 
 
-def _as_json(run: Run, method: str, result: Result, path: Path) -> str:
+def _as_json(
+    run: Run, method: str, result: Result, path: Path, changed: list[Change] | None
+) -> str:
     return json.dumps(
         {
             "instance": run.instance.name,
@@ -214,8 +233,18 @@ def _as_json(run: Run, method: str, result: Result, path: Path) -> str:
             "driving": _plain(result.driving),
             "unserved": list(map(vars, result.unserved)),
             "operators": list(map(_operator, result.operators)),
+            **({} if changed is None else {"changes": list(map(_change, changed))}),
         }
     )
+
+
+def _change(change: Change) -> dict[str, object]:
+    def side(row: Row | None) -> object:
+        start = None if not row or math.isnan(row.start) else _plain(row.start)
+        return row and {"vehicle": row.vehicle, "start": start}
+
+    what = {"change": change.kind, "cluster": change.row.cluster, "visit": change.row.visit}
+    return {**what, "before": side(change.before), "after": side(change.after)}
 
 
 def _operator(operator: OperatorStatistics) -> dict[str, object]:

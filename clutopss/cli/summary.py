@@ -1,24 +1,33 @@
 """What a person reads when a run is over."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from clutopss.formats.text import printable
+from clutopss.model.clock import clock_text
 from clutopss.model.day import Day
-from clutopss.model.day_parts import GivenSpan, closed
+from clutopss.model.day_parts import GivenSpan, Job, closed, windows_of
 from clutopss.model.names import listed
+from clutopss.model.roster import Change, Row, by_vehicle
 from clutopss.model.solution import Solution
-from clutopss.model.timetable import Stop, timetable
+from clutopss.model.whole_day import as_given, whole_rows
 from clutopss.result import Result
 from clutopss.runtime.run import Run
 
 MOST_ROUTES, MOST_STOPS, MOST_DAY_LINES = 20, 200, 50
-MOST_REASONS, MOST_NAMES = 8, 5
+MOST_REASONS, MOST_NAMES, MOST_CHANGES = 8, 5, 40
+CHANGES = ("dropped", "added", "moved", "shifted")
+Shown = Callable[[float], str]
 
 
-def summary(run: Run, result: Result, paths: list[Path]) -> str:
-    instance, quality = run.instance, result.status
+def summary(
+    run: Run, result: Result, solution: Solution, changed: list[Change] | None, paths: list[Path]
+) -> str:
+    """`solution` is that of the run's own instance, which may be the rest of a day."""
+    instance, quality = as_given(run.instance), result.status
+    time = _clock if isinstance(run.instance, Day) and run.instance.has_clock_times else _time
     if result.status != "optimal" and result.bound and run.incumbent.bounds:
         gap = 100 * (1 - result.profit / result.bound)
         quality += f"; bound {result.bound:.10g}, gap at most {gap:.1f}%"
@@ -30,11 +39,12 @@ def summary(run: Run, result: Result, paths: list[Path]) -> str:
         + (f", driving {_time(result.driving)}" if is_day else ""),
         f"{served} of {len(instance.clusters)} clusters served{found}",
         *(
-            _day(instance, result.solution)
+            _day(instance, whole_rows(run.instance, solution), time)
             if isinstance(instance, Day)
             else _routes(result.solution)
         ),
         *_reasons(result, named=is_day),
+        *(() if changed is None else _changes(changed, time)),
         *_what_ran(result),
         f"Wrote {listed(list(map(str, paths)))} after {result.seconds:.1f} s",
     ]
@@ -77,38 +87,49 @@ def _routes(solution: Solution) -> Iterator[str]:
         yield f"  and {len(solution.routes) - MOST_ROUTES} more vehicles"
 
 
-def _day(day: Day, solution: Solution) -> Iterator[str]:
-    shown = 0
-    for index, (vehicle, stops) in enumerate(zip(day.fleet, timetable(day, solution))):
+def _day(day: Day, rows: list[Row], time: Shown) -> Iterator[str]:
+    crews, jobs, shown = by_vehicle(rows), {job.name: job for job in day.jobs}, 0
+    for index, vehicle in enumerate(day.fleet):
         if shown >= MOST_DAY_LINES:
             yield f"  and {day.vehicles - index} more vehicles; --schedule writes them all"
             return
-        way = "unused"
-        if stops:
-            way = f"from {vehicle.start} to {day.names.place(stops[-1].site)}, "
-            way += f"done at {_time(stops[-1].end)}"
-        yield f"  {vehicle.name}, shift {_span(vehicle.shift)}: {way}"
-        visits = [stop for stop in stops if stop.cluster is not None]
-        yield from (f"    {_visit(day, stop)}" for stop in visits[:MOST_STOPS])
-        if len(visits) > MOST_STOPS:
+        stops = crews.get(vehicle.name, [])
+        way, places = "unused", [row for row in stops if not row.is_break]
+        if places:
+            way = f"from {vehicle.start} to {places[-1].place}, done at {time(places[-1].end)}"
+        yield f"  {vehicle.name}, shift {_span(vehicle.shift, time)}: {way}"
+        work = [row for row in stops if row.cluster or row.is_break]
+        yield from (f"    {_visit(row, jobs.get(row.cluster), time)}" for row in work[:MOST_STOPS])
+        if len(work) > MOST_STOPS:
             yield "    ..."
-        shown += 1 + len(visits)
+        shown += 1 + len(work)
 
 
-def _visit(day: Day, stop: Stop) -> str:
-    assert stop.cluster is not None and stop.visit is not None
-    job = day.jobs[stop.cluster]
-    visit = job.visits[stop.visit]
-    parts = [f"{_span((stop.start, stop.end)):<14} {job.name}"]
-    if visit.service:
-        parts[0] += f": {visit.service}"
-    if visit.place != job.name:
-        parts[0] += f" at {visit.place}"
-    if stop.window:
-        parts.append(f"window {_span(stop.window)}")
-    if (waiting := _time(stop.start - stop.arrive)) != "0":
-        parts.append(f"after waiting {waiting}")
-    return ", ".join(parts)
+def _visit(row: Row, job: Job | None, time: Shown) -> str:
+    what = ": ".join(filter(None, (row.cluster, row.service)))
+    where = f" at {row.place}" * (row.place != row.cluster)
+    parts = [f"{_span((row.start, row.end), time):<14} {what}{where}"]
+    for visit in job.visits[row.visit :][:1] if job else ():
+        if windows := windows_of(visit):
+            parts.append(f"window {' or '.join(_span(window, time) for window in windows)}")
+    waiting = row.start - row.arrive
+    if (wait := _time(waiting if time is _time else round(waiting))) != "0":
+        parts.append(f"after waiting {wait}")
+    return ", ".join(parts + ["locked"] * row.locked)
+
+
+def _changes(changed: list[Change], time: Shown) -> Iterator[str]:
+    def where(row: Row) -> str:
+        return row.vehicle + ("" if math.isnan(row.start) else f" at {time(row.start)}")
+
+    counts = Counter(change.kind for change in changed)
+    kinds = ", ".join(f"{counts[kind]} {kind}" for kind in CHANGES if counts[kind])
+    yield f"Changed visits: {kinds or 'none'}"
+    for change in sorted(changed, key=lambda change: CHANGES.index(change.kind))[:MOST_CHANGES]:
+        sides = " -> ".join(where(row) for row in (change.before, change.after) if row)
+        yield f"  {change.kind:<8}{change.row.cluster}, visit {change.row.visit}: {sides}"
+    if len(changed) > MOST_CHANGES:
+        yield f"  and {len(changed) - MOST_CHANGES} more, which --json lists"
 
 
 def _reasons(result: Result, named: bool) -> Iterator[str]:
@@ -121,9 +142,13 @@ def _reasons(result: Result, named: bool) -> Iterator[str]:
         yield f"{sum(count for _, count in rest)} not served for other reasons, which --json lists"
 
 
-def _span(span: GivenSpan) -> str:
+def _span(span: GivenSpan, time: Shown) -> str:
     first, last = closed(span)
-    return f"from {_time(first)}" if span[1] is None else f"{_time(first)}-{_time(last)}"
+    return f"from {time(first)}" if span[1] is None else f"{time(first)}-{time(last)}"
+
+
+def _clock(minutes: float) -> str:
+    return clock_text(round(minutes))
 
 
 def _time(time: float) -> str:

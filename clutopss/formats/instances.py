@@ -1,13 +1,24 @@
 """Reading an instance of any format, recognised by its content, and writing one."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
 
-from clutopss.formats import chao, course, native, oplib, sets, toptw, tsiligirides
+from clutopss.formats import (
+    chao,
+    course,
+    day_tables,
+    native,
+    oplib,
+    sets,
+    tables,
+    toptw,
+    tsiligirides,
+)
 from clutopss.formats.build import is_setting, split_header
 from clutopss.formats.files import write_atomically
-from clutopss.formats.text import FilePath, Text
+from clutopss.formats.text import FilePath, Text, as_path
 from clutopss.model import plain
 from clutopss.model.day import Day
 from clutopss.model.errors import InputError
@@ -21,18 +32,29 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
     """Read an instance file. Its format is recognised by its content.
 
     Args:
-        path: A course, TOP, TOPTW, OP, OPLib, COP, SOP or JSON file, which may be gzipped.
+        path: A course, TOP, TOPTW, OP, OPLib, COP, SOP or JSON file, which may be gzipped; or a
+            day as an .xlsx workbook, or as a folder of CSV files.
         vehicles: Share the fleet's total time out between this many vehicles. That turns a COP
             instance into the CluTOP instance of Yahiaoui, Moukrim and Serairi. In a TOPTW file,
             each of them has the whole day.
         allow_waiting: Let vehicles wait before a service.
 
     Returns:
-        An `Instance`, named after the file; a `Day` for JSON version 2 and TOPTW.
+        An `Instance`, named after the file; a `Day` for JSON version 2, sheets and TOPTW.
 
     Raises:
         InputError: The file cannot be read or is faulty; the message names the line and the cause.
     """
+    in_sheets = day_tables.is_day_folder(as_path(path)) or tables.is_workbook(as_path(path))
+    instance = day_tables.read(Path(path), instance_name(path)) if in_sheets else _read_text(path)
+    if vehicles is not None:
+        instance = with_fleet(instance, plain.whole(vehicles, "vehicles"))
+    if plain.flag(allow_waiting, "allow_waiting") and not instance.allow_waiting:
+        instance = instance.replace(allow_waiting=True)
+    return instance
+
+
+def _read_text(path: FilePath) -> Instance:
     text = Text.load(path, MAX_MEGABYTES)
     parser = recognise(text)
     if parser is None:
@@ -42,12 +64,7 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
             "file, or JSON",
             next((row.line for row in text.rows()), 1),
         )
-    instance = parser(text, instance_name(path))
-    if vehicles is not None:
-        instance = with_fleet(instance, plain.whole(vehicles, "vehicles"))
-    if plain.flag(allow_waiting, "allow_waiting") and not instance.allow_waiting:
-        instance = instance.replace(allow_waiting=True)
-    return instance
+    return parser(text, instance_name(path))
 
 
 def with_fleet(instance: Instance, vehicles: int) -> Instance:
@@ -95,12 +112,18 @@ def recognise(text: Text) -> Parser | None:
 
 def instance_name(path: FilePath) -> str:
     """The file's name without its last suffix, and without .gz."""
-    file = Path(path)
+    file = Path(os.path.abspath(path))  # a folder may be named "."
     return Path(file.stem).stem if file.suffix.lower() == ".gz" else file.stem
 
 
 def write(instance: Instance, path: Path) -> None:
-    """Write JSON if the name ends in .json, and the course format otherwise."""
+    """Write JSON or a workbook if the name ends in .json or .xlsx, and else the course format."""
+    if path.suffix.lower() == ".xlsx":
+        from clutopss.formats import day_workbook
+
+        if not isinstance(instance, Day):
+            raise InputError(f"{path}: only a day can be a workbook; name a .txt or .json file")
+        return write_atomically(path, day_workbook.render(instance))
     writer = native if path.suffix.lower() == ".json" else course
     write_atomically(path, writer.render(instance))
 

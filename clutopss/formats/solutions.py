@@ -3,20 +3,20 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from clutopss.formats import oplib, schedule_csv, sol, vrplib
+from clutopss.formats import oplib, schedule_csv, schedule_xlsx, schedules, sol, tables, vrplib
 from clutopss.formats.arc_names import compile_names
 from clutopss.formats.arc_names import parse as parse_arcs
-from clutopss.formats.files import write_atomically
 from clutopss.formats.text import FilePath, Text, as_path
 from clutopss.model import mending, plain
 from clutopss.model.checker import Verdict, check, check_written, timed_and_checked
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 from clutopss.model.mending import OldRoutes
+from clutopss.model.schedule_problem import problem_of
 from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
 from clutopss.model.timing import schedule
+from clutopss.model.unserved import unserved_of
 from clutopss.model.variables import check_arcs, check_variables, routes_along
-from clutopss.model.written_times import solution_near
 
 MAX_MEGABYTES = 64
 
@@ -28,8 +28,8 @@ def read_solution(
 
     Args:
         instance: The problem that it solves.
-        path: A Gurobi .sol file, a schedule (CSV), an OPLib tour, or a VRPLIB list such as
-            "Route #1: 3 7 2".
+        path: A Gurobi .sol file, a schedule (CSV or .xlsx), an OPLib tour, or a VRPLIB list such
+            as "Route #1: 3 7 2".
         arc_names: How a .sol file of another model names its arc variables, such as
             "x[{i},{j},{v}]" for vehicle v driving from node i to node j, all counted from 0.
         mend: Keep what still fits of a solution for an earlier version of the instance. That may
@@ -53,24 +53,37 @@ def read_solution(
 
 
 def write_schedule(instance: Instance, solution: Solution, path: FilePath) -> None:
-    """Write a solution as a CSV file with a row for each stop. A reader never sees half of it.
+    """Write a solution as a table with a row for each stop. A reader never sees half of it.
 
     Args:
         instance: The problem.
         solution: A feasible solution of it.
-        path: The file, which is replaced if it exists.
+        path: The file, which is replaced if it exists. It is CSV, unless its name ends in .xlsx:
+            a workbook also has a sheet for each vehicle, and one of the unserved clusters.
 
     Raises:
         InputError: The solution is infeasible.
         OSError: The file cannot be written.
     """
     solution = sol.require_feasible(instance, solution)
-    write_atomically(as_path(path), schedule_csv.render(instance, solution))
+    problem = problem_of(instance) if schedule_xlsx.is_wanted(as_path(path)) else None
+    unserved = unserved_of(instance, problem, solution, optimal=False, searched=True)
+    schedules.write(instance, solution, unserved, as_path(path))
 
 
-def read_old_routes(instance: Instance, path: FilePath, namings: Sequence[str] = ()) -> OldRoutes:
+def load(source: FilePath | Text) -> Text:
+    if isinstance(source, Text):
+        return source
+    if tables.is_workbook(as_path(source)):
+        return schedule_xlsx.plan_of(as_path(source))
+    return Text.load(source, MAX_MEGABYTES)
+
+
+def read_old_routes(
+    instance: Instance, path: FilePath | Text, namings: Sequence[str] = ()
+) -> OldRoutes:
     """Of a solution for another version of the instance, which may have had more of anything."""
-    text = Text.load(path, MAX_MEGABYTES)
+    text = load(path)
     for pattern in map(compile_names, namings):
         if pattern.search(text.content):
             return OldRoutes(routes_along(parse_arcs(text, instance, pattern, lenient=True)))
@@ -83,17 +96,16 @@ def read_old_routes(instance: Instance, path: FilePath, namings: Sequence[str] =
 
 
 def read_and_check(
-    instance: Instance, path: FilePath, namings: Sequence[str] = ()
+    instance: Instance, path: FilePath | Text, namings: Sequence[str] = ()
 ) -> tuple[Solution, Verdict]:
     """The first of the `namings` that the file uses counts; with none, the names are ours."""
     patterns = list(map(compile_names, namings))
-    text = Text.load(path, MAX_MEGABYTES)
+    text = load(path)
     if pattern := next((pattern for pattern in patterns if pattern.search(text.content)), None):
         arcs, claim = partial(parse_arcs, text, instance, pattern), sol.claimed_profit(text)
         return _from_0_or_1(lambda first: check_arcs(instance, arcs(first_vehicle=first), claim))
     if schedule_csv.matches(text):
-        sheet = schedule_csv.parse(text, instance)
-        solution = solution_near(instance, sheet.stops, sheet.starts)
+        solution = schedules.solution_of(instance, schedule_csv.parse(text, instance))
         return solution, check_written(instance, solution)
     if (stops := _listed_routes(text, instance, lenient=False)) is not None:
         return timed_and_checked(instance, stops)

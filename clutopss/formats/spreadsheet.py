@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from clutopss.formats.text import Text, printable
 
@@ -20,13 +20,19 @@ def from_text(cell: str) -> str:
     return re.sub(r"^'(?=\s*[-=+@])", "", cell)
 
 
-def rows_below(text: Text, header: re.Match[str]) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row that is not empty, by the lower-case names in the header line, with its line."""
+def rows_below(
+    text: Text, header: re.Match[str], known: Collection[str] | None = None
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row that is not empty, by the names in the header line, with its line.
+
+    The names are made lower case: all of them, or those that are `known`.
+    """
     delimiter, above = max(DELIMITERS, key=header[0].count), text.line_at(header.start()) - 1
     content = io.StringIO(text.content[header.start() :].rstrip("\x1a"))
     reader = csv.reader(content, delimiter=delimiter, skipinitialspace=True)
     try:
-        columns = [name.strip().lower() for name in next(reader)]
+        given = [from_text(name.strip()) for name in next(reader)]
+        columns = [n.lower() if known is None or n.lower() in known else n for n in given]
         for cells in reader:
             filled = [cell for cell in cells if cell.strip()]
             if filled and not (len(filled) == 1 and filled[0].startswith("#")):

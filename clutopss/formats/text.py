@@ -32,9 +32,9 @@ _COMMA_SEPARATED = re.compile(
 class Text:
     """A decoded file with LF line ends."""
 
-    def __init__(self, content: str, source: str) -> None:
+    def __init__(self, content: str, source: str, unit: str = "line") -> None:
         self.content = content.replace("\r\n", "\n").replace("\r", "\n")
-        self.source = source
+        self.source, self.unit = source, unit
         self._first_decimal: dict[str, tuple[str, int]] = {}
 
     @classmethod
@@ -45,7 +45,7 @@ class Text:
         return text
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.source}{f', line {line}' if line else ''}: {cause}")
+        return InputError(f"{self.source}{f', {self.unit} {line}' if line else ''}: {cause}")
 
     def line_at(self, offset: int) -> int:
         return self.content.count("\n", 0, offset) + 1

@@ -86,6 +86,12 @@ class Day(Instance):
     length: float
     """Every plan can be carried out from `origin` on and within this time."""
 
+    # Only a day from a spreadsheet has these.
+    notes: Mapping[tuple[str, object], Mapping[str, str]] = {}
+    """The user's own columns, by the sheet and the name or `Key` of their row."""
+    doubts: Sequence[str] = ()
+    """What its reader has to say about it."""
+
     # Only the rest of a day that has begun has these.
     leading: frozenset[int] = frozenset()
     """The visits that come first on their vehicles."""

@@ -16,3 +16,11 @@ class PartError(InputError):
 
 class NoSolutionError(Exception):
     """There is no solution, or none was found in the time; the message says which."""
+
+
+class InputErrors(InputError):
+    """Several faults of one input, a line each."""
+
+    def __init__(self, messages: list[str]) -> None:
+        super().__init__("\n".join(messages))
+        self.messages = messages

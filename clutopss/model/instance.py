@@ -242,24 +242,6 @@ class BenchmarkInstance(Instance):
         require_amount(self.depot_profit, "the depot's profit", "depot_profit")
 
 
-def notices_about(instance: Instance) -> list[str]:
-    """What looks like a misunderstanding, although the instance is valid."""
-    if instance.travel is not None and getattr(instance, "speed", None) is not None:
-        return ["speed has no effect, since travel gives the times"]
-    measured = instance.travel is None and instance.metric == "geographic"
-    if not measured or instance.coordinates is None or isinstance(instance, BenchmarkInstance):
-        return []
-    minutes = np.round(100 * (np.abs(instance.coordinates) % 1), 6)
-    if not len(impossible := np.argwhere(minutes >= 60)):
-        return []
-    node, axis = impossible[0]
-    return [
-        f"the metric 'geographic' reads degrees.minutes, but node {node} has "
-        f"{instance.coordinates[node, axis]:g}, with 60 minutes or more; for decimal degrees, "
-        "use 'lat' and 'lon' (JSON version 2, or clutopss.Day), or give a 'travel' matrix"
-    ]
-
-
 def _labels(values: object, name: str) -> tuple[Hashable, ...]:
     return tuple(plain.label(value, f"each of {name}") for value in plain.items(values, name))
 

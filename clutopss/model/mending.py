@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from clutopss.model.breaks import BREAK, visits_of
 from clutopss.model.checker import check, paid_clusters
+from clutopss.model.day import Day
 from clutopss.model.instance import Instance
 from clutopss.model.names import listed
-from clutopss.model.solution import Stops
+from clutopss.model.solution import Stops, count_visits
 from clutopss.model.timing import schedule
 
 
@@ -22,7 +24,8 @@ class OldRoutes:
 
     def losses(self, kept: Stops) -> str | None:
         """In words, if there are any."""
-        before, after = sum(map(len, [*self.stops, *self.gone.values()])), sum(map(len, kept))
+        before, after = count_visits(self.stops), count_visits(kept)
+        before += sum(map(len, self.gone.values()))
         if after == before:
             return None
         parts = [f"mending the initial solution kept {after} of its {before} visits"]
@@ -40,7 +43,7 @@ def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda:
 
     The result keeps every rule, unless it lacks a required cluster or a way to the end.
     """
-    routes = _usable(instance, stops)
+    routes = usable(instance, stops)
     visited = {node for route in routes for node in route}
     required = set(instance.required)
     clusters = paid_clusters(instance, visited)
@@ -48,13 +51,13 @@ def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda:
 
     def routes_of(chosen: list[int]) -> Stops:
         nodes = {node for c in chosen for node in instance.clusters[c].nodes}
-        return [[node for node in route if node in nodes] for route in routes]
+        kept = [[node for node in route if node in nodes or node == BREAK] for route in routes]
+        return [route if visits_of(route) else [] for route in kept]
 
     def fits(chosen: list[int]) -> bool:
         verdict = check(instance, schedule(instance, routes_of(chosen)))
-        return len(verdict.violations) == len(
-            required - set(chosen)
-        )  # one for each that is missing
+        missing = required - set(chosen)
+        return len(verdict.violations) == len(missing)
 
     # Halving the groups that do not fit takes few checks where little has changed.
     kept, groups = list[int](), [clusters]
@@ -67,13 +70,15 @@ def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda:
     return routes_of(kept)
 
 
-def _usable(instance: Instance, stops: Stops) -> Stops:
+def usable(instance: Instance, stops: Stops) -> Stops:
     """Without the vehicles and nodes that are gone, repeated nodes, and those that lack a skill."""
     free = {node for cluster in instance.clusters for node in cluster.nodes}
     routes: list[list[int]] = [[] for _ in range(instance.vehicles)]
     for vehicle, (route, old) in enumerate(zip(routes, stops)):
         for node in old:
-            if node in free and instance.can_serve(vehicle, node):
+            if node == BREAK and isinstance(instance, Day):
+                route += [BREAK] * (route.count(BREAK) < len(instance.rests[vehicle]))
+            elif node in free and instance.can_serve(vehicle, node):
                 route.append(node)
                 free.remove(node)
     return routes

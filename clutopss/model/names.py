@@ -37,12 +37,12 @@ class Names:
         return self.nodes[node] if self.nodes else f"node {node}"
 
 
-def hint(unknown: object, known: Iterable[object]) -> str:
+def hint(unknown: object, known: Iterable[object], likeness: float = 0.6) -> str:
     """The nearest known name, as words to put behind a message; empty if none is near."""
     from difflib import get_close_matches  # only a faulty input pays for it
 
     names = {name.casefold(): name for name in known if isinstance(name, str)}
-    near = get_close_matches(str(unknown).casefold(), names, n=1)
+    near = get_close_matches(str(unknown).casefold(), names, n=1, cutoff=likeness)
     return f" (did you mean {names[near[0]]!r}?)" if near else ""
 
 

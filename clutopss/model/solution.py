@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from clutopss.model import plain
-from clutopss.model.breaks import Spans, marked
+from clutopss.model.breaks import Spans, marked, visits_of
 from clutopss.model.day import Day
 from clutopss.model.errors import PartError
 from clutopss.model.instance import Instance
@@ -59,6 +59,17 @@ def stops_of(solution: Solution) -> list[list[int]]:
         return [list(route[1:-1]) for route in solution.routes]
     timed = enumerate(zip(solution.routes, solution.times))
     return [marked(route, times, solution.breaks_of(v)) for v, (route, times) in timed]
+
+
+def count_visits(stops: Stops) -> int:
+    return sum(len(visits_of(route)) for route in stops)
+
+
+def visits_moved(instance: Instance, solution: Solution) -> int:
+    """How many are no longer on the vehicle that they would rather keep."""
+    usual = instance.usual if isinstance(instance, Day) else {}
+    routes = enumerate(solution.routes if usual else ())
+    return len(usual) - sum(usual.get(node) == v for v, route in routes for node in route)
 
 
 def has_whole_routes(instance: Instance, solution: Solution) -> bool:

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 
+from clutopss.model.breaks import BREAK, Spans, arrival
 from clutopss.model.checker import paid_clusters
 from clutopss.model.day import Day
-from clutopss.model.day_parts import GivenSpan
+from clutopss.model.day_parts import closed, windows_of
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 
 
 @dataclass(frozen=True)
 class Stop:
-    """`visit` counts within the `cluster`. Leaving and coming home have neither."""
+    """`visit` counts within the `cluster`. Leaving, coming home and a break have neither."""
 
     node: int
     site: int
@@ -20,7 +21,11 @@ class Stop:
     arrive: float
     start: float
     end: float
-    window: GivenSpan | None = None
+    windows: Spans = ()
+
+    @property
+    def is_break(self) -> bool:
+        return self.node == BREAK
 
 
 def timetable(instance: Instance, solution: Solution) -> list[list[Stop]]:
@@ -33,20 +38,28 @@ def timetable(instance: Instance, solution: Solution) -> list[list[Stop]]:
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
         if len(route) == 2 and not instance.unused_vehicles_drive:
             continue
+        stops, breaks = table[vehicle], solution.breaks_of(vehicle)
         legs, left = [0.0, *instance.legs(vehicle, route).tolist()], times[0]
         for node, site, leg, start in zip(route, instance.sites(vehicle, route), legs, times):
             cluster, visit = role.get(node, (None, None))
-            arrive, left = min(left + leg, start), start + float(instance.durations[node])
-            window = _window(instance, cluster, visit)
-            table[vehicle].append(Stop(node, site, cluster, visit, arrive, start, left, window))
+            arrive = min(arrival(left, leg, breaks), start)
+            left, windows = (
+                start + float(instance.durations[node]),
+                _windows(instance, cluster, visit),
+            )
+            stops.append(Stop(node, site, cluster, visit, arrive, start, left, windows))
         if isinstance(instance, Day) and instance.fleet[vehicle].end is None:
-            table[vehicle].pop()
+            stops.pop()
+        for start, end in reversed(breaks):
+            before = sum(not s.is_break and s.start + s.end < start + end for s in stops)
+            site = stops[max(before - 1, 0)].site
+            stops.insert(before, Stop(BREAK, site, None, None, start, start, end))
     return table
 
 
-def _window(instance: Instance, cluster: int | None, visit: int | None) -> GivenSpan | None:
+def _windows(instance: Instance, cluster: int | None, visit: int | None) -> Spans:
     if cluster is None or visit is None:
-        return None
+        return ()
     if isinstance(instance, Day):
-        return instance.jobs[cluster].visits[visit].window
-    return instance.clusters[cluster].window
+        return tuple(map(closed, windows_of(instance.jobs[cluster].visits[visit])))
+    return (window,) if (window := instance.clusters[cluster].window) else ()

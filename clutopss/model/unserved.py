@@ -17,8 +17,8 @@ class Unserved:
         name: Its name; in the formats without names, its index as text.
         reason: "skill" (no vehicle has it), "reach" (no vehicle gets there and back in its time),
             "timing" (its windows, gaps or order cannot be kept), "crews" (it needs more able ones
-            at once than there are), "shifts" (theirs never overlap), "left_out" (for better ones)
-            or "no_time" (the time ran out before the search began).
+            at once than there are), "shifts" (theirs never overlap), "load" (it is too much for
+            each), "left_out" (for better ones) or "no_time" (the time ran out before the search).
         proved: Whether that is certain. "left_out" is so only once the profit is proved optimal.
         message: The reason in words.
     """

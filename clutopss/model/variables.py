@@ -16,7 +16,7 @@ from clutopss.model.checker import (
 )
 from clutopss.model.instance import MAX_VEHICLES, Instance
 from clutopss.model.solution import Solution, stops_of
-from clutopss.model.timing import just_in_time
+from clutopss.model.timing import just_in_time, with_breaks
 
 
 @dataclass
@@ -96,7 +96,7 @@ def check_variables(instance: Instance, variables: Variables) -> tuple[Solution,
     solution, faults = decode(instance, variables)
     if any(fault.constraint in (2, 4) for fault in faults):
         return solution, Verdict(0.0, tuple(faults))
-    solution = just_in_time(instance, solution)
+    solution = just_in_time(instance, with_breaks(instance, solution, SOLVER_NOISE))
     verdict = check_written(instance, solution)
     faults += verdict.violations
     paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))

@@ -1,20 +1,29 @@
 """The routes of a solution on the map."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from clutopss.formats.text import printable
+from clutopss.model.checker import Violation
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
+from clutopss.pictures.labels import Label, Spot, place_labels
 from clutopss.pictures.style import ALARM, FAINT, INK, MOST_ARROWS, arrow, colour, legend_below
 
-MOST_LABELS = 30
+MOST_LABELS = 60
+SPOTS = Spot(4, 3), Spot(-4, 3, 1), Spot(4, -12), Spot(-4, -12, 1)
 
 
-def draw_map(axes: Axes, instance: Instance, points: np.ndarray, solution: Solution) -> None:
+def draw_map(
+    axes: Axes,
+    instance: Instance,
+    points: np.ndarray,
+    solution: Solution,
+    violations: Sequence[Violation],
+) -> None:
     (x, y), worth = points.T, np.zeros(len(points))
     site = instance.site if isinstance(instance, Day) else np.arange(instance.size)
     for cluster in instance.clusters:
@@ -52,12 +61,18 @@ def draw_map(axes: Axes, instance: Instance, points: np.ndarray, solution: Solut
         label="start",
     )
     axes.scatter(x[ends], y[ends], marker="*", s=90, color=ALARM, zorder=5, label="end")
-    for name, point in zip(instance.names.places, points if len(points) <= MOST_LABELS else ()):
-        axes.annotate(
-            printable(name)[:24], point, (5, 6), textcoords="offset points", fontsize=8
-        ).set_in_layout(False)
+    if broken := [
+        site[fault.node] for fault in violations if fault.node in range(1, len(site) - 1)
+    ]:
+        axes.scatter(x[broken], y[broken], s=170, color="none", edgecolors=ALARM, zorder=6)
     # Away from the equator, a degree of longitude is shorter than one of latitude.
     on_globe = instance.metric == "great circle"
     axes.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.1) if on_globe else 1, "datalim")
     axes.set_title("Routes")
-    legend_below(axes, axes.get_legend_handles_labels()[0])
+    legend_below(axes, axes.get_legend_handles_labels()[0], columns=2)
+
+
+def name_places(axes: Axes, day: Day) -> None:
+    if day.coordinates is not None and len(day.places) <= MOST_LABELS:
+        labels = (Label(name, *point) for name, point in zip(day.names.places, day.coordinates))
+        place_labels(axes, labels, SPOTS, size=7)

@@ -1,18 +1,26 @@
 """A solution as a map beside a timeline."""
 
+import math
+import textwrap
+import warnings
+
 from matplotlib.figure import Figure
 
-from clutopss.formats.sol import require_feasible
 from clutopss.formats.text import printable
-from clutopss.model.checker import paid_clusters, profit_of
+from clutopss.model.checker import SOLVER_NOISE, Verdict, check_written, paid_clusters, with_times
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution
-from clutopss.pictures.route_map import draw_map
-from clutopss.pictures.style import styled, to_bytes
-from clutopss.pictures.timeline import draw_timeline
+from clutopss.model.solution import Solution, has_whole_routes
+from clutopss.model.timetable import timetable
+from clutopss.model.timing import schedule, with_breaks
+from clutopss.pictures.route_map import draw_map, name_places
+from clutopss.pictures.style import ALARM, styled, to_bytes
+from clutopss.pictures.timeline import draw_timeline, name_visits
 
-INCHES_A_VEHICLE, MOST_INCHES = 0.2, 14
+INCHES_A_VEHICLE, MOST_INCHES = 0.36, 30
+WIDE_FROM = 40
+"""A day with more visits than this gets a wider timeline."""
+MOST_VIOLATIONS = 6
 
 
 class _NotebookFigure(Figure):
@@ -26,36 +34,71 @@ def plot(instance: Instance, solution: Solution) -> Figure:
 
     Args:
         instance: The problem. Without coordinates there is no map.
-        solution: A feasible solution of it.
+        solution: A solution of it. The rules that it breaks are marked and listed.
 
     Returns:
         A matplotlib figure, which a notebook shows and `savefig` writes. Pyplot does not know it.
-
-    Raises:
-        InputError: The solution is infeasible.
     """
-    solution = require_feasible(instance, solution)
+    return _figure(instance, solution, check_written(instance, solution), None)
+
+
+def draw(
+    instance: Instance, solution: Solution, verdict: Verdict, now: float | None, kind: str
+) -> bytes:
+    return to_bytes(_figure(instance, solution, verdict, now), kind)
+
+
+def _figure(instance: Instance, solution: Solution, verdict: Verdict, now: float | None) -> Figure:
+    solution = _drawable(instance, solution)
+    table, is_day = timetable(instance, solution), isinstance(instance, Day)
     paid = paid_clusters(instance, {node for route in solution.routes for node in route})
-    rows = instance.vehicles if isinstance(instance, Day) else 0
-    with styled():
-        height = min(max(5, 1.5 + INCHES_A_VEHICLE * rows), MOST_INCHES)
-        figure = _NotebookFigure((12, height), layout="constrained")
+    widths = (7, 14) if is_day and sum(map(len, table)) > WIDE_FROM else (4.6, 7.4)
+    height = min(max(5, 1.8 + INCHES_A_VEHICLE * instance.vehicles * is_day), MOST_INCHES)
+    worth = f"profit {verdict.profit:.12g}" if verdict.feasible else "infeasible"
+    with styled(), warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
+        has_map = instance.coordinates is not None
+        size = (sum(widths) if has_map else max(widths[1] + 2, 12)), height
+        figure = _NotebookFigure(size, layout="constrained")
         figure.suptitle(
             f"{printable(instance.name)[:80]}{': ' if instance.name else ''}"
-            f"profit {profit_of(instance, paid):.12g}, "
-            f"{len(paid)} of {len(instance.clusters)} clusters",
+            f"{worth}, {len(paid)} of {len(instance.clusters)} clusters",
             fontsize=12,
             fontweight="bold",
         )
         if instance.coordinates is None:
-            timeline = figure.subplots()
+            area, timeline = None, figure.subplots()
         else:
-            area, timeline = figure.subplots(1, 2, width_ratios=(5, 8 if rows else 6))
-            draw_map(area, instance, instance.coordinates, solution)
-        draw_timeline(timeline, instance, solution)
+            area, timeline = figure.subplots(1, 2, width_ratios=widths if is_day else (5, 6))
+            draw_map(area, instance, instance.coordinates, solution, verdict.violations)
+            if height > 1.5 * widths[0]:
+                area.set_box_aspect(1.2)
+        draw_timeline(timeline, instance, table, verdict.violations, now)
+        if not verdict.feasible:
+            figure.supxlabel(_listed(verdict), x=0.01, ha="left", size=9, color=ALARM)
+        if isinstance(instance, Day):
+            figure.draw_without_rendering()
+            figure.set_layout_engine("none")
+            name_visits(timeline, instance, table)
+            if area:
+                name_places(area, instance)
     return figure
 
 
-def draw(instance: Instance, solution: Solution, kind: str) -> bytes:
-    with styled():
-        return to_bytes(plot(instance, solution), kind)
+def _drawable(instance: Instance, solution: Solution) -> Solution:
+    """Whole routes with finite times, whatever else is wrong."""
+    solution, end = with_times(instance, solution), instance.size - 1
+    shaped = list(map(len, solution.routes)) == list(map(len, solution.times))
+    if not (shaped and has_whole_routes(instance, solution)):
+        routes = [*solution.routes, *[()] * instance.vehicles][: instance.vehicles]
+        solution = schedule(instance, [[n for n in route if 0 < n < end] for route in routes])
+    if not all(math.isfinite(at) for times in solution.times for at in times):
+        last = max((at for own in solution.times for at in own if math.isfinite(at)), default=0)
+        times = [[at if math.isfinite(at) else last for at in own] for own in solution.times]
+        solution = Solution(solution.routes, tuple(map(tuple, times)))
+    return with_breaks(instance, solution, SOLVER_NOISE)
+
+
+def _listed(verdict: Verdict) -> str:
+    shown, more = verdict.violations[:MOST_VIOLATIONS], verdict.violations[MOST_VIOLATIONS:]
+    lines = [textwrap.shorten(printable(str(violation)), 170) for violation in shown]
+    return "\n".join(lines + [f"and {len(more)} more, which 'clutop check' lists"] * bool(more))

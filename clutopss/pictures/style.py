@@ -43,15 +43,15 @@ def arrow(axes: Axes, tail: np.ndarray, head: np.ndarray, tint: str, width: floa
     axes.annotate("", tuple(head), tuple(tail), arrowprops=style | size).set_in_layout(False)
 
 
-def legend_below(axes: Axes, keys: Sequence[Artist]) -> None:
+def legend_below(axes: Axes, keys: Sequence[Artist], columns: int) -> None:
     axes.legend(
-        handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=3.2, ncols=6
+        handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=3.2, ncols=columns
     )
 
 
 def to_bytes(figure: Figure, kind: str) -> bytes:
     content = io.BytesIO()
-    with warnings.catch_warnings(action="ignore"):  # such as a name's letter missing from the font
+    with styled(), warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
         figure.savefig(
             content, format=kind, dpi=120, metadata={"Date": None} if kind == "svg" else {}
         )

@@ -1,34 +1,47 @@
 """What each vehicle does when."""
 
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from clutopss.formats.text import printable
+from clutopss.model.checker import Violation
+from clutopss.model.clock import ClockTime, clock_text
 from clutopss.model.day import Day
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution
-from clutopss.model.timetable import Stop, timetable
-from clutopss.pictures.style import ALARM, INK, MOST_ARROWS, arrow, colour, legend_below
+from clutopss.model.timetable import Stop
+from clutopss.pictures.labels import Label, Spot, place_labels
+from clutopss.pictures.style import ALARM, FAINT, INK, MOST_ARROWS, arrow, colour, legend_below
 
 BAR, LINK, SHIFT = 0.32, "#666666", "#eeeeee"
-MOST_LABELS, MOST_NAMED_VEHICLES = 40, 70
+MOST_WINDOWS, MOST_NAMED_VEHICLES, MOST_TICKS = 60, 120, 12
+SPOTS, ROOM_FOR_TWO_LINES = (Spot(0, 0.5), Spot(0, 9.5), Spot(0, 0.5, -0.3)), 55
+TICK_MINUTES = (1, 5, 15, 30, 60, 120, 180, 360, 720)
+BREAK_LOOK: Any = dict(facecolor="white", edgecolor=INK, hatch="/////", linewidth=0.5)
+PAST_LOOK: Any = dict(color=INK, alpha=0.13, linewidth=0, zorder=2.8)
+BROKEN_LOOK: Any = dict(facecolor="none", edgecolor=ALARM, linewidth=2)
+Table = list[list[Stop]]
 LINK_NAMES = {"sequence": "must come first", "together": "start together", "day": "same cluster"}
 
 
-def draw_timeline(axes: Axes, instance: Instance, solution: Solution) -> None:
-    table = timetable(instance, solution)
+def draw_timeline(
+    axes: Axes, instance: Instance, table: Table, violations: Sequence[Violation], now: float | None
+) -> None:
     begins, ends = _time_axis(instance, table)
     for vehicle, stops in enumerate(table):
-        if len(solution.routes[vehicle]) == 2:
+        if not any(0 < stop.node < instance.size - 1 for stop in stops):
             axes.text(begins, vehicle, " unused", color="grey", va="center")
         else:
             _vehicle(axes, vehicle, stops)
-    keys = [
+    keys: list[Artist] = [
         Line2D([], [], color=colour(0), linewidth=7, solid_capstyle="butt", label="service"),
         Line2D([], [], color=colour(0), linewidth=1.5, label="driving"),
     ]
@@ -42,37 +55,62 @@ def draw_timeline(axes: Axes, instance: Instance, solution: Solution) -> None:
     if _windows(axes, instance, table):
         keys.append(Line2D([], [], color=INK, linewidth=0.6, marker="|", label="window"))
     if isinstance(instance, Day):
-        _shifts_and_names(axes, instance, table)
+        _shifts_and_vehicles(axes, instance)
+        if instance.has_clock_times or isinstance(now, ClockTime):
+            _clock_axis(axes)
         keys.append(Line2D([], [], color=SHIFT, linewidth=9, solid_capstyle="butt", label="shift"))
     else:
         axes.set_ylabel("vehicle")
         keys.append(
             axes.axvline(instance.tmax, color=ALARM, linestyle="--", linewidth=1, label="tmax")
         )
-    legend_below(axes, keys)
+    if any(stop.is_break for stops in table for stop in stops):
+        keys.append(Patch(label="break", **BREAK_LOOK))
+    if now is not None:
+        keys.append(axes.axvspan(min(begins, now), now, label="past", **PAST_LOOK))
+        axes.axvline(now, color=INK, linewidth=1.2)
+    if _mark_broken(axes, table, violations):
+        keys.append(Patch(label="broken", **BROKEN_LOOK))
+    legend_below(axes, keys, columns=5)
 
 
-def _time_axis(instance: Instance, table: list[list[Stop]]) -> tuple[float, float]:
+def name_visits(axes: Axes, day: Day, table: Table) -> None:
+    labels = (
+        Label(day.jobs[stop.cluster].name, stop.start, row - BAR / 2)
+        for row, stops in enumerate(table)
+        for stop in stops
+        if stop.cluster is not None
+    )
+    has_room = axes.bbox.height * 72 / axes.figure.dpi / day.vehicles > ROOM_FOR_TWO_LINES
+    place_labels(axes, labels, SPOTS if has_room else SPOTS[::2], size=7)
+
+
+def _time_axis(instance: Instance, table: Table) -> tuple[float, float]:
     """The shifts, but no further from the work than that takes."""
     begins, ends = min(instance.shift(v)[0] for v in range(instance.vehicles)), instance.tmax
     first = min((stops[0].start for stops in table if stops), default=begins)
     last = max((stops[-1].end for stops in table if stops), default=begins)
-    work = last - first or 1
-    begins = begins if first - begins <= work else first - work / 10
-    ends = ends if ends - last <= work else last + work / 10
+    work = last - first or (ends - begins if ends < np.inf else 1)
+    begins = min(begins, first) if first - begins <= work else first - work / 10
+    ends = max(ends, last) if ends - last <= work else last + work / 10
     return begins, begins + (1.02 * (ends - begins) or 1)
 
 
 def _vehicle(axes: Axes, row: int, stops: list[Stop]) -> None:
+    rests = [(stop.start, stop.end - stop.start) for stop in stops if stop.is_break]
+    axes.broken_barh(rests, (row - BAR / 2, BAR), zorder=2.5, **BREAK_LOOK)
+    stops = [stop for stop in stops if not stop.is_break]
     left, arrive = [stop.end for stop in stops[:-1]], [stop.arrive for stop in stops[1:]]
     rows, start = [row] * len(left), [stop.start for stop in stops[1:]]
     axes.hlines(rows, left, arrive, colour(row), linewidth=1.5)
     axes.hlines(rows, arrive, start, colour(row), linestyles=":", linewidth=1)
     stays = [(stop.start, stop.end - stop.start) for stop in stops if stop.cluster is not None]
     axes.broken_barh(stays, (row - BAR / 2, BAR), color=colour(row), linewidth=0.8)
+    starts = [start for start, duration in stays if duration]  # parts visits that touch
+    axes.vlines(starts, row - BAR / 2, row + BAR / 2, "white", linewidth=0.5, zorder=2.2)
 
 
-def _links(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
+def _links(axes: Axes, instance: Instance, table: Table) -> bool:
     """Between the visits of one cluster on different vehicles; False if there are none."""
     visits = {stop.node: (stop, row) for row, stops in enumerate(table) for stop in stops}
     links = []
@@ -91,28 +129,54 @@ def _links(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
     return bool(links)
 
 
-def _windows(axes: Axes, instance: Instance, table: list[list[Stop]]) -> bool:
-    """Below the visits, at three heights in turn; False if there are none."""
+def _windows(axes: Axes, instance: Instance, table: Table) -> bool:
+    """Below the visits, at three heights in turn; False if there are none, or too many."""
     x, y, beyond = list[float](), list[float](), 2 * axes.get_xlim()[1]
     for row, stops in enumerate(table):
-        for k, (opens, closes) in enumerate(stop.window for stop in stops if stop.window):
-            x += [opens, min(np.inf if closes is None else closes, beyond), np.nan]
+        for k, (opens, closes) in enumerate(span for stop in stops for span in stop.windows):
+            x += [opens, min(closes, beyond), np.nan]
             y += [row + BAR / 2 + 0.06 * (1 + k % 3)] * 3
-    faint = 1 if len(x) <= 3 * MOST_LABELS else 0.3
-    axes.plot(x, y, color=INK, linewidth=0.6, marker="|", markersize=3, alpha=faint)
+    if len(x) > 3 * MOST_WINDOWS:
+        return False
+    axes.plot(x, y, color=INK, linewidth=0.6, marker="|", markersize=3)
     return bool(x)
 
 
-def _shifts_and_names(axes: Axes, day: Day, table: list[list[Stop]]) -> None:
+def _shifts_and_vehicles(axes: Axes, day: Day) -> None:
     for row in range(day.vehicles):
         begins, ends = np.clip(day.shift(row), *axes.get_xlim())
         axes.broken_barh([(begins, ends - begins)], (row - 0.42, 0.84), color=SHIFT, zorder=0)
     if day.vehicles <= MOST_NAMED_VEHICLES:
         names = [printable(vehicle.name)[:24] for vehicle in day.fleet]
         axes.set_yticks(range(day.vehicles), names, parse_math=False)
-    for row, stops in enumerate(table if sum(map(len, table)) <= MOST_LABELS else ()):
-        for k, stop in enumerate(stops):
-            if stop.cluster is not None:
-                name, height = day.jobs[stop.cluster].name, row - BAR / 2 - 0.02 - 0.11 * (k % 2)
-                label = axes.text(stop.start, height, printable(name)[:20], fontsize=7, va="bottom")
-                label.set_in_layout(False)
+
+
+def _clock_axis(axes: Axes) -> None:
+    least = float(np.ptp(axes.get_xlim())) / MOST_TICKS
+    step = next((step for step in TICK_MINUTES if step >= least), 1440 * np.ceil(least / 1440))
+    axes.xaxis.set_major_locator(MultipleLocator(step))
+    axes.xaxis.set_major_formatter(lambda minutes, _: clock_text(minutes) if minutes >= 0 else "")
+    axes.grid(axis="x", color=FAINT, linewidth=0.4)
+    axes.set(axisbelow=True, xlabel="")
+
+
+def _mark_broken(axes: Axes, table: Table, violations: Sequence[Violation]) -> bool:
+    """A frame round each visit or route that breaks a rule; False if there are none."""
+    nodes = {fault.node for fault in violations}
+    vehicles = {fault.vehicle for fault in violations if fault.node is None}
+    frames = [
+        (row, stop.start, stop.end, 1.3 * BAR)
+        for row, stops in enumerate(table)
+        for stop in stops
+        if stop.node in nodes and stop.cluster is not None
+    ]
+    frames += [
+        (row, stops[0].start, stops[-1].end, 0.9)
+        for row, stops in enumerate(table)
+        if stops and row in vehicles
+    ]
+    for row, start, end, height in frames:
+        axes.broken_barh(
+            [(start, end - start)], (row - height / 2, height), zorder=4, **BROKEN_LOOK
+        )
+    return bool(frames)

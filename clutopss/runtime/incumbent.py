@@ -4,12 +4,12 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from clutopss.model.checker import check, paid_clusters
 from clutopss.model.equal_vehicles import as_before
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, driving_time
+from clutopss.model.solution import Solution, Stops, driving_time, visits_moved
 from clutopss.model.timing import leaving_late, schedule
 
 SHORTER = 1 - 1e-12
@@ -18,12 +18,16 @@ SHORTER = 1 - 1e-12
 
 @dataclass(frozen=True)
 class Best:
-    """`seconds` is when its profit was first reached."""
+    """`seconds` is when its profit was first reached. `moved` is as in `visits_moved`."""
 
     solution: Solution
     profit: float
     driving: float
     seconds: float
+    moved: int
+
+    def beats_at_equal_profit(self, other: "Best") -> bool:
+        return (self.moved, self.driving) < (other.moved, other.driving * SHORTER)
 
 
 class Incumbent:
@@ -61,7 +65,7 @@ class Incumbent:
         return profit + self._profit_step / 2 >= self.bound
 
     def offer(self, stops: Stops) -> bool:
-        """Keep the routes if they pay more, or as much for less driving. False if infeasible."""
+        """Keep the routes if they pay more, or as much in a better way. False if infeasible."""
         if self.old_routes and len(stops) == self.instance.vehicles:
             stops = as_before(self.instance, stops, self.old_routes)
         solution = schedule(self.instance, stops)
@@ -72,14 +76,16 @@ class Incumbent:
         profit, driving = verdict.profit, driving_time(self.instance, solution)
         if profit >= self.profit:
             solution = leaving_late(self.instance, solution)
+        moved = visits_moved(self.instance, solution)
         with self._lock:
+            found = Best(solution, profit, driving, time.monotonic() - self.started, moved)
             if profit > self.profit:
-                self.best = Best(solution, profit, driving, time.monotonic() - self.started)
+                self.best = found
                 if profit:
                     self.history.append((self.best.seconds, profit))
                 self.on_improvement(self.best)
-            elif self.best and profit == self.profit and driving < self.best.driving * SHORTER:
-                self.best = Best(solution, profit, driving, self.best.seconds)
+            elif self.best and profit == self.profit and found.beats_at_equal_profit(self.best):
+                self.best = replace(found, seconds=self.best.seconds)
                 self.on_improvement(self.best)
         return True
 

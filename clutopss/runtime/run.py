@@ -14,7 +14,9 @@ from clutopss.model.instance import Instance
 from clutopss.model.problem import Problem
 from clutopss.model.schedule_problem import problem_of
 from clutopss.model.solution import Stops, stops_of
-from clutopss.runtime.incumbent import Incumbent
+from clutopss.model.unserved import Unserved, unserved_of
+from clutopss.model.whole_day import whole_unserved
+from clutopss.runtime.incumbent import Best, Incumbent
 from clutopss.runtime.parameters import DEFAULT, OwnOperator, Parameters
 from clutopss.runtime.statistics import Statistics
 
@@ -150,6 +152,16 @@ class Run:
         )
         if (profit > self.profit or ties_count) and not self.offer(stops):
             self.notify("the checker refused a solution of the search, so it was left out")
+
+    def unserved(self, best: Best) -> tuple[Unserved, ...]:
+        problem, optimal = (
+            self.problem if self.is_set_up else None,
+            self.incumbent.proves(best.profit),
+        )
+        own = unserved_of(
+            self.instance, problem, best.solution, optimal, not self.ended_before_search
+        )
+        return whole_unserved(self.instance, own)
 
     def improves(self, clusters: Iterable[int]) -> bool:
         """Whether serving these clusters would pay more than the best solution."""

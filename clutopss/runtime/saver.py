@@ -5,20 +5,22 @@ import os
 import time
 from pathlib import Path
 
-from clutopss.formats import schedule_csv, sol
+from clutopss.formats import schedule_xlsx, schedules, sol
 from clutopss.formats.files import is_device, write_atomically
-from clutopss.runtime.incumbent import Best, Incumbent
+from clutopss.model.whole_day import as_given, whole_solution
+from clutopss.runtime.incumbent import Best
+from clutopss.runtime.run import Run
 
 PAUSE = 0.7
+SCHEDULE_SHARE = 0.03
+"""Of the time, for writing the schedule. The search slows down meanwhile."""
 
 
 class Saver:
     """`failure` says why the last write failed, and `cost` how long the slowest one took."""
 
-    def __init__(
-        self, incumbent: Incumbent, path: Path, sparse: bool, schedule: Path | None
-    ) -> None:
-        self.incumbent, self.sparse = incumbent, sparse
+    def __init__(self, run: Run, path: Path, sparse: bool, schedule: Path | None) -> None:
+        self.run, self.incumbent, self.sparse = run, run.incumbent, sparse
         self.path = path.absolute()  # the working folder may vanish
         self.schedule = schedule and schedule.absolute()
         self._scheduled: Best | None = None
@@ -26,7 +28,10 @@ class Saver:
         self.saved: Best | None = None
         self.failure: str | None = None
         self.cost = 0.0
-        self._next = -math.inf
+        self._next = self._next_schedule = -math.inf
+        self._is_workbook = bool(schedule and schedule_xlsx.is_wanted(schedule))
+        if self._is_workbook:  # the first plan is empty, and tells nothing about the last
+            self.cost = schedule_xlsx.prepare(as_given(run.instance))
 
     def save_if_due(self) -> None:
         """A pipe or a device cannot take back what it was given, so it gets the last one only."""
@@ -40,13 +45,22 @@ class Saver:
         if best is not self.saved or not (is_device(self.path) or os.path.exists(self.path)):
             self._save_solution(best)
             self._next = time.monotonic() + (PAUSE if best.profit or self.failure else 0.1)
-        if self.schedule and best is not self._scheduled and (last or not is_device(self.schedule)):
+        if self.schedule and self._is_schedule_due(best, self.schedule, last):
+            writing = time.monotonic()
             self._save_schedule(best, self.schedule)
+            self._next_schedule = writing + (time.monotonic() - writing) / SCHEDULE_SHARE
         self.cost = max(self.cost, time.monotonic() - began)
+
+    def _is_schedule_due(self, best: Best, path: Path, last: bool) -> bool:
+        if last:  # a workbook has the reasons, which a proof may have changed
+            return self._is_workbook or best is not self._scheduled
+        rested = time.monotonic() >= self._next_schedule or not self._is_workbook
+        return best is not self._scheduled and rested and not is_device(path)
 
     def _save_schedule(self, best: Best, path: Path) -> None:
         try:
-            write_atomically(path, schedule_csv.render(self.incumbent.instance, best.solution))
+            unserved = self.run.unserved(best) if self._is_workbook else ()
+            schedules.write(self.run.instance, best.solution, unserved, path)
         except OSError as error:
             self.schedule_failure = f"{path}: cannot write the schedule: {error.strerror}"
         else:
@@ -56,21 +70,23 @@ class Saver:
         # The sparse form may still fit on a disk that is too full for the dense one.
         for sparse in dict.fromkeys((self.sparse, True)):
             try:
-                write_atomically(
-                    self.path, sol.render(self.incumbent.instance, best.solution, sparse)
-                )
+                write_atomically(self.path, self._render(best, sparse))
             except OSError as error:
                 self.failure = f"{self.path}: cannot write the solution: {error.strerror}"
             else:
                 self.saved, self.failure = best, None
                 break
 
+    def _render(self, best: Best, sparse: bool) -> str:
+        instance = self.run.instance
+        return sol.render(as_given(instance), whole_solution(instance, best.solution), sparse)
+
     def rescue(self) -> Path | None:
         """Put the best solution in the system's temporary folder, as the last resort."""
         import tempfile
 
         assert self.incumbent.best
-        content = sol.render(self.incumbent.instance, self.incumbent.best.solution, True)
+        content = self._render(self.incumbent.best, True)
         try:
             path = Path(tempfile.mkdtemp(prefix="clutop-"), self.path.name)
             write_atomically(path, content)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from clutopss.model.solution import count_visits
 from clutopss.runtime.run import Run
 from clutopss.search.starts.first import first_individual
 from clutopss.search.worker import Shared, Worker
@@ -11,6 +12,8 @@ HOT, COLD = 0.5, 0.03
 MOST_ITERATIONS_A_VISIT = 300
 MOST_PATIENCE_A_VISIT = 1250
 LONGEST_STRING = 30
+MOVE_PRICE = 30
+"""In hops: keeping a visit on its vehicle counts for more than any likely detour."""
 NEGLIGIBLE = 1e-4
 """All driving together costs this share of the least profit, so that no cluster is given up."""
 
@@ -27,7 +30,7 @@ def _anneal(shared: Shared, index: int) -> None:
     worker, run = Worker(shared, index), shared.run
     problem, stops, best = run.problem, run.stops, run.incumbent.best
     assert best
-    visits = sum(map(len, stops))
+    visits = count_visits(stops)
     worker.preset = replace(
         worker.preset,
         moves={**worker.preset.moves, "add": 0, "drop": 0},
@@ -37,6 +40,7 @@ def _anneal(shared: Shared, index: int) -> None:
         length_price=(1, 1),
         fullness_power=0,
         waiting_weight=0,
+        move_price=MOVE_PRICE,
         longest_string=min(max(worker.preset.longest_string, *map(len, stops)), LONGEST_STRING),
     )
     least = problem.profit[problem.profit > 0].min(initial=1.0)
