@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 
 from clutopss.formats.text import Text, printable
@@ -18,6 +19,11 @@ def as_text(name: str) -> str:
 
 def from_text(cell: str) -> str:
     return re.sub(r"^'(?=\s*[-=+@])", "", cell)
+
+
+def plain_text(cell: str) -> str:
+    """Text that looks the same is the same, however its accents and spaces were typed."""
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip()
 
 
 def rows_below(
@@ -57,6 +63,6 @@ class Lookup:
 
 
 def _loosely(cell: str) -> str | float:
-    plain = " ".join(cell.removeprefix("'").casefold().split())
+    plain = " ".join(plain_text(cell).removeprefix("'").casefold().split())
     number = re.fullmatch(r"[+-]?\d+([.,]\d*)?(e[+-]?\d+)?", plain)
     return float(plain.replace(",", ".")) if number else plain

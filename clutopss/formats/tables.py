@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from clutopss.formats.spreadsheet import DELIMITERS, from_text
+from clutopss.formats.spreadsheet import DELIMITERS, from_text, plain_text
 from clutopss.formats.text import MEGABYTE, Text, format_number, read_bytes
 from clutopss.model.clock import ClockTime, clock_text, minutes_of
 from clutopss.model.errors import InputError, InputErrors
@@ -128,7 +128,7 @@ def _cell(cell: Any) -> Cell:
     if isinstance(value, datetime.time):  # some programs write times as text, in ISO form
         return minutes_of(value.isoformat()) or ClockTime(0)
     if not isinstance(value, int | float) or isinstance(value, bool):
-        return "" if value is None else str(value).strip()
+        return "" if value is None else plain_text(str(value))
     if not cell.is_date:
         return float(value)
     if value < MOST_DAYS:
@@ -150,7 +150,7 @@ def read_csv(text: Text, name: str) -> Sheet:
         # A comma comes last, since it may be the decimal mark.
         for number, row in enumerate(reader(max(reversed(DELIMITERS), key=rows_split)), start=1):
             if any(map(str.strip, row)):
-                sheet.rows[number] = [from_text(cell.strip()) for cell in row]
+                sheet.rows[number] = [from_text(plain_text(cell)) for cell in row]
     except csv.Error as error:
         raise text.error(f"not valid CSV: {error}") from None
     return sheet

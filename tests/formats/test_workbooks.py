@@ -234,3 +234,11 @@ def test_a_speed_or_a_drive_that_is_absurd_for_its_unit_is_pointed_out(changes, 
     fleet = [Vehicle("van", "a", ("08:00", "16:00"))]
     notices = notices_about(Day(places=places, vehicles=fleet, clusters=[], **changes))
     assert [notice in own for own in notices] == [True] * bool(notice)
+
+
+def test_accents_and_spaces_that_look_the_same_are_the_same(tmp_path):
+    def rename(workbook):
+        first, second = column(workbook["visits"], "job")[:2]
+        first.value, second.value = "caf\xe9 1", "cafe\u0301\xa01"
+
+    assert len(read(edited(tmp_path, rename)).jobs) == len(FULL_DAY.jobs)
