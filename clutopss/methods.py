@@ -116,7 +116,7 @@ def require_operators(name: str, instance: Instance, options: Options) -> None:
         else {}
     )
     if instance.has_windows:
-        unfit |= dict.fromkeys(("tabu", "crossover"), "does not take a problem with windows")
+        unfit["tabu"] = "does not take a problem with windows"
         if "repair" in options.operators and not ScheduleProblem(instance).has_only_rules_of_time:
             unfit["repair"] = "does not take breaks, several windows, loads or same_vehicle"
     reasons = [

@@ -12,7 +12,7 @@ from clutopss.model.solution import Stops
 
 def as_before(instance: Instance, stops: Stops, before: Stops) -> Stops:
     """Among equal vehicles, each route goes to the one that had most of its visits."""
-    kinds = [_kind(instance, vehicle) for vehicle in range(instance.vehicles)]
+    kinds = kinds_of(instance)
     driver = {node: vehicle for vehicle, route in enumerate(before) for node in visits_of(route)}
     shared = Counter(
         (new, driver[node])
@@ -26,13 +26,19 @@ def as_before(instance: Instance, stops: Stops, before: Stops) -> Stops:
         if new in left and vehicle not in route_of:
             route_of[vehicle] = new
             del left[new]
-    spare: dict[Hashable, list[int]] = {}
+    spare: dict[int, list[int]] = {}
     for new in reversed(left):
         spare.setdefault(kinds[new], []).append(new)
     return [
         stops[route_of[vehicle] if vehicle in route_of else spare[kind].pop()]
         for vehicle, kind in enumerate(kinds)
     ]
+
+
+def kinds_of(instance: Instance) -> list[int]:
+    """For each vehicle, the first that is like it."""
+    first: dict[Hashable, int] = {}
+    return [first.setdefault(_kind(instance, v), v) for v in range(instance.vehicles)]
 
 
 def _kind(instance: Instance, vehicle: int) -> Hashable:

@@ -77,11 +77,15 @@ class ScheduleProblem(Problem):
 
     @cached_property
     def related(self) -> Indices:
-        """For each node, those that one vehicle could best serve next to it, itself first."""
+        """For each node, those that one vehicle could best serve next to it, itself first.
+
+        Of a team, only the first node is listed.
+        """
         nodes = np.array(self.nodes, np.int32)
-        related = np.zeros((self.size, min(RELATED, len(nodes))), np.int32)
-        for rows, columns in self.travel.nearby(self.site[nodes], self.site[nodes], NEARBY):
-            own, others = nodes[rows], nodes[columns]
+        listed = np.sort(self.heads) if self.in_teams else nodes
+        related = np.zeros((self.size, min(RELATED, len(listed))), np.int32)
+        for rows, columns in self.travel.nearby(self.site[nodes], self.site[listed], NEARBY):
+            own, others = nodes[rows], listed[columns]
             early, late = self.earliest[others], self.latest[others]
             first, last = self.earliest[own, None], self.latest[own, None]
             waiting = np.maximum(np.maximum(early - last, first - late), 0)

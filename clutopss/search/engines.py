@@ -10,6 +10,7 @@ from clutopss.kernels.routing.annealer import USUAL_PRICING_PERIOD, Annealer
 from clutopss.model.problem import Problem
 from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
+from clutopss.model.travel import Indices, Ticks
 from clutopss.search.pool import Individual
 from clutopss.search.presets import Preset
 from clutopss.search.scale import Scale
@@ -181,6 +182,9 @@ class DayEngine:
                 longest_string=preset.longest_string,
                 blink_share=preset.blink_share,
                 waiting_weight=preset.waiting_weight,
+                work_price=preset.work_price,
+                room_share=preset.room_share,
+                ruins_regions=preset.ruins_regions,
                 move_price=preset.move_price * scale.hop,
             )
         )
@@ -193,6 +197,18 @@ class DayEngine:
     def best(self) -> Individual:
         stops = self.annealer.best_stops()  # its profit is a running sum, which may be a little off
         return Individual(self.problem.profit_of(stops), self.annealer.best_length, stops)
+
+    def times_of(self, stops: Stops) -> tuple[Ticks, Ticks]:
+        """Each node's vehicle, or -1, and its earliest start. It needs a `restart` afterwards."""
+        self.annealer.plan.load(stops)
+        visits = self.annealer.plan.visits[: self.problem.size]
+        return visits["vehicle"].astype(np.int64), visits["earliest"].copy()
+
+    def routes_near(self, heads: Indices, vehicles: Ticks, starts: Ticks) -> Stops:
+        """Of the clusters with these first nodes, in turn, as far as they fit there and then."""
+        self.annealer.plan.load([[]] * self.problem.vehicles)
+        self.annealer.inserter.insert_all_at(heads, vehicles, starts)
+        return self.annealer.plan.stops()
 
 
 def make_engine(problem: Problem, preset: Preset, seed: int) -> Engine:

@@ -51,6 +51,9 @@ class Preset:
         waiting_weight: What a day's insertion pays at most for a tick of waiting, in driving.
         longest_string: The most visits that a day's ruin takes from one route.
         move_price: What a visit pays, in hops, for leaving the vehicle that it had.
+        work_price: What a tick of service costs in a day, against one of driving.
+        room_share: How often a day's ruin clears room for the unserved cluster that it drew.
+        ruins_regions: Whether it otherwise takes near clusters, and not strings of visits.
         polish: Whether the tour optimiser follows each change of clusters.
         kick_share: The tour optimiser's kicks for each step, where routes are long.
         slice_steps: Steps between two looks at the clock.
@@ -81,6 +84,9 @@ class Preset:
     waiting_weight: float = 0.25
     longest_string: int = 10
     move_price: float = 1.0
+    work_price: float = 1.0
+    room_share: float = 0.55
+    ruins_regions: bool = False
     polish: bool = False
     kick_share: float = 0.0
 
@@ -142,16 +148,31 @@ BULKY = replace(
 )
 WINDOWS = Preset(
     hot=0.85,
-    warm=(0.18, 0.5),
-    cold=0.05,
+    warm=(0.12, 0.3),
+    cold=0.08,
     long_cold=0.05,
     length_price=(0.35, 0.1),
-    cluster_reach=8,
+    cluster_reach=20,
+    waiting_weight=0.1,
     blink_share=0.02,
     slice_steps=100,
     steps_per_iteration=2,
     first_steps=2,
-    natural_steps=15_000,
+    natural_steps=60,
+)
+TEAMS = replace(
+    WINDOWS,
+    hot=0.6,
+    warm=(0.15, 0.4),
+    cold=0.04,
+    length_price=(0.5, 0.1),
+    cluster_reach=7,
+    waiting_weight=0,
+    work_price=0,
+    room_share=0.05,
+    ruins_regions=True,
+    natural_steps=1500,
+    size_exponent=1.0,
 )
 
 
@@ -161,7 +182,7 @@ def in_towns(problem: Problem) -> bool:
 
 def preset_for(problem: Problem, served_nodes: int) -> Preset:
     if problem.has_windows:
-        return WINDOWS
+        return TEAMS if problem.instance.in_teams else WINDOWS
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)
     if problem.ordered and served_nodes < MANY_NODES:
         return FEW_ORDERED

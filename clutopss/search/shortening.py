@@ -41,6 +41,7 @@ def _anneal(shared: Shared, index: int) -> None:
         fullness_power=0,
         waiting_weight=0,
         move_price=MOVE_PRICE,
+        work_price=0,
         longest_string=min(max(worker.preset.longest_string, *map(len, stops)), LONGEST_STRING),
     )
     least = problem.profit[problem.profit > 0].min(initial=1.0)

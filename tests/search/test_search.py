@@ -3,10 +3,13 @@
 import signal
 import time
 from dataclasses import replace
+from itertools import chain
 from random import Random
 
 import numpy as np
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
@@ -15,10 +18,12 @@ from clutopss.model.schedule_problem import problem_of
 from clutopss.search import engines
 from clutopss.search.operators.anneal import Anneal
 from clutopss.search.operators.crossover import cross
+from clutopss.search.operators.day_crossover import cross_days
 from clutopss.search.presets import UNORDERED, in_towns, preset_for
 from clutopss.search.scale import calibrate
 from clutopss.search.starts.greedy import greedy_routes
 
+from days import judge, ruled_day
 from support import RULES, clutop, optimum, profit_of, tiny, worker_of
 
 QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
@@ -213,3 +218,19 @@ def test_towns_are_told_from_an_even_map(seed):
         for shape in ({}, {"towns": 8})
     )
     assert (in_towns(even), in_towns(towns)) == (False, True)
+
+
+@given(st.integers(0, 300))
+def test_a_child_of_two_plans_keeps_every_rule_and_has_only_their_visits(seed):
+    day = ruled_day(seed, 8)
+    day = day.replace(clusters=[replace(job, required=False) for job in day.jobs])
+    worker = worker_of(day, seed=seed) if problem_of(day).candidates else None
+    assume(worker)
+    engine, parents = worker.engine(), []
+    for steps in (3, 30):
+        engine.restart([[]] * day.vehicles, worker.scale)
+        engine.run(steps, 1.0)
+        parents.append(engine.best().stops)
+    child = cross_days(engine, *parents, Random(seed))
+    assert judge(day, child)
+    assert {*chain(*child)} <= {*chain(*parents[0], *parents[1])}

@@ -6,7 +6,7 @@ from clutopss.kernels.day.plan cimport Plan, Visit
 from clutopss.kernels.day.ruin cimport Ruin
 from clutopss.kernels.rng cimport RandomNumberGenerator
 
-cdef double URGENT, ROUNDING
+cdef double URGENT, ROUNDING, NOISE
 cdef int THOROUGH_EVERY
 
 @cython.final
@@ -25,9 +25,10 @@ cdef class DayAnnealer:
     cdef object best_visits
     cdef int64_t stamp
     cdef int clusters, pooled, stale_count
-    cdef double noise_now, time_weight
-    cdef public double room_share, noise, waiting_weight
-    cdef public int reach, strangers
+    cdef double noise_now, time_weight, more_work
+    cdef public double waiting_weight, work_price, room_share
+    cdef bint ruins_regions
+    cdef public int reach
     cdef readonly double profit, new_profit, best_profit
     cdef readonly int64_t best_length
     cdef readonly int missing, new_missing, best_missing, best_stayed

@@ -18,22 +18,26 @@ URGENT = 1e100
 ROUNDING = 1e-12
 """The share of the profit by which a running sum of gains may be off."""
 
+NOISE = 0.7
 THOROUGH_EVERY = 16
 """One step in this many looks at every slot and vehicle, even those that seem to be full."""
 
 
 class Settings(NamedTuple):
-    """`reach` is how many clusters related to a removed visit are tried. See also `Options`."""
+    """Those of the search's `Preset`, which explains them. See also `Options`."""
 
     reach: int = 8
     longest_string: int = 10
     blink_share: float = 0.0
     waiting_weight: float = 0.25
     move_price: float = 0.0
+    work_price: float = 0.0
+    room_share: float = 0.55
+    ruins_regions: bool = False
 
 
 class DayAnnealer:
-    """Fewer `missing` required clusters always win; then profit, less the price of driving.
+    """Fewer `missing` required clusters always win; then profit, less the price of time.
 
     The `best` plan has the fewest missing, then the highest profit, then the most visits on their
     usual vehicles, then the least driving. `stale` lists the nodes that may differ from it.
@@ -56,13 +60,13 @@ class DayAnnealer:
         self.best = self.best_visits = self.plan.visits.copy()
         self.stale, self.is_stale = np.zeros((2, len(self.plan.visits)), np.int32)
         self.stamp = self.pooled = self.stale_count = 0
-        self.room_share, self.noise, self.strangers = 0.55, 0.7, 1
         self.adopt(Settings())
         self.load([[]] * problem.vehicles)
 
     def adopt(self, settings: Settings) -> None:
         self.reach, self.ruin.longest_string = settings.reach, settings.longest_string
-        self.waiting_weight = settings.waiting_weight
+        self.waiting_weight, self.work_price = settings.waiting_weight, settings.work_price
+        self.room_share, self.ruins_regions = settings.room_share, settings.ruins_regions
         self.inserter.options.blink_share = settings.blink_share
         self.inserter.options.move_price = settings.move_price
 
@@ -98,13 +102,17 @@ class DayAnnealer:
         if self.plan.at[centre].vehicle < 0 and self.rng.unit() < self.room_share:
             favourite = self.first[cluster]
             self.ruin.make_room(favourite)
+        elif self.ruins_regions:
+            self.ruin.region(centre)
         else:
             self.ruin.strings(centre)
         if self.plan.retime():
             self._recreate(centre, favourite)
             self._measure()
             moved = self.inserter.options.move_price * (self.plan.kept_stayed - self.plan.stayed)
-            longer = self.plan.length - self.plan.kept_length + moved
+            longer = (
+                self.plan.length - self.plan.kept_length + moved + self.work_price * self.more_work
+            )
             gain = self.new_profit - self.profit - length_price * longer
             if self.new_missing < self.missing or (
                 self.new_missing == self.missing and gain >= threshold
@@ -121,15 +129,14 @@ class DayAnnealer:
         A neighbour did not fit before, so it is tried only if it fits where the plan has changed.
         """
         self.stamp, self.pooled = self.stamp + 1, 0
-        self.noise_now, self.time_weight = self.noise * self.rng.unit(), self.rng.unit()
+        self.noise_now, self.time_weight = NOISE * self.rng.unit(), self.rng.unit()
         self.inserter.options.waiting_weight = self.waiting_weight * self.rng.unit()
         self.inserter.options.is_thorough = not self.rng.below(THOROUGH_EVERY)
         # The cheapest slot of one visit may leave none for the others.
         if favourite >= 0 and not self.inserter.insert(favourite):
             self.inserter.insert_at(favourite, self.ruin.crew, self.ruin.start)
         self._consider(self.cluster_of[centre], True)
-        for _ in range(self.strangers):
-            self._consider(self.rng.below(self.clusters), True)
+        self._consider(self.rng.below(self.clusters), True)
         self._consider_around(centre)
         for k in range(self.ruin.count):
             self._consider_around(self.ruin.removed[k])
@@ -161,12 +168,13 @@ class DayAnnealer:
         self.pool[k], self.priority[k] = cluster, priority
 
     def _measure(self) -> None:
-        gain, self.new_missing = 0.0, self.missing
+        gain, self.more_work, self.new_missing = 0.0, 0.0, self.missing
         for k in range(self.plan.changes):
             node = self.plan.changed[k]
             entered = (self.plan.at[node].vehicle >= 0) - (self.plan.kept[node].vehicle >= 0)
             if entered and self.plan.task[node].before < 0:
                 gain += entered * self.prize[self.cluster_of[node]]
+                self.more_work += entered * self.work[self.cluster_of[node]]
                 self.new_missing -= entered * self.required[self.cluster_of[node]]
         self.new_profit = self.profit + gain
 

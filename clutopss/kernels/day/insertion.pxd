@@ -21,6 +21,7 @@ cdef class Inserter:
     cpdef double estimate(self, int first, bint anywhere) noexcept nogil
     @cython.locals(node=int, last=int, fits=bint)
     cpdef bint insert(self, int first) noexcept nogil
+    cpdef void insert_all_at(self, const int32_t[::1] firsts, int64_t[::1] vehicles, int64_t[::1] starts)
     @cython.locals(node=int, slot=int)
     cdef bint insert_at(self, int first, int64_t[::1] vehicles, int64_t[::1] starts) noexcept nogil
     @cython.locals(best=int, least=int64_t, apart=int64_t)

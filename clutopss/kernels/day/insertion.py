@@ -61,6 +61,12 @@ class Inserter:
             for k in range(nodes.shape[0]):
                 self.insert(nodes[k])
 
+    def insert_all_at(self, firsts: Any, vehicles: Any, starts: Any) -> None:
+        """The same by `insert_at`."""
+        with cython.nogil:
+            for k in range(firsts.shape[0]):
+                self.insert_at(firsts[k], vehicles, starts)
+
     def insert_at(self, first: int, vehicles: Any, starts: Any) -> bool:
         """Each visit on a given vehicle, behind all that it can do before the visit's start."""
         node = first

@@ -4,6 +4,8 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from clutopss.kernels.day.plan cimport Plan
 from clutopss.kernels.rng cimport RandomNumberGenerator
 
+cdef int MOST_ROUTES, MOST_CLUSTERS
+
 @cython.final
 cdef class Ruin:
     cdef Plan plan
@@ -16,10 +18,12 @@ cdef class Ruin:
     cdef int64_t[::1] touched, holder, on_path, start, crew
     cdef int64_t stamp, path
     cdef int count
-    cdef public int longest_string, most_routes
+    cdef public int longest_string
 
     @cython.locals(node=int64_t, routes=int, found=int)
     cdef void strings(self, int centre) noexcept nogil
+    @cython.locals(clusters=int)
+    cdef void region(self, int centre) noexcept nogil
     @cython.locals(opens=int64_t, closes=int64_t, node=int, windows=int)
     cdef void make_room(self, int first) noexcept nogil
     @cython.locals(vehicle=int, taken=bint)

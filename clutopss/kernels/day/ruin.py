@@ -6,6 +6,8 @@ from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.model.schedule_problem import ScheduleProblem
 
+MOST_ROUTES, MOST_CLUSTERS = 3, 10
+
 
 class Ruin:
     """After each call, the first `count` of `removed` are the nodes that have left the plan.
@@ -21,12 +23,12 @@ class Ruin:
         self.touched, self.holder, self.on_path = np.zeros((3, problem.vehicles), np.int64)
         self.start, self.crew = np.zeros((2, problem.size), np.int64)
         self.count = self.stamp = self.path = 0
-        self.longest_string, self.most_routes = 10, 3
+        self.longest_string = 10
 
     def strings(self, centre: int) -> None:
         """Consecutive visits near the centre, from a few routes (Christiaens and Vanden Berghe)."""
         self.count, self.stamp = 0, self.stamp + 1
-        routes = 1 + self.rng.below(self.most_routes)
+        routes = 1 + self.rng.below(MOST_ROUTES)
         for k in range(self.related.shape[1]):
             node = self.related[centre, k]
             vehicle = self.plan.at[node].vehicle
@@ -43,6 +45,15 @@ class Ruin:
             self._remove_doomed(found)
             if not routes:
                 break
+
+    def region(self, centre: int) -> None:
+        """Most of the few clusters that are nearest to the centre."""
+        self.count, clusters = 0, 1 + self.rng.below(MOST_CLUSTERS)
+        for k in range(self.related.shape[1]):
+            node = self.doomed[0] = self.related[centre, k]
+            if clusters and self.plan.at[node].vehicle >= 0 and self.rng.below(4):
+                self._remove_doomed(1)
+                clusters -= 1
 
     def make_room(self, first: int) -> None:
         """Draw a start for each of a cluster's visits, and clear it on a vehicle of its own."""

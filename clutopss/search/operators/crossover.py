@@ -6,6 +6,8 @@ from random import Random
 
 from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
+from clutopss.search.engines import DayEngine
+from clutopss.search.operators.day_crossover import cross_days
 from clutopss.search.operators.reheat import Reheat
 from clutopss.search.pool import Individual
 
@@ -15,17 +17,15 @@ class Crossover(Reheat):
 
     name = "crossover"
 
-    @staticmethod
-    def supports(problem: Problem) -> bool:
-        return not problem.has_windows
-
     def is_ready(self) -> bool:
         return not self.worker.has_annealed_long or self.worker.run.options.chooses_operators
 
     def apply(self, parent: Individual) -> Individual | None:
-        rng = self.worker.rng
+        rng, engine = self.worker.rng, self.worker.engine(parent.in_convoy)
         mate = self.worker.pool.pick(rng, breadth=1.0)
-        if mate.family != parent.family:
+        if mate.family != parent.family and isinstance(engine, DayEngine):
+            parent = replace(parent, stops=cross_days(engine, parent.stops, mate.stops, rng))
+        elif mate.family != parent.family:
             parent = replace(parent, stops=cross(self.problem, parent.stops, mate.stops, rng))
         return super().apply(parent)
 
