@@ -82,3 +82,11 @@ def test_a_hot_anneal_reaches_towns_that_are_far_from_the_depot():
     engine.restart([[]], calibrate(problem, [range(1, 2 * TOWN)]))
     engine.run(100_000, UNORDERED.warm[1])
     assert engine.profit >= TOWN / 2
+
+
+def test_a_map_of_many_customers_has_a_map_of_its_own_and_still_finds_the_richest_towns(
+    monkeypatch,
+):
+    monkeypatch.setattr("clutopss.search.starts.sketch.FINE_FROM", TOWN)
+    [route] = sketch_of(towns(0), 600_000)
+    assert sum(node > 3 * TOWN for node in route) >= 0.9 * 2 * TOWN

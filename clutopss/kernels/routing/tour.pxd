@@ -10,9 +10,10 @@ cdef class TourOptimiser:
     cdef RandomNumberGenerator rng
     cdef int32_t[::1] order, position, backup, queue
     cdef uint8_t[::1] queued
-    cdef int last, waiting
+    cdef int last, waiting, low, high
 
     cpdef void polish_change(self) noexcept nogil
+    @cython.locals(is_longer=bint)
     cpdef void improve(self, int vehicle, int kicks, bint everywhere) noexcept nogil
     cdef void _read(self, int vehicle) noexcept nogil
     cdef void _write(self) noexcept nogil

@@ -7,14 +7,17 @@ from clutopss.kernels.routing.routes import Routes
 
 
 class TourOptimiser:
-    """Works on a copy of the route in `order[0..last]`. Edge k joins positions k and k + 1."""
+    """Works on a copy of the route in `order[0..last]`. Edge k joins positions k and k + 1.
+
+    A kick has changed only the positions from `low` to `high`.
+    """
 
     def __init__(self, routes: Routes, rng: RandomNumberGenerator) -> None:
         self.routes, self.rng = routes, rng
         slots = routes.tails + routes.vehicles
         self.order, self.position, self.backup, self.queue = np.full((4, slots), -1, np.int32)
         self.queued = np.zeros(slots, np.uint8)
-        self.last = self.waiting = 0
+        self.last = self.waiting = self.low = self.high = 0
 
     def polish_change(self) -> None:
         """Shorten the routes around what the open change did to them."""
@@ -33,17 +36,20 @@ class TourOptimiser:
         for k in range(self.last + 1 if everywhere else 0):
             self._wake(self.order[k])
         self._descend()
+        for k in range(self.last):
+            self.backup[k] = self.order[k]
         for _ in range(kicks if self.last > 3 else 0):
-            for k in range(self.last):
-                self.backup[k] = self.order[k]
+            self.low, self.high = self.last, 0
             a = self.rng.below(self.last - 2)
             b = a + 1 + self.rng.below(min(30, self.last - 2 - a))
             c = b + 1 + self.rng.below(min(30, self.last - 1 - b))
             gain = self._swap_stretches(a, b, c)
-            if gain + self._descend() < 0:
-                for k in range(self.last):
-                    self.order[k] = self.backup[k]
-                    self.position[self.order[k]] = k
+            is_longer = gain + self._descend() < 0
+            for k in range(self.low, self.high + 1):
+                if is_longer:
+                    self.order[k], self.position[self.backup[k]] = self.backup[k], k
+                else:
+                    self.backup[k] = self.order[k]
         self._write()
 
     def _read(self, vehicle: int) -> None:
@@ -158,6 +164,7 @@ class TourOptimiser:
     def _flip(self, a: int, b: int) -> None:
         """Reverse what lies between two edges."""
         low, high = min(a, b) + 1, max(a, b)
+        self.low, self.high = min(self.low, low), max(self.high, high)
         while low < high:
             left, right = self.order[low], self.order[high]
             self.order[low], self.order[high] = right, left

@@ -22,7 +22,9 @@ from clutopss.search.scale import Scale, calibrate
 from clutopss.search.starts.empty import Start
 from clutopss.search.worker import Worker
 
-SERVED_REGIONS, MOST_REGIONS = 55, 250
+SERVED_REGIONS, MOST_REGIONS, MOST_FINE_REGIONS = 55, 250, 1500
+FINE_FROM, COARSENING = 600, 4
+"""With this many served customers, a region has only a few, and the map has a map of its own."""
 MARGINAL_EARNING = 0.4
 """A customer counts if it pays this share of what its time earns on average."""
 HOP_FACTOR = 1.13
@@ -30,6 +32,7 @@ HOP_FACTOR = 1.13
 STEPS_A_REGION, FRESH_EVERY = 250, 3
 FEWEST_NODES, MAP_SHARE = 220, 0.2
 """From this many served nodes on, an anneal may give that share of its steps to a sketch."""
+FINE_MAP_SHARE, MAP_HEAT, MAP_COLD = 0.5, 0.7, 0.1
 CONTENDERS = 4
 """A remote group lies round the most remote of this many unserved clusters."""
 GROUP_SHARE = (0.03, 0.4)
@@ -44,17 +47,24 @@ class Sketch(Start):
 
     def prepare(self, engine: Engine, steps: float) -> float:
         worker = self.worker
-        engine.restart(sketch(worker, self.problem, worker.scale, MAP_SHARE * steps), worker.scale)
+        share = FINE_MAP_SHARE if worker.scale.nodes >= FINE_FROM else MAP_SHARE
+        engine.restart(sketch(worker, self.problem, worker.scale, share * steps), worker.scale)
         return worker.preset.warm[1]  # any more, and the far towns would be lost again
 
 
 class CoarseMap:
-    """Node k + 1 of `problem` stands for the customers `regions[k]`, and takes their time."""
+    """Node k + 1 of `problem` stands for the customers `regions[k]`, and takes their time.
+
+    `likely` are nodes that routes on it may serve, for a first scale.
+    """
 
     def __init__(self, whole: Problem, scale: Scale, seed: int) -> None:
         self.whole, self.seed = whole, seed
         nodes, profits = whole.membership[1], whole.profit[whole.candidates]
-        count = min(SERVED_REGIONS * len(nodes) // scale.nodes, MOST_REGIONS)
+        self.is_fine = scale.nodes >= FINE_FROM
+        wanted = scale.nodes // COARSENING if self.is_fine else SERVED_REGIONS
+        most = MOST_FINE_REGIONS if self.is_fine else MOST_REGIONS
+        count = min(wanted * len(nodes) // scale.nodes, most)
         centres, region = _regions(whole, max(count, 1), seed)
         sites = whole.site[nodes]
         nearest = whole.site[whole.neighbours[sites, 1:3]]
@@ -65,6 +75,9 @@ class CoarseMap:
             np.bincount(region, values * counts, len(centres))
             for values in (profits, hops, whole.duration[nodes])
         )
+        self.likely = (
+            1 + np.argsort(-profit, stable=True)[: count * scale.nodes // len(nodes)]
+        ).tolist()
         places = [0, *centres, whole.end]
         travel = whole.legs(places, places)
         # The drive from one region to the next is part of the way through them.
@@ -110,8 +123,15 @@ def can_sketch(problem: Problem) -> bool:
 def sketch(worker: Worker, problem: Problem, scale: Scale, steps: float) -> Stops:
     """Routes from a search of that many steps on the coarse map."""
     coarse = CoarseMap(problem, scale, worker.rng.getrandbits(32))
-    each = STEPS_A_REGION * len(coarse.regions)
-    return coarse.expand(best_of_short_anneals(worker, coarse.problem, steps, each))
+    if not (coarse.is_fine and coarse.problem.candidates):
+        each = STEPS_A_REGION * len(coarse.regions)
+        return coarse.expand(best_of_short_anneals(worker, coarse.problem, steps, each))
+    scale = calibrate(coarse.problem, [coarse.likely])
+    stops = sketch(worker, coarse.problem, scale, FINE_MAP_SHARE * steps)
+    engine = RoutingEngine(coarse.problem, UNORDERED, worker.rng.getrandbits(32))
+    engine.restart(stops, calibrate(coarse.problem, stops))
+    worker.cool(engine, (1 - FINE_MAP_SHARE) * steps, MAP_HEAT, end=MAP_COLD, offers=False)
+    return coarse.expand(engine.state.routes.stops())
 
 
 def best_of_short_anneals(worker: Worker, problem: Problem, steps: float, each: float) -> Stops:
