@@ -12,6 +12,8 @@ from typing import IO
 
 import psutil
 
+from clutopss.runtime.children import DEAF_TO_CTRL_C
+
 KEPT_BYTES = 1 << 20
 SETTLE_SECONDS = 0.5
 """A child that ends this soon after its parent was on its way out, and is not counted."""
@@ -42,7 +44,7 @@ class Process:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             bufsize=0,
-            start_new_session=True,  # or Ctrl-C would end it early with a result that looks whole
+            **DEAF_TO_CTRL_C,  # or it would end early with a result that looks whole
         )
         Process._running.add(self)
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)

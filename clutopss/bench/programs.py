@@ -33,7 +33,7 @@ class Program:
     def parse(cls, option: str) -> "Program":
         name, equals, command = (part.strip() for part in option.partition("="))
         try:
-            words = shlex.split(command, posix=os.name == "posix")
+            words = split_command(command, backslash_escapes=os.name != "nt")
         except ValueError as error:
             raise InputError(f"--solver {name}: cannot split the command: {error}") from None
         if not (name and equals and words) or re.search(r"\s-|\{", name):
@@ -87,6 +87,13 @@ class Program:
                     yield Path(part.removesuffix("*"))
 
 
+def split_command(command: str, *, backslash_escapes: bool) -> list[str]:
+    """As a shell does. On Windows a backslash is part of a path."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", "\\" * backslash_escapes
+    return list(lexer)
+
+
 def _split_option(word: str) -> tuple[str, str]:
     found = re.fullmatch(r"(-[\w.-]+=)(.*)", word)
     return (found[1], found[2]) if found else ("", word)
@@ -102,7 +109,8 @@ def _anchored(word: str) -> str:
 def _absolute_if_path(word: str) -> str:
     path = os.path.expanduser(word)
     is_path = os.path.exists(path) or os.path.isdir(os.path.dirname(path))
-    if not is_path or word.isdecimal():
+    is_switch = os.name == "nt" and word.startswith("/")
+    if not is_path or is_switch or word.isdecimal():
         return word
     return os.path.join(os.getcwd(), path)
 

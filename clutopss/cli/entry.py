@@ -1,6 +1,7 @@
 """Starting the command, and turning its errors into exit codes."""
 
 import io
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -44,11 +45,12 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        if arguments := plain_solve(sys.argv[1:]):
+        words = as_a_shell_would(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+        if arguments := plain_solve(words):
             solve.execute(**arguments)
         from clutopss.cli.app import app
 
-        app(prog_name="clutop", windows_expand_args=False)  # as `plain_solve` does not
+        app(words, prog_name="clutop", windows_expand_args=False)
     except (InputError, NoSolutionError) as error:
         for message in error.messages if isinstance(error, InputErrors) else [str(error)]:
             console.complain(message)
@@ -59,6 +61,17 @@ def run() -> None:
     except MemoryError:
         console.complain("there is not enough memory for this instance")
         console.leave(2)
+
+
+def as_a_shell_would(words: list[str]) -> list[str]:
+    """Windows' shells leave ~ and wildcards to the program. Brackets are common in names."""
+    from glob import glob
+
+    expanded = []
+    for word in map(os.path.expanduser, words):
+        matches = sorted(glob(word.replace("[", "[[]"))) if {*"*?"} & {*word} else []
+        expanded += matches or [word]
+    return expanded
 
 
 def plain_solve(words: list[str]) -> dict[str, Any] | None:

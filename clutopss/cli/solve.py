@@ -153,6 +153,8 @@ def execute(
         console.leave(1)
     if failure := saver.schedule_failure or (tracing and tracing.failure):
         watchdog.ending = 1, ""
+        if elsewhere := saver.schedule_failure and saver.rescue_schedule():
+            failure = f"{failure}; it is saved as {elsewhere}"
         console.complain(f"{failure}; the solution is in {path}")
         console.leave(1)
     result = result_of(run, saver.saved)

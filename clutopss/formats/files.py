@@ -2,11 +2,15 @@
 
 import os
 import re
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from clutopss.model.errors import InputError
+
+PAUSES = (0.01, 0.02, 0.04)
+"""Windows cannot replace a file that is open, and a virus scanner opens each new one briefly."""
 
 
 def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
@@ -24,10 +28,18 @@ def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
     draft = _draft_beside(target)
     try:
         write(draft)
-        draft.replace(target)
+        _replace(draft, target)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for pause in PAUSES:
+        with suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    os.replace(draft, target)
 
 
 def require_writable(path: Path) -> None:

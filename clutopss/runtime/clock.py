@@ -6,6 +6,8 @@ from pathlib import Path
 
 # Waiting for the disk is in neither of the kernel's counters below.
 UNCOUNTED = 0.25
+LAUNCHER_SECONDS = 0.15
+"""On Windows two small programs run before Python does."""
 
 
 def process_start() -> float:
@@ -15,7 +17,9 @@ def process_start() -> float:
         started = int(Path("/proc/self/stat").read_text().rpartition(")")[2].split()[19])
         age = time.clock_gettime(time.CLOCK_BOOTTIME) - started / os.sysconf("SC_CLK_TCK")
     except (OSError, ValueError, IndexError, AttributeError):
-        return now - busy - UNCOUNTED
+        import psutil
+
+        age = max(time.time() - psutil.Process().create_time(), busy) + LAUNCHER_SECONDS
     try:
         queued = int(Path("/proc/self/schedstat").read_text().split()[1]) / 1e9
     except (OSError, ValueError, IndexError):

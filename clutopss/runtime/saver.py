@@ -3,6 +3,10 @@
 import math
 import os
 import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from itertools import count
 from pathlib import Path
 
 from clutopss.formats import schedule_xlsx, schedules, sol
@@ -28,6 +32,7 @@ class Saver:
         self.saved: Best | None = None
         self.failure: str | None = None
         self.cost = 0.0
+        self._held: set[Path] = set()
         self._next = self._next_schedule = -math.inf
         self._is_workbook = bool(schedule and schedule_xlsx.is_wanted(schedule))
         if self._is_workbook:  # the first plan is empty, and tells nothing about the last
@@ -59,12 +64,15 @@ class Saver:
 
     def _save_schedule(self, best: Best, path: Path) -> None:
         try:
-            unserved = self.run.unserved(best) if self._is_workbook else ()
-            schedules.write(self.run.instance, best.solution, unserved, path)
+            self._write_schedule(best, path)
         except OSError as error:
-            self.schedule_failure = f"{path}: cannot write the schedule: {error.strerror}"
+            self.schedule_failure = f"{path}: cannot write the schedule: {self._cause(path, error)}"
         else:
             self._scheduled, self.schedule_failure = best, None
+
+    def _write_schedule(self, best: Best, path: Path) -> None:
+        unserved = self.run.unserved(best) if self._is_workbook else ()
+        schedules.write(self.run.instance, best.solution, unserved, path)
 
     def _save_solution(self, best: Best) -> None:
         # The sparse form may still fit on a disk that is too full for the dense one.
@@ -72,7 +80,8 @@ class Saver:
             try:
                 write_atomically(self.path, self._render(best, sparse))
             except OSError as error:
-                self.failure = f"{self.path}: cannot write the solution: {error.strerror}"
+                cause = self._cause(self.path, error)
+                self.failure = f"{self.path}: cannot write the solution: {cause}"
             else:
                 self.saved, self.failure = best, None
                 break
@@ -82,14 +91,30 @@ class Saver:
         return sol.render(as_given(instance), whole_solution(instance, best.solution), sparse)
 
     def rescue(self) -> Path | None:
-        """Put the best solution in the system's temporary folder, as the last resort."""
+        best = self.incumbent.best
+        assert best
+        return self._elsewhere(self.path, lambda to: write_atomically(to, self._render(best, True)))
+
+    def rescue_schedule(self) -> Path | None:
+        assert self.saved and self.schedule
+        return self._elsewhere(self.schedule, partial(self._write_schedule, self.saved))
+
+    def _elsewhere(self, path: Path, write: Callable[[Path], None]) -> Path | None:
+        """Beside a file that another program holds, or else in the system's temporary folder."""
         import tempfile
 
-        assert self.incumbent.best
-        content = self._render(self.incumbent.best, True)
-        try:
-            path = Path(tempfile.mkdtemp(prefix="clutop-"), self.path.name)
-            write_atomically(path, content)
-        except OSError:
-            return None
-        return path
+        if path in self._held:
+            names = (path.with_stem(f"{path.stem}-{k}") for k in count(2))
+            with suppress(OSError):
+                write(other := next(name for name in names if not name.exists()))
+                return other
+        with suppress(OSError):
+            write(other := Path(tempfile.mkdtemp(prefix="clutop-"), path.name))
+            return other
+        return None
+
+    def _cause(self, path: Path, error: OSError) -> str:
+        if isinstance(error, PermissionError) and os.access(path.parent, os.W_OK):
+            self._held.add(path)
+            return f"{error.strerror} (is it open in another program?)"
+        return str(error.strerror)

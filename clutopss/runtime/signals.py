@@ -2,7 +2,8 @@
 
 import signal
 
-_NUMBERS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+_NAMES = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"
+_NUMBERS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 received: list[int] = []
 
 

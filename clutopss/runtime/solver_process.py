@@ -17,6 +17,7 @@ from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar
 
 from clutopss.model.solution import Stops, stops_of
+from clutopss.runtime.children import DEAF_TO_CTRL_C
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
 
@@ -80,7 +81,7 @@ class SolverProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is the parent's business
+            **DEAF_TO_CTRL_C,
         )
         self._outbox: SimpleQueue[Any] = SimpleQueue()
         self._inbox: SimpleQueue[Any] = SimpleQueue()
@@ -184,13 +185,15 @@ class SolverProcess:
 
 def serve() -> None:
     """The child's main loop. It ends when the parent does, even in mid-solve."""
-    answers = os.fdopen(os.dup(1), "wb")
+    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows a library that is being loaded looks at stdin, and hangs if a thread reads there.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # solvers print
     requests: SimpleQueue[Any] = SimpleQueue()
     lock = threading.Lock()
 
     def listen() -> None:
-        _receive(sys.stdin.buffer, requests)
+        _receive(questions, requests)
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), answers.fileno())  # hang up, even in mid-write
         threading.Timer(RELEASE_SECONDS, os._exit, [0]).start()

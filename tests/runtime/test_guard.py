@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -15,12 +16,19 @@ from clutopss import check, read, read_solution
 from clutopss.formats.instances import write
 from clutopss.generators import course
 
-from support import COMMAND, QUICK, clutop, patched, wait_until
+from support import (
+    COMMAND,
+    QUICK,
+    clutop,
+    has_fifos,
+    not_on_windows,
+    patched,
+    sends_signals,
+    wait_until,
+)
 
-pytestmark = [
-    pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and /proc"),
-    pytest.mark.timed,
-]
+pytestmark = pytest.mark.timed
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc, /dev/full or affinity")
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -33,7 +41,12 @@ def searching(file, *options, command=COMMAND, output="hard.sol", seconds=60):
     """A run that has saved a solution with some profit."""
     arguments = ["-f", file, "-t", seconds, "-o", output, "--sparse", *options]
     process = subprocess.Popen([*command, *map(str, arguments)], **PIPES)
-    wait_until(lambda: Path(output).exists() and "= 0\n" not in Path(output).read_text())
+
+    def has_profit():
+        with suppress(OSError):  # not there yet, or being replaced on Windows
+            return "= 0\n" not in Path(output).read_text()
+
+    wait_until(has_profit)
     return process
 
 
@@ -57,6 +70,7 @@ def test_2500_nodes_end_within_the_limit(seconds, method):
 
 
 @pytest.mark.parametrize("number", (signal.SIGINT, signal.SIGTERM))
+@sends_signals
 def test_a_signal_writes_the_best_solution_and_exits_0(hard, number):
     process = searching(hard, "--json")
     process.send_signal(number)
@@ -65,6 +79,7 @@ def test_a_signal_writes_the_best_solution_and_exits_0(hard, number):
     assert profit_on_disk(hard) == report["profit"] > 0
 
 
+@linux_only
 def test_sigkill_leaves_a_solution_and_no_solver(large):
     process = searching(large)
     wait_until(lambda: solvers_of(process))
@@ -77,8 +92,10 @@ def test_sigkill_leaves_a_solution_and_no_solver(large):
 
 
 @pytest.mark.parametrize("method", ("auto", "exact"))
-@pytest.mark.parametrize("number", (signal.SIGSTOP, signal.SIGKILL))
-def test_a_solver_that_hangs_or_dies_costs_no_solution(large, number, method):
+@pytest.mark.parametrize("name", ("SIGSTOP", "SIGKILL"))
+@linux_only
+def test_a_solver_that_hangs_or_dies_costs_no_solution(large, name, method):
+    number = getattr(signal, name)
     # The default may notice a death only at its end, and the time limit does not wait for that.
     counted = number == signal.SIGKILL and method == "auto"
     limits = ("--iterations", 20_000, "--threads", 1) if counted else ()
@@ -108,6 +125,7 @@ def test_the_system_clock_does_not_matter(hard):
     assert (run.returncode, 1 < wall <= 2) == (0, True)
 
 
+@linux_only
 def test_one_loaded_core(hard):
     def pin():
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
@@ -118,6 +136,7 @@ def test_one_loaded_core(hard):
     assert (run.returncode, wall <= 3, profit_on_disk(hard) > 0) == (0, True, True)
 
 
+@sends_signals
 def test_a_vanished_folder_is_made_again(hard):
     Path("out").mkdir()
     process = searching(hard, output="out/hard.sol")
@@ -128,6 +147,7 @@ def test_a_vanished_folder_is_made_again(hard):
 
 
 @pytest.mark.parametrize(("room", "code"), [(100_000, 0), (400, 1)])
+@not_on_windows("Windows has no limit on a file's size")
 def test_a_disk_that_fills_up_leaves_a_whole_file(hard, room, code):
     limit = f"import resource as r\nr.setrlimit(r.RLIMIT_FSIZE, ({room}, {room}))"
     run, _ = timed(patched(limit), "-f", hard, *QUICK, env={**os.environ, "TMPDIR": os.getcwd()})
@@ -143,6 +163,7 @@ def test_closed_pipes(hard):
     assert (process.wait(5), profit_on_disk(hard) > 0) == (0, True)
 
 
+@not_on_windows("there a reader holds the file, which test_platforms.py covers")
 def test_two_runs_on_one_file_never_show_half_of_one(hard):
     processes = [searching(hard, "--seed", seed, seconds=2.5) for seed in (1, 2)]
     while any(process.poll() is None for process in processes):
@@ -153,6 +174,7 @@ def test_two_runs_on_one_file_never_show_half_of_one(hard):
         assert process.returncode == 0
 
 
+@not_on_windows("Windows has no pseudo-terminals")
 def test_a_terminal_gets_a_live_line(hard):
     ours, theirs = os.openpty()
     clutop(
@@ -183,6 +205,7 @@ def test_a_start_up_beyond_the_limit_still_leaves_a_file_and_says_so(hard):
 
 
 @pytest.mark.parametrize("seconds", (1, 2))
+@linux_only
 def test_a_fifth_of_a_core_leaves_a_file_and_says_so(hard, seconds):
     def pin():
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
@@ -200,6 +223,7 @@ def test_a_fifth_of_a_core_leaves_a_file_and_says_so(hard, seconds):
 
 
 @pytest.mark.parametrize("interrupted", (False, True))
+@has_fifos
 def test_a_stalled_pipe_ends_at_the_limit_or_on_ctrl_c(interrupted):
     os.mkfifo("pipe")
     command = [*COMMAND, "-f", "pipe", "-t", "60" if interrupted else "2"]
@@ -226,6 +250,7 @@ for watchdog.ending in itertools.cycle([(1, "error: no file"), (0, "")]): pass""
         assert (run.returncode, run.stderr) in ((1, "error: no file\n"), (1, ""), (0, ""))
 
 
+@linux_only
 def test_a_report_that_the_disk_cannot_take_exits_1(hard):
     with open("/dev/full", "w") as full:
         run = clutop("-f", hard, "--json", *QUICK, capture_output=False, stdout=full, stderr=-1)
