@@ -20,8 +20,9 @@ from clutopss.search.worker import Shared, Worker
 from clutopss.solving import make_options
 
 ROOT = Path(__file__).parent.parent
-DATA = Path(os.environ.get("CLUTOP_DATA", ROOT.parent / "shared" / "data")).absolute()
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no public data: set CLUTOP_DATA")
+USUAL_DATA = next(ROOT.parent.glob("shared/data"), ROOT / "data")
+DATA = Path(os.environ.get("CLUTOP_DATA", USUAL_DATA)).absolute()
+WINDOWS = sys.platform == "win32"
 CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "clutopss"]
 RULES = ("sequence", "waiting", "all", "any", "together")
@@ -45,6 +46,19 @@ tmax 10.6
 0 1 2
 2
 """
+
+
+def not_on_windows(reason):
+    return pytest.mark.skipif(WINDOWS, reason=reason)
+
+
+sends_signals = not_on_windows("Windows cannot send a signal to one process")
+has_fifos = not_on_windows("Windows has no FIFOs")
+
+
+def needs_data(*paths):
+    missing = [path for path in paths if not (DATA / path).exists()]
+    return pytest.mark.skipif(bool(missing), reason=f"no public {missing}: see docs/results.md")
 
 
 def clutop(*arguments, **options):

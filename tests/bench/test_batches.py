@@ -16,7 +16,7 @@ from clutopss.bench import jobs, records, scores, tables
 from clutopss.bench.gates import Gates
 from clutopss.bench.records import Record, Settings
 
-from support import COMMAND, EXAMPLE, QUICK, ROOT, clutop
+from support import COMMAND, EXAMPLE, QUICK, ROOT, clutop, not_on_windows, sends_signals
 
 NASTY = "=<b>$x_1$ & [red]|%"
 
@@ -44,8 +44,8 @@ def test_a_folder_with_everything_in_it():
     run = bench("a", "b", "--benchmarks", "a/benchmarks.txt", "--max-gap", 5, "--jobs", 2)
     assert run.returncode == 1
     assert {r.instance: (r.status, r.gap) for r in stored()} == {
-        "a/one.txt": ("optimal", 0),
-        "b/one.txt": ("optimal", 0),
+        str(Path("a/one.txt")): ("optimal", 0),
+        str(Path("b/one.txt")): ("optimal", 0),
         "zero": ("optimal", None),
         "new": ("optimal", None),
         "cut": ("failed", 100),
@@ -54,9 +54,10 @@ def test_a_folder_with_everything_in_it():
     assert run.stderr.count("passing over") == 3
     for said in ("2 files are named one", "zero has the benchmark value 0", "new has no benchmark"):
         assert said in run.stderr
-    assert "a/cut.txt, line 8" in run.stdout
+    cut = f"{Path('a/cut.txt')}, line 8"
+    assert cut in run.stdout
     assert ElementTree.parse("results/junit.xml").getroot().get("failures") == "3"
-    assert "a/cut.txt, line 8" in ElementTree.parse("results/junit.xml").find("*/failure").text
+    assert cut in ElementTree.parse("results/junit.xml").find("*/failure").text
 
 
 def test_gains_hide_losses_from_the_mean_gap_but_not_from_the_instance_gate():
@@ -101,6 +102,7 @@ def test_a_run_is_not_taken_at_its_word(launch, status, monkeypatch):
     assert jobs.perform(job)[0].status == status
 
 
+@sends_signals
 def test_an_interrupted_batch_resumes_and_reuses_only_what_is_the_same(hard):
     command = [*COMMAND, *map(str, ("bench", hard, "--runs", 4, "-t", 30, *QUICK))]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
@@ -116,6 +118,7 @@ def test_an_interrupted_batch_resumes_and_reuses_only_what_is_the_same(hard):
     assert "resuming" not in bench(hard).stderr
 
 
+@not_on_windows("Windows allows no <, > or | in a file's name")
 def test_names_stay_text_everywhere(example):
     run = bench(example.rename(f"{NASTY}.txt"), "--method", "auto", "--runs", 2)
     assert NASTY in run.stdout

@@ -18,7 +18,7 @@ from clutopss.bench.records import Record, Settings
 from clutopss.formats.solutions import read_and_check
 from clutopss.formats.values import read_values
 
-from support import CASES, EXAMPLE, QUICK, ROOT, clutop
+from support import CASES, EXAMPLE, QUICK, ROOT, clutop, not_on_windows
 
 JAVA_TRACE = 'Exception in thread "main" java.lang.IndexError: 7\n\tat A.b(A.java:3)\n\t... 2 more'
 
@@ -153,6 +153,7 @@ def test_a_folder_of_the_release_resumes_and_opens():
     assert clutop("report", "results").stderr == ""
 
 
+@not_on_windows("there every path has a backslash")
 def test_a_reader_that_needs_a_backslash_can_be_graded():
     habit = (
         "import sys; p = sys.argv[1]; name = p[p.rindex(chr(92)) + 1 : p.rindex('.')]\n"

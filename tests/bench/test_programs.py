@@ -1,6 +1,7 @@
 """Other people's programs in a batch, and the comparison between solvers."""
 
 import json
+import os
 import shlex
 import signal
 import subprocess
@@ -16,9 +17,10 @@ from clutopss.bench import comparison, jobs, records, tables
 from clutopss.bench.programs import Program
 from clutopss.bench.records import Record, Settings
 
-from support import COMMAND, EXAMPLE, QUICK, ROOT, clutop
+from support import COMMAND, EXAMPLE, QUICK, ROOT, WINDOWS, clutop, has_fifos, sends_signals
 
 PYTHON = shlex.quote(sys.executable)
+SLEEP = [sys.executable, "-c", "import time; time.sleep(99)"]
 BOTH, ONE = "Route #1: 2 3 1", "Route #1: 1"
 
 
@@ -57,9 +59,9 @@ def is_gone(pid):
         ("print('bye')", "failed", None, "wrote no .sol file"),
         (writes(""), "failed", None, "empty"),
         (writes(BOTH) + writes(ONE, "b.sol"), "failed", None, "2 .sol files"),
-        ("os.mkfifo('a.sol')", "failed", None, "wrote no .sol file"),
+        pytest.param("os.mkfifo('a.sol')", "failed", None, "wrote no .sol file", marks=has_fifos),
         (writes(BOTH) + "1 / 0", "failed", None, "code 1: ZeroDivisionError"),
-        ("os.abort()", "failed", None, "signal 6"),
+        ("os.abort()", "failed", None, "code" if WINDOWS else "signal 6"),
         (writes("# Objective value = 99\nx[0,1,0] 1\nx[1,4,0] 1"), "infeasible", None, "claims"),
         (writes("# Objective value = 20\narc_0_1 1"), "infeasible", None, "--arc-names"),
         (writes(BOTH) + "print('x' * 30_000_000)", "feasible", 35, "flooded"),
@@ -84,7 +86,7 @@ def test_only_the_checker_counts(code, status, profit, message):
 @pytest.mark.parametrize("hangs", (False, True))
 def test_nothing_is_left_running(how, hangs, monkeypatch):
     monkeypatch.setattr(jobs, "KILL_AFTER", 0.1)
-    code = f"print(subprocess.Popen(['/bin/sleep', '99'], {how}).pid, flush=True)\n" + writes(ONE)
+    code = f"print(subprocess.Popen({SLEEP!r}, {how}).pid, flush=True)\n" + writes(ONE)
     record = perform(code + "time.sleep(99)", time_limit=2) if hangs else perform(code)
     assert is_gone(int(record.log))
     assert ("killed after" if hangs else "left processes") in record.message
@@ -108,12 +110,12 @@ def test_paths_mean_what_they_mean_where_the_batch_starts(tmp_path):
     for name in ("lib", "mine"):
         Path(name).mkdir()
     Path("a.jar").touch()
-    java = Program.parse("t=./go -cp a.jar:lib/* --conf=a.jar fast {file}").arguments
+    java = Program.parse(f"t=./go -cp a.jar{os.pathsep}lib/* --conf=a.jar fast {{file}}").arguments
     here = str(tmp_path)
     assert java[1:] == (
         "-cp",
-        f"{here}/a.jar:{here}/lib/*",
-        f"--conf={here}/a.jar",
+        f"{here}{os.sep}a.jar{os.pathsep}{here}{os.sep}lib/*",
+        f"--conf={here}{os.sep}a.jar",
         "fast",
         "{file}",
     )
@@ -139,7 +141,7 @@ def test_a_class_is_graded_side_by_side(example):
     assert [run.history[-1][1] for run in stored() if run.method == "ours"] == [35, 35]
     assert "<b>oops" in ElementTree.parse("results/junit.xml").find("*/failure").text
     assert clutop("report", "results").returncode == 0
-    page = Path("results/report.html").read_text()
+    page = Path("results/report.html").read_text("utf-8")
     assert "Against ours" in page and "&lt;b&gt;oops" in page
 
     team("weak", writes(BOTH))
@@ -147,6 +149,7 @@ def test_a_class_is_graded_side_by_side(example):
     assert [run.profit for run in stored() if run.method == "weak"] == [35, 35]
 
 
+@sends_signals
 def test_an_interrupted_batch_leaves_nothing_running(example, tmp_path):
     pid_file = tmp_path / "pid"
     code = f"open({str(pid_file)!r}, 'w').write(str(os.getpid())); time.sleep(99)"

@@ -18,7 +18,7 @@ from clutopss.cli.app import app
 from clutopss.cli.entry import FLAGS, VALUES, plain_solve
 from clutopss.methods import METHODS
 
-from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data, run_of
+from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data, not_on_windows, run_of
 
 GOOD = """# Objective value = 35
 x_v0_arc(0,2) 1
@@ -96,7 +96,7 @@ def test_waiting_is_feasible_only_when_allowed():
     assert clutop("check", "i.txt", "i.sol", "--allow-waiting").returncode == 0
 
 
-@needs_data
+@needs_data("course/p2.4.j.CTOPWSS.gurobi.sol")
 def test_check_accepts_gurobis_own_file():
     run = clutop(
         "check", DATA / "course/p2.4.j.CTOPWSS.txt", DATA / "course/p2.4.j.CTOPWSS.gurobi.sol"
@@ -158,6 +158,7 @@ def test_generate_is_seeded():
     assert read("big.json").size == 2500
 
 
+@not_on_windows("Windows allows no control characters in a file's name")
 def test_a_name_cannot_act_on_the_terminal(example):
     run = clutop("-f", example.rename("\x1b[31m[bold]x.txt"))
     assert (run.returncode, "\x1b" in run.stdout + run.stderr, "[bold]x" in run.stdout) == (

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurob
 
 
 def load(path):
-    return gp.read(path, gp.Env(params={"OutputFlag": 0}))
+    return gp.read(path, gp.Env(params={"OutputFlag": 0, "Threads": 1}))
 
 
 @pytest.mark.parametrize("waiting", (False, True))
@@ -53,7 +53,7 @@ def test_the_exported_model_has_the_true_optimum(example, waiting):
     assert model.ObjVal == pytest.approx(optimum(read(example, allow_waiting=waiting)))
 
 
-@needs_data
+@needs_data("course/p2.4.j.CTOPWSS.gurobi.sol")
 def test_names_are_those_of_gurobis_own_file():
     clutop("export", DATA / "course/p2.4.j.CTOPWSS.txt", "-o", "m.lp")
     lines = (DATA / "course/p2.4.j.CTOPWSS.gurobi.sol").read_text().splitlines()[1:]

@@ -100,7 +100,7 @@ def test_each_vehicle_of_a_time_window_benchmark_has_the_whole_day():
     assert (two.tmax, solve(two, **SEARCH).profit) == (30, 45)
 
 
-@needs_data
+@needs_data("toptw", "homecare")
 def test_the_public_days_read():
     assert (
         len([read(file) for file in (*DATA.glob("toptw/*.txt"), *DATA.glob("homecare/*.json"))])

@@ -252,7 +252,7 @@ def test_two_geo_nodes_at_one_point_are_a_kilometre_apart(tmp_path):
     assert read(file).travel_times([0, 1, 2, 0], [1, 2, 3, 3]).tolist() == [112, 1, 112, 0]
 
 
-@needs_data
+@needs_data("tsplib")
 def test_optimal_tours_have_their_published_lengths():
     optima = read_values(DATA / "tsplib/optima.csv")
     for file in DATA.glob("tsplib/*.tsp"):
@@ -266,7 +266,7 @@ def test_optimal_tours_have_their_published_lengths():
     assert len(optima) == 57 - 22
 
 
-@needs_data
+@needs_data("tsplib", "cop")
 def test_the_cop_recipe_gives_the_published_clusters_and_profits():
     for file in DATA.glob("cop/*.cops"):
         base, count, rule = re.fullmatch(r"(.*)s(\d+)g(\d)q\d", file.stem).groups()
@@ -282,7 +282,7 @@ def test_the_cop_recipe_gives_the_published_clusters_and_profits():
     assert cop.generate(source=DATA / "tsplib/berlin52.tsp", tightness=0.75).tmax == 5677
 
 
-@needs_data
+@needs_data("top", "sop", "oplib", "op")
 @pytest.mark.parametrize(
     ("pattern", "count"),
     [("top/p*.txt", 387), ("sop/*.sop", 232), ("oplib/*.oplib", 234), ("op/*.txt", 89)],

@@ -52,7 +52,7 @@ def test_without_waiting_it_loses_only_the_routes_that_wait(seed):
     assert sorted(leaves(instance, 0)) == sorted(strict)
 
 
-@needs_data
+@needs_data("course")
 def test_it_does_not_wade_through_the_solutions_that_wait():
     """p3.4.s pays 360 with waiting, and just 330 without."""
     run = run_of(read(DATA / "course/p3.4.s.CTOPWSS.txt"))

@@ -1,6 +1,8 @@
 """Tolerances follow the times that are compared, and every reader of a file agrees."""
 
 import json
+import shlex
+import sys
 from dataclasses import replace
 
 import pytest
@@ -115,7 +117,8 @@ def test_no_file_passes_that_beats_the_optimum(answer, tmp_path):
     (tmp_path / "answer").write_text(answer)
     assert clutop("check", file, "answer").returncode == 1
     assert clutop("-f", file, "--initial", "answer", *QUICK).returncode == 2
-    clutop("bench", file, "--solver", "copy=cp answer {output}")
+    copy = shlex.join([sys.executable, "-c", "import shutil, sys; shutil.copy(*sys.argv[1:])"])
+    clutop("bench", file, "--solver", f"copy={copy} answer {{output}}")
     [run] = json.loads((tmp_path / "results/results.json").read_text())["runs"]
     assert run["status"] == "infeasible"
 

@@ -24,7 +24,7 @@ from clutopss.search.scale import calibrate
 from clutopss.search.starts.greedy import greedy_routes
 
 from days import judge, ruled_day
-from support import RULES, clutop, optimum, profit_of, tiny, worker_of
+from support import RULES, clutop, not_on_windows, optimum, profit_of, tiny, worker_of
 
 QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
 
@@ -176,6 +176,7 @@ def test_a_problem_that_shows_its_size_late_still_gets_its_long_anneal():
     assert worker.budget.used > 0.7
 
 
+@not_on_windows("Windows counts a thread's time in ticks as long as the pause")
 def test_a_pause_in_the_first_anneal_does_not_make_a_small_problem_large(monkeypatch):
     """Its one long anneal would then keep the proof waiting for most of the limit."""
     anneal = engines.RoutingEngine.run

@@ -193,12 +193,3 @@ def test_a_solution_can_be_made_from_routes_alone(instance):
     assert not check(instance, Solution([[0, 99]] * instance.vehicles)).feasible
     with pytest.raises(InputError, match="parameters must be a dict"):
         solve(instance, parameters=["floor"])
-
-
-@pytest.mark.parametrize("page", ("python", "crews"))
-def test_the_python_in_the_manual_runs(page, capsys):
-    Path("instances").symlink_to(ROOT / "instances")
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
-    for block in blocks:
-        exec(block, {})
-    assert blocks and (page != "python" or "move_last_visit" in capsys.readouterr().out)

@@ -15,7 +15,7 @@ from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.solvers import backends, scip
 from clutopss.solvers.linear import Callbacks, Limits, Model, at_most
 
-from support import COMMAND, clutop, run_of, wait_until
+from support import COMMAND, clutop, run_of, sends_signals, wait_until
 
 # Every Python process of the run loads this, and logs each environment that it opens and closes.
 SEAT_LOG = """
@@ -61,6 +61,7 @@ def seat_log(*, events):
 
 @pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="Gurobi cannot run")
 @pytest.mark.parametrize(("method", "size"), [("auto", "large"), ("exact", "unordered")])
+@sends_signals
 def test_a_run_holds_one_seat_at_a_time_and_gives_it_back(request, method, size):
     Path("sitecustomize.py").write_text(SEAT_LOG)
     Path("seats.log").touch()
