@@ -12,30 +12,39 @@ from statistics import fmean
 from clutopss.bench import records
 from clutopss.bench.records import Record
 from clutopss.bench.scores import scores_of
-from clutopss.formats.instances import write
+from clutopss.formats.instances import instance_name, write
+from clutopss.formats.values import read_values
 from clutopss.model.instance import Instance
 from clutopss.runtime.cores import usable_cores
 
-ROOT = Path(__file__).parent.parent
-DATA = Path(os.environ.get("CLUTOP_DATA", ROOT.parent / "shared" / "data"))
+from fetch import DATA, ROOT
+
 OUT = Path(os.environ.get("CLUTOP_RESULTS", ROOT / "results" / "benchmarks"))
+VALUES = ROOT / "benchmarks" / "values"
 CLUTOP = [sys.executable, "-m", "clutopss"]
 TWO_THREADS = ("--threads", "2")
 ONE_THREAD = ("--threads", "1", "--jobs", str(usable_cores()))
 
 
-def public(pattern: str) -> list[Path]:
-    files = sorted(DATA.glob(pattern))
-    if not files:
-        sys.exit(f"there is no {pattern} in {DATA}: set CLUTOP_DATA (see docs/results.md)")
+class MissingData(Exception):
+    pass
+
+
+def public(folder: str, values: str | None = None) -> list[Path]:
+    """The files of a set that have a value, or with "" all of them."""
+    known = None if values == "" else read_values(VALUES / f"{values or folder}.csv")
+    files = [file for file in sorted(DATA.glob(f"{folder}/*")) if file.suffix != ".csv"]
+    if not (files := [file for file in files if known is None or instance_name(file) in known]):
+        raise MissingData(f"there is no set {folder} in {DATA}: see docs/results.md")
     return files
 
 
-def by_size(files: list[Path]) -> list[Path]:
-    return sorted(files, key=lambda file: (dimension(file), file.name))
+def by_size(files: list[Path], least: int = 0, most: int = 10**6) -> list[Path]:
+    sized = sorted((_dimension(file), file) for file in files)
+    return [file for size, file in sized if least <= size <= most]
 
 
-def dimension(file: Path) -> int:
+def _dimension(file: Path) -> int:
     found = re.search(r"DIMENSION\W+(\d+)", file.read_text())
     assert found
     return int(found[1])
@@ -51,25 +60,22 @@ def saved(name: str, instance: Instance) -> Path:
     return OUT / "generated" / name
 
 
-def against(values: str, stop: bool = True) -> tuple[str, ...]:
-    """Stopping at the value saves most of the time, and hides any gain over it."""
-    return ("--benchmarks", str(DATA / values), *["--stop-at-benchmark"] * stop)
+def against(values: str) -> str:
+    return f"--benchmarks={VALUES / values}.csv"
 
 
-def program(name: str, script: str, arguments: str) -> str:
-    """The option that adds one of this folder's programs to a batch."""
+def program(name: str, script: str, arguments: str) -> list[str]:
+    """The options that add one of this folder's programs. Its start-up is not counted."""
     command = shlex.join([sys.executable, str(Path(__file__).with_name(script))])
-    return f"--solver={name}={command} {arguments}"
+    return [f"--solver={name}={command} {arguments}", "--grace=15"]
 
 
-def release() -> list[str]:
-    """The options that add an earlier release, if CLUTOP_RELEASE names its command."""
-    if not (command := os.environ.get("CLUTOP_RELEASE")):
+def other_version() -> list[str]:
+    """The option that adds another installation, if CLUTOP_OTHER names its command."""
+    if not (command := os.environ.get("CLUTOP_OTHER")):
         return []
-    flags = (
-        "-q -t {seconds} -f {file} -o {output} --seed {seed} --threads {threads} --sparse --json"
-    )
-    return [f"--solver=release={shlex.quote(command)} {flags}", "--baseline=release"]
+    flags = "-t {seconds} -f {file} -o {output} --seed {seed} --threads {threads} --sparse --json"
+    return [f"--solver=other={shlex.quote(command)} -q {flags}"]
 
 
 def methods(*names: str) -> list[str]:
@@ -83,7 +89,9 @@ def batch(name: str, files: Iterable[Path], seconds: float, *flags: object) -> l
     if run.returncode > 1 or "interrupted" in run.stderr:
         sys.exit(run.stderr)
     print(f"\n## {name}, at -t {seconds}\n{run.stdout}", flush=True)
-    return records.load(OUT / name / records.SUMMARY)[1]
+    runs = records.load(OUT / name / records.SUMMARY)[1]
+    print_shortfalls(runs)
+    return runs
 
 
 def profits(runs: list[Record], method: str = "auto") -> dict[str, float]:
@@ -91,18 +99,27 @@ def profits(runs: list[Record], method: str = "auto") -> dict[str, float]:
     return {s.instance: s.mean("profit") or 0 for s in scores_of(runs) if s.method == method}
 
 
-def print_leads(what: str, runs: list[Record], others: list[Record]) -> None:
-    """For two batches of the default method that differ in their limit or their options."""
-    ours, theirs = profits(runs), profits(others)
-    leads = ", ".join(f"{key} {100 * (ours[key] / theirs[key] - 1):+.2f}%" for key in theirs)
-    print(f"{what}: {leads}", flush=True)
+def print_shortfalls(runs: list[Record]) -> None:
+    for method in dict.fromkeys(run.method for run in runs):
+        if gaps := [run.gap for run in runs if run.method == method and run.gap is not None]:
+            print(
+                f"=> {method}: mean shortfall {fmean(max(gap, 0) for gap in gaps):.2f}%, worst "
+                f"{max(gaps):.2f}%; {sum(gap <= 0 for gap in gaps)} of {len(gaps)} reach the "
+                f"value, and {sum(gap < 0 for gap in gaps)} pass it",
+                flush=True,
+            )
+
+
+def print_leads(what: str, ours: dict[str, float], theirs: dict[str, float]) -> None:
+    leads = {key: 100 * (ours[key] / theirs[key] - 1) for key in ours if theirs.get(key)}
+    each = ", ".join(f"{key} {lead:+.2f}%" for key, lead in leads.items())
+    print(f"=> {what}: {fmean(leads.values()):+.2f}% on average; {each}", flush=True)
 
 
 def print_proofs(runs: list[Record]) -> None:
     gaps = [100 * (1 - (run.profit or 0) / run.bound) if run.bound else 0 for run in runs]
     proved = [run for run in runs if run.status == "optimal"]
-    print(f"{len(proved)} of {len(runs)} proved; the bounds are {fmean(gaps):.2f}% away on average")
-    print("open:", *(f"{r.instance} {r.profit} <= {r.bound};" for r in runs if r not in proved))
-    print("proved, but not the listed value:", *(run.instance for run in proved if run.gap))
+    print(f"=> {len(proved)} of {len(runs)} proved; the bounds are {fmean(gaps):.2f}% away")
+    print("=> open:", *(f"{r.instance} {r.profit} <= {r.bound};" for r in runs if r not in proved))
     below = [run.instance for run in runs if (run.bound or 0) < (run.benchmark or 0)]
-    print("bounds below the listed value:", *below, flush=True)
+    print("=> bounds below the listed value:", *below, flush=True)

@@ -3,6 +3,7 @@
 Usage: ortools_peer.py FILE SECONDS OUTPUT. It searches for SECONDS after its start-up.
 
 Visits are optional, at the price of their share of the profit, and keep their windows and gaps.
+Vehicles take their breaks.
 Guided local search follows a cheapest insertion. If a cluster's visits must be active together from
 the start, the library never gets one of two visits in. So they are free for half of the time; then
 clusters served in part are dropped, and the search goes on with that rule.
@@ -45,6 +46,13 @@ def solve(day: clutopss.Day, seconds: float, start_routes: Routes | None) -> Rou
     for v in fleet:
         for depot in (model.Start(v), model.End(v)):
             start(depot).SetRange(*map(int, day.shift(v)))
+        if day.rests[v]:
+            breaks = [
+                solver.FixedDurationIntervalVar(*map(int, rest), False, "break")
+                for rest in day.rests[v]
+            ]
+            work = [int(durations[manager.IndexToNode(index)]) for index in range(model.Size())]
+            model.GetDimensionOrDie("time").SetBreakIntervalsOfVehicle(breaks, v, work)
     for cluster in day.clusters:
         indices = [manager.NodeToIndex(node - 1) for node in cluster.nodes]
         for node, index in zip(cluster.nodes, indices):

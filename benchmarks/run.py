@@ -4,30 +4,28 @@ import sys
 
 import course
 import crews
+import memory
 import relatives
+
+from harness import MissingData
 
 SUITES = {
     suite.__name__: suite
     for suite in (
-        *(course.official, course.official_minute, course.official_proofs),
-        *(course.shapes, course.waiting, course.prizes),
-        *(course.threads, course.longer, course.longest, course.towns, course.scale),
-        *(course.ablation, course.operators),
-        *(relatives.dang, relatives.oplib, relatives.oplib_minute, relatives.pyvrp),
-        *(
-            relatives.samples,
-            relatives.relatives,
-            relatives.papers,
-            relatives.exact_top,
-            relatives.exact_cop,
-        ),
-        *(crews.homecare, crews.homecare_long, crews.toptw, crews.ontime, crews.day_steps),
+        *(course.official, course.proofs, course.operators, course.shapes, memory.size),
+        *(relatives.relatives, relatives.dang, relatives.oplib, relatives.papers, relatives.exact),
+        *(crews.toptw, crews.toptw_pyvrp, crews.homecare, crews.day_steps),
     )
 }
+QUICK = ("official", "size", "relatives", "day_steps")
 
 if __name__ == "__main__":
-    if set(sys.argv[1:]) - set(SUITES):
-        sys.exit(f"the suites are {', '.join(SUITES)}")
-    for name in sys.argv[1:] or SUITES:
+    names = [own for name in sys.argv[1:] for own in (QUICK if name == "quick" else [name])]
+    if set(names) - set(SUITES):
+        sys.exit(f"the suites are quick, {', '.join(SUITES)}")
+    for name in names or SUITES:
         print(f"\n# {name}", flush=True)
-        SUITES[name]()
+        try:
+            SUITES[name]()
+        except MissingData as missing:
+            print(f"skipped: {missing}")
