@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from clutopss.runtime.statistics import OperatorStatistics
     from clutopss.solving import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Break",
     "Cluster",

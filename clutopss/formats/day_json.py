@@ -1,4 +1,4 @@
-"""JSON version 2: a `Day`, with the keys of its parts. docs/crews.md defines it."""
+"""JSON version 2: a `Day`, with the keys of its parts. docs/days.md defines it."""
 
 import json
 from collections.abc import Callable, Collection, Iterator

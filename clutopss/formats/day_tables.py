@@ -1,4 +1,4 @@
-"""A day from the sheets of a workbook, or from a folder of CSV files. docs/crews.md lists them."""
+"""A day from the sheets of a workbook, or from a folder of CSV files. docs/days.md lists them."""
 
 import math
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The schedule file: a row for each stop of each vehicle. docs/crews.md defines it."""
+"""The schedule file: a row for each stop of each vehicle. docs/days.md defines it."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""The problem model in its general form: a real crew's day. docs/crews.md gives its rules."""
+"""The problem model in its general form: a real crew's day. docs/days.md gives its rules."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
