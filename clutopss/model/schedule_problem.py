@@ -267,9 +267,10 @@ class ScheduleProblem(Problem):
         first -= np.r_[0, np.cumsum(self.most_gap[team[1:]] + self.slack)][:, None]
         last -= np.r_[0, np.cumsum(self.least_gap[team[1:]] - self.slack)][:, None] - self.slack
         able = self.can[team][:, fleet]
+        starts = np.unique(first[able]).tolist()
         return any(
             most_at_once(able & (first <= start) & (start <= last)) == len(team)
-            for start in sorted(set(first[able].tolist()), reverse=True)
+            for start in (*starts[:1], *reversed(starts[1:]))  # one of the ends usually does
         )
 
 

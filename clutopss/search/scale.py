@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clutopss.model.problem import Problem
+from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
 
 FEWEST_NODES = 60
@@ -40,7 +41,10 @@ def calibrate(problem: Problem, stops: Stops) -> Scale:
         won = paying[::10]
     counted = np.minimum(won, 2 * cap)
     sites = problem.site[problem.nodes]
-    eighth = problem.neighbours[sites, :8][:, -1]
+    if isinstance(problem, ScheduleProblem):  # its search has no use for the plain neighbours
+        eighth = problem.related[problem.nodes, :8][:, -1]
+    else:
+        eighth = problem.neighbours[sites, :8][:, -1]
     return Scale(
         profit=float(counted.mean()),
         earning=float(counted.sum()) / max(problem.fleet_time, problem.vehicles),
