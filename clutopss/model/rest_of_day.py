@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import pairwise
 
 from clutopss.model.breaks import BREAK
-from clutopss.model.clock import ClockTime
 from clutopss.model.day import Day
 from clutopss.model.day_parts import Break, Job, Vehicle, Visit, closed, windows_of
 from clutopss.model.errors import NoSolutionError
@@ -92,7 +91,7 @@ class RestOfDay(Day):
             keys=dict(enumerate(keys, start=1)),
             nodes=own,
             names=replace(self.names, nodes=labels),
-            has_clock_times=whole.has_clock_times or isinstance(now, ClockTime),
+            has_clock_times=whole.has_clock_times,
             depot_profit=math.fsum(job.profit for job in whole.jobs if not _left(job, done)),
             begun=frozenset(
                 job.name for job in whole.jobs if 0 < len(_left(job, done)) < len(job.visits)
