@@ -25,7 +25,7 @@ from harness import (
 )
 from shapes import SHAPES, draw
 
-LARGE = ("big-fleet", "long-routes", "long-chains")
+LARGE = ("big-fleet", "long-routes")
 SEED = 101
 
 

@@ -34,7 +34,8 @@ def public(folder: str, values: str | None = None) -> list[Path]:
     """The files of a set that have a value, or with "" all of them."""
     known = None if values == "" else read_values(VALUES / f"{values or folder}.csv")
     files = [file for file in sorted(DATA.glob(f"{folder}/*")) if file.suffix != ".csv"]
-    if not (files := [file for file in files if known is None or instance_name(file) in known]):
+    files = [file for file in files if known is None or instance_name(file).casefold() in known]
+    if not files:
         raise MissingData(f"there is no set {folder} in {DATA}: see docs/results.md")
     return files
 

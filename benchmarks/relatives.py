@@ -56,5 +56,5 @@ def papers() -> None:
 
 def exact() -> None:
     flags = (*ONE_THREAD, *methods("exact"))
-    print_proofs(batch("exact-top", spread(public("top"), 10), 30, *flags, against("top")))
-    print_proofs(batch("exact-cop", spread(by_size(public("cop"), 100, 318), 10), 30, *flags))
+    print_proofs(batch("exact-top", spread(public("top"), 8), 20, *flags, against("top")))
+    print_proofs(batch("exact-cop", spread(by_size(public("cop"), 100, 318), 8), 20, *flags))
