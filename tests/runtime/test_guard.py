@@ -29,6 +29,7 @@ from support import (
 
 pytestmark = pytest.mark.timed
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc, /dev/full or affinity")
+starts_quickly = not_on_windows("under Wine, the imports alone take nearly a second")
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -61,7 +62,10 @@ def solvers_of(process):
     return [int(pid) for task in tasks for pid in task.read_text().split()]
 
 
-@pytest.mark.parametrize(("seconds", "method"), [(1, "auto"), (2, "auto"), (2, "exact")])
+@pytest.mark.parametrize(
+    ("seconds", "method"),
+    [pytest.param(1, "auto", marks=starts_quickly), (2, "auto"), (2, "exact")],
+)
 def test_2500_nodes_end_within_the_limit(seconds, method):
     write(course.generate(clusters=1000, nodes=2500, apart=True), Path("big.txt"))
     run, wall = timed(COMMAND, "-f", "big.txt", "-t", seconds, "--method", method, "--json")
