@@ -1,6 +1,7 @@
 """Days of real crews: home care, and orienteering with time windows."""
 
 from dataclasses import replace
+from statistics import fmean
 
 import clutopss
 from clutopss.generators.day import generate
@@ -64,14 +65,13 @@ def toptw_pyvrp() -> None:
 
 
 def day_steps() -> None:
-    """What an iteration costs at ten times the visits, on routes of the same length."""
+    """What a day costs at ten times the visits, on routes of the same length."""
     for clusters in (750, 7500):
         day, seconds = generate(seed=101, clusters=clusters), []
-        for iterations in (20_000, 40_000):
-            result = clutopss.solve(
-                day, 600, iterations=iterations, threads=1, operators=["anneal"]
-            )
-            seconds.append(result.operators[0].seconds)
-        first = clutopss.solve(day, 10, threads=2, on_improvement=lambda best: True).history[0][0]
-        each = 1000 * (seconds[1] - seconds[0]) / 20_000
+        for iterations in (10_000, 40_000):
+            seconds.append(clutopss.solve(day, 600, iterations=iterations, threads=1).seconds)
+        each = 1000 * (seconds[1] - seconds[0]) / 30_000
+        file = saved(f"day-{clusters}.json", day)
+        runs = batch(file.stem, [file], 4, *TWO_THREADS, "--runs", 3)
+        first = fmean(run.history[0][0] for run in runs)
         print(f"=> {day.size - 2} visits: {each:.3f} ms an iteration, routes after {first:.2f} s")

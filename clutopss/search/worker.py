@@ -22,8 +22,8 @@ FEWEST_SLICES = 20
 """The temperature falls in at least this many steps."""
 LAST_SHARE = 0.995
 """An anneal must be cold by this share of the budget."""
-OFFER_PAUSE = 0.02
-"""The share of the budget between two offers to the checker, which takes time on long routes."""
+OFFER_PAUSE, PAUSE_FACTOR = 0.02, 15
+"""Between two offers to the checker: a share of the budget, or a multiple of what the last took."""
 PATIENCE_SHARE = 0.7
 """A hot anneal improves nothing, so it must be cold well before the user's patience ends."""
 REST_SECONDS = 0.01
@@ -137,12 +137,16 @@ class Worker:
         return engine.best() if engine.profit >= 0 else None
 
     def offer(self, found: Individual) -> None:
+        began = self.budget.used
         with self.shared.locks[Run]:
             before = max(self.run.incumbent.profit, 0.0)
             self.run.offer_if_better(found.stops, found.profit)
             if (gain := self.run.incumbent.profit - before) > 0:
                 self.run.statistics.credit(self.index, gain)
-        self._next_offer = self.budget.used + OFFER_PAUSE
+        cost = self.budget.used - began
+        if self.budget.counted:  # in a day, checking a visit takes about as long as a step
+            cost = sum(map(len, found.stops)) / max(self.budget.total_steps, 1)
+        self._next_offer = began + max(OFFER_PAUSE, PAUSE_FACTOR * cost)
 
     def rest(self) -> None:
         """No operator is ready."""

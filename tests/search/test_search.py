@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 from itertools import chain
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -235,3 +236,23 @@ def test_a_child_of_two_plans_keeps_every_rule_and_has_only_their_visits(seed):
     child = cross_days(engine, *parents, Random(seed))
     assert judge(day, child)
     assert {*chain(*child)} <= {*chain(*parents[0], *parents[1])}
+
+
+def test_a_slow_checker_leaves_most_of_an_anneal_to_the_search(monkeypatch):
+    """The clock is scripted: a slice takes 0.1% of the budget and improves, and a check 5%."""
+    worker, spent = worker_of(course.generate(clusters=10)), {"search": 0.0, "check": 0.0}
+
+    def spend(on, share):
+        spent[on] += share
+
+    engine = SimpleNamespace(
+        profit=1.0,
+        run=lambda steps, temperature: spend("search", 0.001),
+        best=lambda: worker.pool.best,
+    )
+    worker.budget.counted, worker.budget.allowed = False, None
+    monkeypatch.setattr(type(worker.budget), "used", property(lambda _: sum(spent.values())))
+    monkeypatch.setattr(worker.run, "offer_if_better", lambda *_: spend("check", 0.05))
+    worker.cool(engine, 1e12, 1.0)
+    assert spent["check"] > 0
+    assert spent["search"] > 0.8
