@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from clutopss.model.day import Day
 from clutopss.model.instance import ROUNDING, Instance
@@ -17,6 +17,8 @@ from clutopss.model.timespan import allowance, useful_tmax
 from clutopss.model.travel import Indices, Ticks, lowest
 
 FEW_TICKS = 8
+FEW_VEHICLES = 32
+"""A large fleet's first ones usually show that a team can meet, at a fraction of the cost."""
 RELATED, WAITING_WEIGHT = 48, 0.2
 NEARBY = 3 * RELATED
 """On a large map, a node's related ones are sought among about this many of the nearest."""
@@ -222,7 +224,8 @@ class ScheduleProblem(Problem):
                 return Obstacle(
                     "crews", f"it needs {len(team)} able crews at once, and there {there}"
                 )
-            if not self._can_meet(team):
+            fleet = np.flatnonzero(self.can[team].any(axis=0))
+            if not (self._can_meet(team, fleet[:FEW_VEHICLES]) or self._can_meet(team, fleet)):
                 return Obstacle("shifts", "the able crews' shifts never overlap for long enough")
         if not self._gaps_fit(nodes, self.earliest, self.latest):
             return Obstacle("timing", "its windows or gaps do not fit into the able crews' shifts")
@@ -256,9 +259,9 @@ class ScheduleProblem(Problem):
         if len(team) > 1:
             yield team
 
-    def _can_meet(self, team: list[int]) -> bool:
-        """Whether the first visit has a start for which each visit has a vehicle on duty."""
-        fleet, sites = np.flatnonzero(self.can[team].any(axis=0)), self.site[team, None]
+    def _can_meet(self, team: list[int], fleet: NDArray[np.intp]) -> bool:
+        """Whether the first visit has a start for which each visit has one of these on duty."""
+        sites = self.site[team, None]
         out = self._out(np.take(self.starts, fleet), sites)
         back = self._back(np.take(self.ends, fleet), sites)
         begins, ends = self.shifts[fleet].T
@@ -267,10 +270,10 @@ class ScheduleProblem(Problem):
         first -= np.r_[0, np.cumsum(self.most_gap[team[1:]] + self.slack)][:, None]
         last -= np.r_[0, np.cumsum(self.least_gap[team[1:]] - self.slack)][:, None] - self.slack
         able = self.can[team][:, fleet]
-        starts = np.unique(first[able]).tolist()
+        each_has_one = first.min(axis=1, where=able, initial=np.iinfo(np.int64).max).max()
         return any(
             most_at_once(able & (first <= start) & (start <= last)) == len(team)
-            for start in (*starts[:1], *reversed(starts[1:]))  # one of the ends usually does
+            for start in np.unique(first[able & (first >= each_has_one)]).tolist()
         )
 
 
