@@ -7,6 +7,7 @@ import threading
 import time
 from collections import Counter
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -96,22 +97,24 @@ def test_every_parameter_is_listed_with_its_default_and_its_range():
 
 @pytest.mark.parametrize("parameter", fields(Parameters), ids=lambda parameter: parameter.name)
 def test_every_parameter_changes_the_search(parameter):
-    """With the operator that it belongs to, or else with all."""
+    """With the operator that it belongs to, or else with all. Two courses may end alike by luck."""
     instance, owner = course.generate(seed=1, clusters=60), parameter.name.partition("_")[0]
     alone = owner in OPERATORS and not parameter.name.endswith("_weight")
     backend = "auto" if owner == "repair" else "none"
     options = dict(threads=1, backend=backend, operators=[owner] if alone else None)
 
-    def outcome(**changes):
-        short = {"anneal_length": 0.05, "repair_seconds": 0.01, "repair_nodes": 8}
+    @cache
+    def outcome(seed, **changes):
+        short = {"anneal_length": 0.05, "repair_seconds": 0.01, "repair_nodes": 8} | changes
         result = solve(
-            instance, iterations=3000 if alone else 5000, parameters=short | changes, **options
+            instance, seed=seed, iterations=3000 if alone else 5000, parameters=short, **options
         )
         return result.solution, [(own.name, own.calls) for own in result.operators]
 
-    usual = outcome()
     assert any(
-        outcome(**{parameter.name: end}) != usual for end in reversed(parameter.metadata["range"])
+        outcome(seed, **{parameter.name: end}) != outcome(seed)
+        for seed in range(5)
+        for end in reversed(parameter.metadata["range"])
     )
 
 
