@@ -11,7 +11,7 @@ from clutopss.search.engines import FOCUS, WAITING_PRICE, RoutingEngine
 from clutopss.search.presets import Preset
 from clutopss.search.scale import Scale
 
-FREE_UNTIL = 0.35
+FREE_UNTIL = 0.2
 """The share of a full cooling in which waits cost only their time."""
 LEAST_PENALTY, CEILING = 0.02, (0.2, 3.0)
 """Then the penalty for a wait may rise from and to this many times what its ticks earn."""
