@@ -105,7 +105,7 @@ class Preset:
 
 ORDERED = Preset()
 HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2), looseness=0.4)
-FEW_ORDERED = replace(HARD_TO_TIME, cold=0.013, natural_steps=5000, large_from=0.4)
+FEW_ORDERED = replace(HARD_TO_TIME, natural_steps=5000, large_from=0.4)
 UNORDERED = Preset(
     moves=UNORDERED_MOVES,
     hot=0.9,
