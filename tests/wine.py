@@ -73,7 +73,7 @@ def build_a_copy(setup):
 
 def pytest(*arguments):
     """Wine's Python needs pipes for its standard streams."""
-    command = ["wine", PYTHON / "python.exe", "-m", "pytest", "-q", *arguments]
+    command = ["wine", PYTHON / "python.exe", "-m", "pytest", "-q", "-rfEs", *arguments]
     pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     with subprocess.Popen(command, cwd=COPY, **pipes) as process:
         while piece := process.stdout.read1():
