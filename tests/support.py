@@ -23,6 +23,9 @@ ROOT = Path(__file__).parent.parent
 USUAL_DATA = next(ROOT.parent.glob("shared/data"), ROOT / "data")
 DATA = Path(os.environ.get("CLUTOP_DATA", USUAL_DATA)).absolute()
 WINDOWS = sys.platform == "win32"
+UNDER_WINE = WINDOWS and "WINEPREFIX" in os.environ
+WINE_DELAY = 5 if UNDER_WINE else 0
+"""Seconds to add to a short limit: under Wine, each process spends up to two on its imports."""
 CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "clutopss"]
 RULES = ("sequence", "waiting", "all", "any", "together")

@@ -16,7 +16,7 @@ from clutopss.bench import jobs, records, scores, tables
 from clutopss.bench.gates import Gates
 from clutopss.bench.records import Record, Settings
 
-from support import COMMAND, EXAMPLE, QUICK, ROOT, clutop, not_on_windows, sends_signals
+from support import COMMAND, EXAMPLE, QUICK, ROOT, UNDER_WINE, clutop, not_on_windows, sends_signals
 
 NASTY = "=<b>$x_1$ & [red]|%"
 
@@ -168,6 +168,7 @@ def test_the_regression_gate_fails_a_weakened_search():
     assert all(record.good for record in stored())
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Dask's calibration of the clock may never end under Wine")
 def test_a_cluster_survives_a_lost_worker(hard):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None, "processes": True}

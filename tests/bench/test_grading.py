@@ -18,7 +18,7 @@ from clutopss.bench.records import Record, Settings
 from clutopss.formats.solutions import read_and_check
 from clutopss.formats.values import read_values
 
-from support import CASES, EXAMPLE, QUICK, ROOT, clutop, not_on_windows
+from support import CASES, EXAMPLE, QUICK, ROOT, WINE_DELAY, clutop, not_on_windows
 
 JAVA_TRACE = 'Exception in thread "main" java.lang.IndexError: 7\n\tat A.b(A.java:3)\n\t... 2 more'
 
@@ -29,7 +29,8 @@ def _cases(_own_folder):
 
 
 def team(habit):
-    return f"--solver={habit}=./student.sh {habit} {{file}} {{output}}"
+    student = shlex.join([sys.executable, str(CASES / "bench" / "student.py"), habit])
+    return f"--solver={habit}={student} {{file}} {{output}} {{seconds}}"
 
 
 def python(name, code):
@@ -48,7 +49,8 @@ def marks():
 
 def test_a_class_gets_marks_and_feedback_of_its_own():
     crash = python("crash", f"import sys; print({JAVA_TRACE!r}); sys.exit(1)")
-    run = bench("three", *map(team, ("good", "late", "cheat")), crash, "--max-loss", 1, seconds=1)
+    teams = map(team, ("good", "late", "cheat"))
+    run = bench("three", *teams, crash, "--max-loss", 1, seconds=1 + WINE_DELAY)
     third = str(100 / 3)
     assert marks() == {
         "good": ["pass", "0.0", "0", "0", "0"],
@@ -56,7 +58,7 @@ def test_a_class_gets_marks_and_feedback_of_its_own():
         "cheat": ["fail", third, "0", "1", "0"],
         "crash": ["fail", "100.0", "0", "0", "3"],
     }
-    assert run.returncode == 1 and re.search(r"cheat +fail +33.33 +0 +1 +0", run.stdout)
+    assert run.returncode == 1 and re.search(r"cheat\W+fail\W+33.33\W+0\W+1\W+0", run.stdout)
     assert 'code 1: Exception in thread "main" java.lang.IndexError: 7\n' in run.stdout
     cheat, crashed = (
         Path(f"results/feedback/{name}.md").read_text() for name in ("cheat", "crash")

@@ -19,6 +19,7 @@ from clutopss.generators import course
 from support import (
     COMMAND,
     QUICK,
+    WINE_DELAY,
     clutop,
     has_fifos,
     not_on_windows,
@@ -29,7 +30,7 @@ from support import (
 
 pytestmark = pytest.mark.timed
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc, /dev/full or affinity")
-starts_quickly = not_on_windows("under Wine, the imports alone take nearly a second")
+SHORT = 2 + WINE_DELAY
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -63,8 +64,7 @@ def solvers_of(process):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "method"),
-    [pytest.param(1, "auto", marks=starts_quickly), (2, "auto"), (2, "exact")],
+    ("seconds", "method"), [(1 + WINE_DELAY, "auto"), (SHORT, "auto"), (SHORT, "exact")]
 )
 def test_2500_nodes_end_within_the_limit(seconds, method):
     write(course.generate(clusters=1000, nodes=2500, apart=True), Path("big.txt"))
@@ -118,15 +118,15 @@ def test_a_solver_that_hangs_or_dies_costs_no_solution(large, name, method):
 def test_a_worker_that_crashes_or_hangs_costs_no_solution(hard, fault):
     code = "import time, clutopss.search.operators.anneal as a\n"
     code += f"a.Anneal._from_start = lambda *_: {fault}"
-    run, wall = timed(patched(code), "-f", hard, "-t", 2)
-    assert (run.returncode, wall <= 2, profit_on_disk(hard) > 0) == (0, True, True)
+    run, wall = timed(patched(code), "-f", hard, "-t", SHORT)
+    assert (run.returncode, wall <= SHORT, profit_on_disk(hard) > 0) == (0, True, True)
     assert ("a worker crashed (ZeroDivisionError" in run.stderr) == (fault == "1 / 0")
 
 
 def test_the_system_clock_does_not_matter(hard):
     code = "import itertools, time\ntime.time = itertools.count(2e9, -3600.0).__next__"
-    run, wall = timed(patched(code), "-f", hard, "-t", 2)
-    assert (run.returncode, 1 < wall <= 2) == (0, True)
+    run, wall = timed(patched(code), "-f", hard, "-t", SHORT)
+    assert (run.returncode, 1 < wall <= SHORT) == (0, True)
 
 
 @linux_only
@@ -161,10 +161,10 @@ def test_a_disk_that_fills_up_leaves_a_whole_file(hard, room, code):
 
 
 def test_closed_pipes(hard):
-    process = searching(hard, seconds=2)
+    process = searching(hard, seconds=SHORT)
     process.stdout.close()
     process.stderr.close()
-    assert (process.wait(5), profit_on_disk(hard) > 0) == (0, True)
+    assert (process.wait(SHORT + 3), profit_on_disk(hard) > 0) == (0, True)
 
 
 @not_on_windows("there a reader holds the file, which test_platforms.py covers")

@@ -26,7 +26,7 @@ from clutopss import (
 from clutopss.generators import course
 from clutopss.runtime.parameters import OPERATORS, Parameters, make_parameters
 
-from support import CASES, QUICK, ROOT, clutop, tiny
+from support import CASES, QUICK, ROOT, WINE_DELAY, clutop, tiny
 
 SEARCH = {"iterations": 3000, "threads": 1, "backend": "none"}
 STARTS = {"convoy", "sketch", "trials"}
@@ -62,7 +62,8 @@ def test_a_day_takes_them_too(operator):
 @pytest.mark.timed
 @pytest.mark.parametrize(("file", "threads"), [("hard", 1), ("hard", 2), ("large", 2)])
 def test_in_five_seconds_all_that_is_promised_has_turns(file, threads, request):
-    run = clutop("-f", request.getfixturevalue(file), "-t", 5, "--threads", threads, "--json")
+    flags = ("-t", 5 + WINE_DELAY, "--threads", threads, "--json")
+    run = clutop("-f", request.getfixturevalue(file), *flags)
     assert {"shake", "tabu", "repair"} <= {
         own["name"] for own in json.loads(run.stdout)["operators"]
     }
