@@ -1,19 +1,16 @@
 """The entry point of the `clutop` command."""
 
-import gc
 import os
 
 from clutopss.runtime import signals
+from clutopss.runtime.garbage import uncollected
 
 
 def main() -> None:
     signals.catch()  # before the slow imports, so that an early signal still leaves a solution
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin at start-up
-    gc.disable()  # importing makes many objects, and no garbage
-    from clutopss.cli.entry import run
-
-    gc.freeze()
-    gc.enable()
+    with uncollected():
+        from clutopss.cli.entry import run
     run()
 
 

@@ -25,6 +25,7 @@ from clutopss.model.whole_day import whole_rows
 from clutopss.result import Result, result_of
 from clutopss.runtime import signals
 from clutopss.runtime.clock import process_start
+from clutopss.runtime.garbage import uncollected
 from clutopss.runtime.run import Run
 from clutopss.runtime.saver import Saver
 from clutopss.runtime.statistics import OperatorStatistics
@@ -82,7 +83,8 @@ def execute(
     started = process_start()
     # Python needs a good part of a second to start, and a late file is better than none.
     watchdog = Watchdog(started + max(seconds, SHORTEST_GUARD))
-    instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
+    with uncollected():
+        instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     prepare = partial(solving.prepare, method=method, options=options, started=started)
     if initial:
         run, old_rows = run_from(
