@@ -74,7 +74,7 @@ def operators() -> None:
     files, flags = public("course"), (*ONE_THREAD, against("course"), "--stop-at-benchmark")
     batch("greedy", files, 10, *flags, "--operators=repair", "--iterations=0")
     lists = ("shake,tabu", "shake,tabu,repair", "repair")
-    batch("operators", files, 10, *flags, *(f"--operators={names}" for names in lists))
+    batch("operators", files, 10, "--runs", 3, *flags, *(f"--operators={names}" for names in lists))
 
 
 def shapes() -> None:
