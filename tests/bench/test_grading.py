@@ -58,7 +58,8 @@ def test_a_class_gets_marks_and_feedback_of_its_own():
         "cheat": ["fail", third, "0", "1", "0"],
         "crash": ["fail", "100.0", "0", "0", "3"],
     }
-    assert run.returncode == 1 and re.search(r"cheat\W+fail\W+33.33\W+0\W+1\W+0", run.stdout)
+    table = re.sub("[|│]", " ", run.stdout)  # an old Windows console gets lines between columns
+    assert run.returncode == 1 and re.search(r"cheat +fail +33.33 +0 +1 +0", table)
     assert 'code 1: Exception in thread "main" java.lang.IndexError: 7\n' in run.stdout
     cheat, crashed = (
         Path(f"results/feedback/{name}.md").read_text() for name in ("cheat", "crash")
