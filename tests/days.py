@@ -11,7 +11,7 @@ from functools import cache
 from itertools import combinations_with_replacement, pairwise, permutations, product
 from random import Random
 
-from clutopss import Break, Day, Job, Place, Vehicle, Visit
+from clutopss import Break, Day, Job, Place, Vehicle, Visit, solve
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.model.breaks import BREAK
@@ -88,6 +88,54 @@ def ruled_day(seed, visits=4, roads=True):
         for job in day.jobs
     ]
     return day.replace(vehicles=list(map(crew, day.fleet)), clusters=jobs)
+
+
+@cache
+def edge_day(seed):
+    """A ruled day pushed to the edges: exact fits, zeros, empty lists, rings and late origins."""
+    day, rng = ruled_day(seed, 3), Random(f"edges {seed}")
+    later = rng.choice((0, 0, 0, 1000, 100_000))
+
+    def moved(span):
+        return span and tuple(None if at is None else float(exact(at) + later) for at in span)
+
+    def crew(vehicle):
+        breaks, (begins, ends) = [], vehicle.shift
+        if rng.random() < 0.6:  # each break can start only as the one before it ends
+            free = begins = rng.choice((0, exact(begins)))
+            for _ in range(rng.choice((1, 2, 2, 3) if vehicle is day.fleet[0] else (1, 1, 2))):
+                duration = Fraction(rng.choice((0, 1, 2, 3, 7)), rng.choice((10, 10, 3)))
+                window = rng.choice((free, begins)), free + rng.choice((0, 0, 0, 1))
+                breaks.append(Break(moved(tuple(map(float, window))), float(duration)))
+                free += duration
+            ends = rng.choice((ends, ends, ends, float(free)))
+            ends = ends and max(ends, float(free))
+        if rng.random() < 0.1:
+            ends = begins
+        return replace(
+            vehicle,
+            shift=moved((float(begins), ends and float(ends))),
+            breaks=breaks,
+            capacity=rng.choice((None, 0, 0.3, 0.1 + 0.2)),
+            skills=rng.choice((vehicle.skills, None, None, (), ("z", "x"))),
+        )
+
+    def visit(given):
+        return replace(
+            given,
+            duration=rng.choice((given.duration, given.duration, 0)),
+            window=moved(given.window),
+            windows=given.windows and list(map(moved, given.windows)),
+            vehicles=() if rng.random() < 0.05 else given.vehicles,
+        )
+
+    travel = day.travel
+    if rng.random() < 0.3:
+        travel = [
+            [rng.randrange(3) if b == (a + 1) % 4 else None for b in range(4)] for a in range(4)
+        ]
+    jobs = [replace(job, visits=list(map(visit, job.visits))) for job in day.jobs]
+    return day.replace(vehicles=list(map(crew, day.fleet)), clusters=jobs, travel=travel)
 
 
 def team_day(seed, jobs, vehicles, largest, shift=120):
@@ -224,8 +272,11 @@ def best_plan(day):
     return best and best[:2], {node for verdict in verdicts for node in verdict[2]}
 
 
-def run_case(seed, with_rules=False):
-    day = ruled_day(seed) if with_rules else tiny_day(seed, 4 + seed % 2)
+KINDS = {"plain": lambda seed: tiny_day(seed, 4 + seed % 2), "rules": ruled_day, "edges": edge_day}
+
+
+def run_case(seed, kind="plain"):
+    day = KINDS[kind](seed)
     (best, servable), run = best_plan(day), run_of(day)
     optimum = best[0] if best else -math.inf
     for cluster in run.problem.obstacles:
@@ -233,10 +284,18 @@ def run_case(seed, with_rules=False):
     assert knapsack_bound(run.problem) >= optimum, f"seed {seed}: the cheap bound is too low"
     strategy.direct(run)
     assert run.proved and run.profit == optimum, f"seed {seed}: {run.profit}, not {optimum}"
+    if optimum > 0:
+        found = solve(day, iterations=300, threads=1, backend="none", seed=seed)
+        assert found.profit > 0, f"seed {seed}: the search serves nothing"
 
 
 if __name__ == "__main__":
-    for seed in range(int(sys.argv[1]), int(sys.argv[2])):
-        run_case(seed)
-        run_case(seed, with_rules=True)
-    print("none wrong")
+    wrong = 0
+    for seed, kind in product(range(int(sys.argv[1]), int(sys.argv[2])), sys.argv[3:] or KINDS):
+        try:
+            run_case(seed, kind)
+        except Exception as error:
+            wrong += 1
+            print(f"seed {seed}, {kind}: {error!r}", flush=True)
+    print(wrong, "wrong")
+    sys.exit(wrong > 0)

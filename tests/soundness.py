@@ -11,10 +11,11 @@ from random import Random
 
 import numpy as np
 
-from clutopss import Cluster, Instance
+from clutopss import Cluster, Instance, solve
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.methods import problems_of
+from clutopss.model.instance import BenchmarkInstance
 from clutopss.model.schedule_problem import problem_of
 from clutopss.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
 
@@ -32,8 +33,17 @@ PROFITS = (
 )
 
 
+def ring(rng, size, unit):
+    """Travel times with one road out of each node, which leads round from the start to the end."""
+    travel = np.full((size, size), math.inf)
+    for a, b in pairwise((0, *rng.sample(range(1, size - 1), size - 2), size - 1)):
+        travel[a, b] = rng.choice((0, 1, 1, 2)) * unit
+    travel[0, -1] = rng.choice((0, math.inf))
+    return travel
+
+
 def awkward_instance(seed):
-    """Any matrix or shared points, times of 0, fractions, and profits of every scale."""
+    """Every field that an instance has, at its edge values too."""
     rng = Random(seed)
     rule, unit, profit = RULES[seed % len(RULES)], rng.choice(TIME_UNITS), rng.choice(PROFITS)
     vehicles = rng.choice((1, 2, 2, 3))
@@ -44,6 +54,11 @@ def awkward_instance(seed):
         groups.append(nodes[: rng.randint(1, largest)])
         del nodes[: len(groups[-1])]
     points = [(rng.randint(0, 4) * unit, rng.randint(0, 2) * unit) for _ in range(size)]
+    if len(groups) > 1 and rng.random() < 0.1:
+        del groups[rng.randrange(len(groups))]  # its nodes are in no cluster
+    if rule == "all" and largest > 1:
+        for _ in range(rng.choice((0, 0, 1, 4))):
+            groups.append(rng.sample(range(1, customers + 1), rng.randint(1, customers)))
     lengths = rng.choice(((0,), (0, 0, 1, 2), (1, 2), (0, 1e-9, 1e-12, 1)))
     durations = [0, *(rng.choice(lengths) * unit for _ in range(customers)), 0]
     if rng.random() < 0.4:
@@ -54,25 +69,37 @@ def awkward_instance(seed):
         elif rng.random() < 0.6:
             for node in group:
                 points[node] = points[group[0]]
-                durations[node] = durations[group[0] if rule == "together" else node]
+                if rule == "together" and rng.random() < 0.9:
+                    durations[node] = durations[group[0]]
     fields = {"coordinates": points, "metric": "euclidean"}
     if unit == 1:
-        fields["metric"] = rng.choice(("truncated", "rounded", "ceiling", "euclidean"))
+        fields["metric"] = rng.choice(("truncated", "rounded", "ceiling", "euclidean", "att"))
+        if rng.random() < 0.1:  # a minute of latitude is about 2 km
+            fields = {"coordinates": np.array(points) / 100, "metric": "geographic"}
     if rng.random() < 0.5:
-        legs = rng.choice(((0, 1, 2, 3, 5, 99), (0, 0, 1, 4), (1, 2, 3, 4)))
+        legs = rng.choice(((0, 1, 2, 3, 5, 99), (0, 0, 1, 4), (1, 2, 3, 4), (0, 1, 2, math.inf)))
         travel = np.array([[rng.choice(legs) * unit for _ in points] for _ in points])
-        fields = {"travel": rng.choice((travel, np.minimum(travel, travel.T)))}
+        one_way = ring(rng, size, unit)
+        fields = {"travel": rng.choice((travel, travel, np.minimum(travel, travel.T), one_way))}
     if rng.random() < 0.5:
         fields["services"] = [rng.randrange(2) for _ in points]
         fields["skills"] = [{v % 2, rng.choice((0, 1, v % 2))} for v in range(vehicles)]
+        if rng.random() < 0.5:  # no vehicle has service 2, and no node needs service 3
+            for node in rng.choice(([0], [-1], [0, -1], [0, 1])):
+                fields["services"][node] = 2
+            fields["skills"][-1] = rng.choice((set(), {3}, {0, 1, 3}, fields["skills"][-1]))
+    kind = Instance
+    if rule in ("all", "any") and rng.random() < 0.1:
+        kind, fields["depot_profit"] = BenchmarkInstance, profit(rng)
 
     def window():
         opens = rng.randint(0, 5)
-        return (opens * unit, (opens + rng.randint(0, 3)) * unit) if rule == "together" else None
+        has_one = rule == "together" and rng.random() < 0.85
+        return (opens * unit, (opens + rng.choice((0, 1, 2, 3, 99))) * unit) if has_one else None
 
-    return Instance(
+    return kind(
         rule="sequence" if rule == "waiting" else rule,
-        allow_waiting=rule == "waiting",
+        allow_waiting=rule == "waiting" or (rule != "sequence" and rng.random() < 0.1),
         clusters=[Cluster(profit(rng), group, window()) for group in groups],
         # At times tmax lies just inside or just outside the checker's allowance for rounding.
         tmax=rng.randint(0, 11) * unit * rng.choice((1, 1, 1, 1 - 8e-12, 1 - 2e-11, 1 - 1e-8)),
@@ -118,15 +145,20 @@ def methods_for(instance):
     return methods
 
 
-def run_case(seed):
+def run_case(seed, instance=None):
     """Raises AssertionError for anything wrong. Returns how often each outcome occurred."""
-    instance, rng, outcomes = awkward_instance(seed), Random(seed), Counter()
+    instance, rng, outcomes = instance or awkward_instance(seed), Random(seed), Counter()
     problem, solutions = problem_of(instance), list(feasible_solutions(instance))
     best = max((profit for profit, _ in solutions), default=-math.inf)
+    if best > instance.depot_profit:
+        found = solve(instance, iterations=300, threads=1, backend="none", seed=seed)
+        assert found.profit > instance.depot_profit, f"seed {seed}: the search serves nothing"
     # Sums of decimal profits that are equal on paper can differ in their last bit.
     least = best - min(problem.profit_step / 2, 4 * math.ulp(max(best, 0)))
     cheap = knapsack_bound(problem)
-    assert cheap >= least, f"seed {seed}: the cheap bound {cheap} is below {best}"
+    assert cheap + instance.depot_profit >= least, (
+        f"seed {seed}: the cheap bound {cheap} is below {best}"
+    )
     if cheap == -math.inf or (cheap == 0 and not problem.must_drive):
         return Counter(["decided by the cheap bound"])
     starts = [[[]] * instance.vehicles, *(stops for profit, stops in solutions if profit < best)]
@@ -136,9 +168,9 @@ def run_case(seed):
             method(run)
             case = f"seed {seed}, {name} on {backend}"
             assert run.incumbent.bound >= least, f"{case}: a bound below {best}"
-            assert run.profit <= best, f"{case}: above {best}"
+            assert run.incumbent.profit <= best, f"{case}: above {best}"
             if run.proved:
-                assert run.profit >= least, f"{case}: a false proof of {run.profit}"
+                assert run.incumbent.profit >= least, f"{case}: a false proof of {run.profit}"
             outcomes["proved" if run.proved else f"open: {case}"] += 1
     return outcomes
 

@@ -148,10 +148,7 @@ class Day(Instance):
 
     def can_rest(self, vehicle: int) -> bool:
         """Whether its breaks fit into its shift. If not, it stays at home."""
-        return all(
-            opens <= closes + allowance(opens, self.origin) / 4
-            for opens, closes, _ in self.rests[vehicle]
-        )
+        return all(opens <= closes for opens, closes, _ in self.rests[vehicle])
 
     def windows_at(self, node: int) -> Sequence[tuple[float, float]]:
         return self.several_windows.get(node) or [tuple(self.windows[node].tolist())]
@@ -297,7 +294,14 @@ def _rests(vehicle: Vehicle) -> tuple[Rest, ...]:
         free = opens[-1] + rest.duration
     for rest in reversed(vehicle.breaks):
         closes.append(due := min(due - rest.duration, closed(rest.window)[1]))
-    return tuple(map(Rest, opens, reversed(closes), (rest.duration for rest in vehicle.breaks)))
+    closes.reverse()
+    # Whether they fit is judged forwards, as the checker does. Going backwards subtracts, and
+    # leaves a break that fits exactly with a window that closes just before it opens.
+    limits = [*(closed(rest.window)[1] for rest in vehicle.breaks), closed(vehicle.shift)[1]]
+    begins = closed(vehicle.shift)[0]
+    if all(at <= limit + allowance(at, begins) for at, limit in zip([*opens, free], limits)):
+        closes = list(map(max, opens, closes))
+    return tuple(map(Rest, opens, closes, (rest.duration for rest in vehicle.breaks)))
 
 
 def _has_clock_times(day: Day) -> bool:

@@ -269,4 +269,6 @@ class Problem(ABC):
         samples = {service: node for node, service in enumerate(services)}
         rows = [[self.instance.has_skill(v, node) for v in fleet] for node in samples.values()]
         row_of = {service: row for row, service in enumerate(samples)}
-        return np.array(rows, np.bool_)[[row_of[service] for service in services]]
+        can = np.array(rows, np.bool_)[[row_of[service] for service in services]]
+        can[[0, -1]] = True  # every vehicle passes the depots, whatever service they are given
+        return can

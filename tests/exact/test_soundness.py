@@ -21,9 +21,32 @@ def test_exact_methods_agree_with_brute_force(first):
         assert set(run_case(seed)) <= {"proved", "decided by the cheap bound"}
 
 
-@pytest.mark.parametrize("seed", (1117, 6236, 6866, 10816, 17117, 19431))
-def test_sevenths_scips_cutoff_and_large_gains_in_cp_sat(seed):
-    assert set(run_case(seed)) == {"proved"}
+@pytest.mark.parametrize("file", sorted(CASES.glob("proof-*.json")), ids=lambda file: file.stem)
+def test_profits_that_are_hard_on_a_solvers_tolerances(file):
+    for seed in range(2):
+        assert set(run_case(seed, read(file))) == {"proved"}
+
+
+@pytest.mark.parametrize("method", ("auto", "exact", "cp-sat"))
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("stoptw-depot-service", 5),
+        ("stoptw-depot-service-ring", 5),
+        ("breaks-round", 8),
+        ("breaks-round-required", 8),
+        ("detour", 0),
+    ],
+)
+def test_depots_services_exact_breaks_and_nodes_in_no_cluster(name, optimum, method):
+    result = solve(read(CASES / f"{name}.json"), method=method, threads=1)
+    assert (result.profit, result.status) == (optimum, "optimal")
+
+
+def test_a_detour_may_lead_through_a_cluster_that_pays_nothing():
+    instance = read(CASES / "detour.json")
+    instance = instance.replace(clusters=[*instance.clusters, Cluster(0, (1,))])
+    assert solve(instance, method="exact", iterations=10, threads=1).profit == 8
 
 
 @pytest.mark.parametrize("backend", ("auto", "ortools"))
@@ -87,7 +110,3 @@ def test_dropping_a_tiny_coefficient_widens_the_row():
     x, y, z = model.column(), model.column(1000), model.column(10)
     row = model.cleaned(between(0, [(x, 1), (y, -1e-7), (z, 1e-7)], 1))
     assert (row.terms, (row.lower, row.upper)) == ({x: 1}, pytest.approx((-1e-6, 1.0001)))
-
-
-def test_a_start_may_visit_a_customer_who_pays_nothing():
-    assert set(run_case(867)) == {"proved"}

@@ -24,7 +24,7 @@ from clutopss.model.checker import timed_and_checked
 from clutopss.model.solution import stops_of
 from clutopss.model.timing import schedule
 
-from days import all_routes, judge, ruled_day, run_case, tiny_day
+from days import KINDS, all_routes, judge, ruled_day, run_case, tiny_day
 from support import QUICK, ROOT, clutop
 
 EXAMPLE = ROOT / "instances" / "renovation-day.json"
@@ -58,11 +58,11 @@ def test_routes_alone_are_feasible_exactly_where_some_legs_suit_their_breaks(see
         assert check(day, Solution(routes)).feasible == expected, routes
 
 
-@pytest.mark.parametrize("first", range(0, 60, 10))
+@pytest.mark.parametrize("first", range(0, 40, 10))
 def test_proofs_bounds_and_reasons_agree_with_brute_force(first):
     for seed in range(first, first + 10):
-        run_case(seed)
-        run_case(seed, with_rules=True)
+        for kind in KINDS:
+            run_case(seed, kind)
 
 
 @pytest.mark.parametrize("method", ("auto", "exact", "cp-sat"))
