@@ -6,6 +6,7 @@ from clutopss.runtime.cores import usable_cores
 from clutopss.runtime.run import Run
 from clutopss.search.operators.table import operators_for
 from clutopss.search.selector import Selector
+from clutopss.search.starts.backtracking import Backtracking
 from clutopss.search.starts.first import first_individual
 from clutopss.search.worker import Shared, Worker
 
@@ -26,6 +27,7 @@ def search(run: Run, interlude: Interlude | None = None) -> None:
 def _work(worker: Worker, interlude: Interlude | None) -> None:
     pool, budget = worker.pool, worker.budget
     selector = Selector(operators_for(worker), worker.parameters)
+    backtracking = Backtracking(worker)
     while not budget.spent:
         if operator := selector.choose():
             parent = pool.pick(worker.rng, breadth=1 - budget.used)
@@ -34,5 +36,7 @@ def _work(worker: Worker, interlude: Interlude | None) -> None:
             selector.learn(operator, earned, cost)
         else:
             worker.rest()
+        if not worker.index:
+            backtracking.take_turn()
         if interlude:
             interlude(worker)

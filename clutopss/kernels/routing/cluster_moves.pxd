@@ -38,3 +38,4 @@ cdef class ClusterMoves:
     cdef int _unserved(self) noexcept nogil
     cdef inline int _any_unserved(self) noexcept nogil
     cdef int _near(self, int cluster, bint served) noexcept nogil
+    cdef void _drop_all_that_need(self, int node) noexcept nogil

@@ -71,8 +71,18 @@ class ClusterMoves:
                     vehicle >= 0 and self.routes.owner[node] == vehicle
                 ):
                     self.state.drop(cluster)
+                    if self.routes.owner[node] >= 0:
+                        self._drop_all_that_need(node)
                     return self.state.accepts(-1e300)
         return False
+
+    def _drop_all_that_need(self, node: int) -> None:
+        """Where clusters overlap, a node leaves its route only with the last of them."""
+        for k in range(self.state.served_count):
+            cluster = self.state.order[k]
+            for member in range(self.state.first[cluster], self.state.first[cluster + 1]):
+                if self.state.members[member] == node and self.state.served[cluster]:
+                    self.state.drop(cluster)
 
     def exchange(self, threshold: float) -> bool:
         """One or two clusters for one or two others."""

@@ -13,23 +13,31 @@ from clutopss.search.presets import preset_for
 from clutopss.search.scale import calibrate
 from clutopss.search.starts.greedy import greedy_routes
 
+INSERTION_ROUNDS = 1000
+"""Without waiting, an insertion seldom fits at once, so each cluster gets this many moves."""
+
 
 def first_individual(run: Run) -> Individual:
     """The user's solution if there is one, and else greedy routes if no anneal need come first."""
     if run.options.chooses_operators and not any(run.stops):
-        run.offer(_inserted(run) if run.problem.has_windows else greedy_routes(run.instance))
+        if not run.problem.has_windows:
+            run.offer(greedy_routes(run.instance))
+        if not all(run.stops):  # the greedy routes leave out what needs several vehicles
+            run.offer(_inserted(run))
     known = run.incumbent.old_routes if not run.incumbent.best else None
     return individual_of(run.problem, known or run.stops)
 
 
 def _inserted(run: Run) -> Stops:
-    """With windows: each cluster about once, by the anneal's insertion at its coldest."""
+    """Return the best routes with further clusters inserted, by the anneal at its coldest."""
     problem = run.problem
     preset = preset_for(problem, 0)
     engine = make_engine(problem, preset, run.seed_for())
     engine.restart(run.stops, calibrate(problem, run.stops))
-    engine.run(len(problem.candidates), preset.cold)
-    return engine.best().stops
+    for _ in range(1 if problem.has_windows else INSERTION_ROUNDS):
+        if not run.finished:
+            engine.run(len(problem.candidates), preset.cold)
+    return engine.best().stops if engine.profit >= 0 or problem.has_windows else run.stops
 
 
 def individual_of(problem: Problem, stops: Stops) -> Individual:
