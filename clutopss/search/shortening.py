@@ -30,7 +30,7 @@ def _anneal(shared: Shared, index: int) -> None:
     worker, run = Worker(shared, index), shared.run
     problem, stops, best = run.problem, run.stops, run.incumbent.best
     assert best
-    visits = count_visits(stops)
+    visits, worker.is_shortening = count_visits(stops), True
     worker.preset = replace(
         worker.preset,
         moves={**worker.preset.moves, "add": 0, "drop": 0},
@@ -58,8 +58,8 @@ def _anneal(shared: Shared, index: int) -> None:
         engine.restart(run.stops, scale)
         steps = iterations * worker.preset.steps_per_iteration
         with run.statistics.call("shorten", index, run.incumbent.profit):
-            worker.cool(engine, steps, HOT, offers=False)
+            worker.cool(engine, steps, HOT)
         if engine.profit >= 0:
-            run.offer(engine.best().stops)
+            worker.offer(engine.best())
         in_vain = in_vain + iterations if run.incumbent.best is best else 0
         iterations = min(2 * iterations, patience // 3 + 1)

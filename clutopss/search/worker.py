@@ -27,6 +27,10 @@ OFFER_PAUSE, PAUSE_FACTOR = 0.02, 15
 PATIENCE_SHARE = 0.7
 """A hot anneal improves nothing, so it must be cold well before the user's patience ends."""
 REST_SECONDS = 0.01
+LAST_OFFERS = 4
+"""An anneal ends this many offers' time before the deadline, so that its result arrives."""
+MOST_FORCING_ROUNDS = 200
+"""How many short, cold anneals may try to make the last state of an anneal feasible."""
 
 
 class Shared:
@@ -53,7 +57,8 @@ class Worker:
         self.budget = Budget(self.run, self.preset.steps_per_iteration)
         self.is_large = self.has_annealed_long = False
         self._engines: dict[bool, Engine] = {}
-        self._next_offer = 0.0
+        self.is_shortening = False
+        self._next_offer = self._time_for_last_offer = 0.0
 
     @property
     def anneal_steps(self) -> float:
@@ -113,19 +118,29 @@ class Worker:
         while progress < 1 and not budget.spent:
             done += 1
             # If time runs short, cool faster rather than stop while hot.
+            room = max(min(room, 1 - self._time_for_last_offer - began), 1 - LAST_SHARE)
             progress = min(max(done / slices, (budget.used - began) / room), 1.0)
             temperature = start * (end / start) ** progress
             announce(temperature)
             with budget.taking(width):
                 engine.run(width, temperature)
-            if offers and engine.profit > max(self.run.profit, -1):
-                if engine.profit >= self.run.enough or budget.used >= self._next_offer:
-                    self.offer(engine.best())
+            if offers and self._is_offer_due(engine):
+                self.offer(engine.best())
+
+    def _is_offer_due(self, engine: Engine) -> bool:
+        """Whether the checker should see the engine's best solution now, in mid-anneal."""
+        is_rested = self.budget.used >= self._next_offer
+        if self.is_shortening:
+            return is_rested and engine.profit >= 0
+        is_better = engine.profit > max(self.run.profit, -1)
+        return is_better and (is_rested or engine.profit >= self.run.enough)
 
     def best_of(self, engine: Engine) -> Individual | None:
         """On a large problem an anneal may never meet a state that keeps all rules at once."""
         steps, growing = self.preset.slice_steps // 4, False
-        while isinstance(engine, RoutingEngine) and not self.budget.spent:
+        for _ in range(MOST_FORCING_ROUNDS):
+            if self.budget.spent or not isinstance(engine, RoutingEngine):
+                break
             if not (growing or engine.is_far_from_feasible):
                 break
             before = engine.profit
@@ -140,12 +155,17 @@ class Worker:
         began = self.budget.used
         with self.shared.locks[Run]:
             before = max(self.run.incumbent.profit, 0.0)
-            self.run.offer_if_better(found.stops, found.profit)
+            if self.is_shortening:
+                self.run.offer(found.stops)
+            else:
+                self.run.offer_if_better(found.stops, found.profit)
             if (gain := self.run.incumbent.profit - before) > 0:
                 self.run.statistics.credit(self.index, gain)
         cost = self.budget.used - began
         if self.budget.counted:  # in a day, checking a visit takes about as long as a step
             cost = sum(map(len, found.stops)) / max(self.budget.total_steps, 1)
+        else:
+            self._time_for_last_offer = LAST_OFFERS * cost
         self._next_offer = began + max(OFFER_PAUSE, PAUSE_FACTOR * cost)
 
     def rest(self) -> None:
