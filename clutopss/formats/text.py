@@ -11,14 +11,16 @@ from os import PathLike
 from pathlib import Path
 from typing import IO
 
-from charset_normalizer import from_bytes
+import chardet
 
 from clutopss.model.errors import InputError
 
 FilePath = str | PathLike[str]
 
 MEGABYTE = 1 << 20
-ENCODINGS = "utf_8 utf_16 utf_16_le utf_16_be utf_32 utf_32_le utf_32_be cp1252".split()
+ENCODINGS = (
+    "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252"
+).split()
 _LINE = re.compile(r"[^\n]+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SEPARATORS = str.maketrans({**dict.fromkeys(';:="|\ufeff\u200b\x1a', " "), "\u2212": "-"})
@@ -183,7 +185,12 @@ def _read_within(file: IO[bytes] | gzip.GzipFile, megabytes: int, path: Path) ->
 
 
 def _decode(data: bytes, source: str) -> str:
-    best = from_bytes(data, cp_isolation=ENCODINGS, preemptive_behaviour=False).best()
-    if best is None or "\0" in str(best):
-        raise InputError(f"{source}: the file is binary, or not text in UTF or Windows-1252")
-    return str(best)
+    found = chardet.detect(
+        data, include_encodings=ENCODINGS, max_bytes=len(data) + 1, compat_names=False
+    )
+    try:
+        if "\0" not in (content := data.decode(found["encoding"] or "utf-8")):
+            return content
+    except UnicodeDecodeError:
+        pass
+    raise InputError(f"{source}: the file is binary, or not text in UTF or Windows-1252")
