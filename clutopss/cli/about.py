@@ -1,7 +1,6 @@
 """The commands that describe this installation, or an instance."""
 
 import json
-import math
 import platform
 import textwrap
 from dataclasses import fields
@@ -72,10 +71,13 @@ def version() -> None:
     if fault := backends.fault_of("gurobi"):
         console.say(f"Gurobi: cannot run ({fault})")
     else:
-        size = backends.gurobi_capacity()
-        licence = (
-            "full licence" if math.isinf(size) else f"licence limited to {size:,.0f} variables"
-        )
+        licence = "a licence of your own, on its own terms"
+        if backends.is_gurobi_for_evaluation():
+            licence = (
+                f"the free licence for {backends.gurobi_capacity():,.0f} variables. It is for "
+                "evaluation outside production, and forbids publishing benchmarks of Gurobi. "
+                "Days use OR-Tools unless you pass --backend gurobi."
+            )
         console.say(f"Gurobi: {installed('gurobipy')}, {licence}")
     fault = backends.fault_of("ortools")
     console.say(f"OR-Tools: {f'cannot run ({fault})' if fault else installed('ortools')}")

@@ -27,6 +27,14 @@ def gurobi_capacity() -> float:
     return gurobi.capacity()
 
 
+def is_gurobi_for_evaluation() -> bool:
+    """Whether the licence is a size-limited one, as in the pip wheel. Raises Unavailable.
+
+    Its terms allow evaluation outside production only, and no published benchmarks of Gurobi.
+    """
+    return gurobi_capacity() < math.inf
+
+
 def fault_of(backend: str) -> str | None:
     """Why the back end cannot run, if it cannot. Asking keeps no licence seat."""
     try:
@@ -57,12 +65,14 @@ def require(backend: str) -> None:
 class Solver:
     """Solves each model with the back end that the user's choice and the licence allow."""
 
-    def __init__(self, backend: str, notify: Callable[[str], None]) -> None:
+    def __init__(self, backend: str, notify: Callable[[str], None], is_real_work: bool) -> None:
+        """Unless Gurobi is named, its licence for evaluation is not used for real work."""
         self._notify, self._named = notify, backend == "gurobi"
         self.capacity = 0.0
         if backend in ("auto", "gurobi"):
             try:
-                self.capacity = gurobi_capacity()
+                if self._named or not (is_real_work and is_gurobi_for_evaluation()):
+                    self.capacity = gurobi_capacity()
             except Unavailable as error:
                 self._fall_back(error)
 
@@ -98,10 +108,10 @@ class Solver:
 
 
 @lru_cache(maxsize=1)
-def _shared(backend: str, notify: Callable[[str], None]) -> Solver:
-    return Solver(backend, notify)
+def _shared(backend: str, notify: Callable[[str], None], is_real_work: bool) -> Solver:
+    return Solver(backend, notify, is_real_work)
 
 
 def solver_for(run: Run) -> Solver:
     """The same one each time, so that it gives each notice once."""
-    return _shared(run.options.backend, run.notify)
+    return _shared(run.options.backend, run.notify, run.instance.rule == "day")

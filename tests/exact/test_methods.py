@@ -101,7 +101,7 @@ def chapter_mip(instance):
             step = instance.durations[heads[i]] + instance.travel_times(heads[i], heads[j])
             model.add(at_most([(x[i, j], 1), (used, -fleet)], 0))
             model.add(at_most([(start[i], 1), (start[j], -1), (used, big)], big - step))
-    return Solver("auto", print).solve(model, Limits()).bound
+    return Solver("auto", print, is_real_work=False).solve(model, Limits()).bound
 
 
 @pytest.mark.parametrize("seed", range(4))

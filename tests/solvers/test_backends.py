@@ -15,7 +15,7 @@ from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.solvers import backends, scip
 from clutopss.solvers.linear import Callbacks, Limits, Model, at_most
 
-from support import COMMAND, clutop, run_of, sends_signals, wait_until
+from support import CASES, COMMAND, clutop, run_of, sends_signals, wait_until
 
 # Every Python process of the run loads this, and logs each environment that it opens and closes.
 SEAT_LOG = """
@@ -100,3 +100,20 @@ def test_a_crash_is_not_blamed_on_scips_harmless_errors(example):
     with SolverProcess(run_of(read(example))) as process, pytest.raises(SolverError) as error:
         process.call(die_after_scips_harmless_errors)
     assert "printing" not in str(error.value)
+
+
+@pytest.mark.skipif(
+    bool(backends.fault_of("gurobi")) or not backends.is_gurobi_for_evaluation(),
+    reason="Gurobi's free licence is not the one in use",
+)
+def test_the_free_licence_is_named_and_leaves_days_to_or_tools(example):
+    def solver_of(file, backend):
+        model = Model()
+        model.objective[model.column()] = 1
+        return (
+            backends.solver_for(run_of(read(file), backend=backend)).solve(model, Limits()).solver
+        )
+
+    assert solver_of(CASES / "day.json", "auto") == "ortools"
+    assert solver_of(CASES / "day.json", "gurobi") == solver_of(example, "auto") == "gurobi"
+    assert "evaluation outside production" in clutop("--version").stdout
