@@ -5,7 +5,7 @@ from statistics import fmean
 from matplotlib.figure import Figure
 
 from clutopss.bench.records import Record
-from clutopss.formats.values import read_values
+from clutopss.formats.benchmark_values import read_values
 from clutopss.pictures.style import colour, styled
 
 from harness import (

@@ -11,9 +11,9 @@ from statistics import fmean
 
 from clutopss.bench import records
 from clutopss.bench.records import Record
-from clutopss.bench.scores import scores_of
-from clutopss.formats.instances import instance_name, write
-from clutopss.formats.values import read_values
+from clutopss.bench.reporting.scores import scores_of
+from clutopss.formats.benchmark_values import read_values
+from clutopss.formats.instances.any_format import instance_name, write
 from clutopss.model.instance import Instance
 from clutopss.runtime.cores import usable_cores
 

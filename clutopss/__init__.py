@@ -7,20 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from clutopss.formats.instances import read
-    from clutopss.formats.sol import write_solution
-    from clutopss.formats.solutions import read_solution, write_schedule
+    from clutopss.days.day import Day
+    from clutopss.days.parts import Break, Job, Place, Vehicle, Visit
+    from clutopss.formats.instances.any_format import read
+    from clutopss.formats.solutions.any_format import read_solution, write_schedule
+    from clutopss.formats.solutions.sol import write_solution
     from clutopss.model.checker import Verdict, check
-    from clutopss.model.day import Day
-    from clutopss.model.day_parts import Break, Job, Place, Vehicle, Visit
     from clutopss.model.errors import InputError, NoSolutionError
     from clutopss.model.instance import Cluster, Instance
     from clutopss.model.solution import Solution
-    from clutopss.model.unserved import Unserved
     from clutopss.pictures.solution import plot
-    from clutopss.result import Result
+    from clutopss.plans.unserved import Unserved
     from clutopss.runtime.statistics import OperatorStatistics
-    from clutopss.solving import solve
+    from clutopss.solving.api import solve
+    from clutopss.solving.result import Result
 
 __version__ = "0.2.0"
 __all__ = [
@@ -50,28 +50,28 @@ __all__ = [
 
 # Loaded on first use, so that the command can catch signals before numpy is imported.
 _HOMES = {
-    "Break": "model.day_parts",
+    "Break": "days.parts",
     "Cluster": "model.instance",
-    "Day": "model.day",
+    "Day": "days.day",
     "InputError": "model.errors",
     "Instance": "model.instance",
-    "Job": "model.day_parts",
+    "Job": "days.parts",
     "NoSolutionError": "model.errors",
     "OperatorStatistics": "runtime.statistics",
-    "Place": "model.day_parts",
-    "Result": "result",
+    "Place": "days.parts",
+    "Result": "solving.result",
     "Solution": "model.solution",
-    "Unserved": "model.unserved",
-    "Vehicle": "model.day_parts",
+    "Unserved": "plans.unserved",
+    "Vehicle": "days.parts",
     "Verdict": "model.checker",
-    "Visit": "model.day_parts",
+    "Visit": "days.parts",
     "check": "model.checker",
     "plot": "pictures.solution",
-    "read": "formats.instances",
-    "read_solution": "formats.solutions",
-    "solve": "solving",
-    "write_schedule": "formats.solutions",
-    "write_solution": "formats.sol",
+    "read": "formats.instances.any_format",
+    "read_solution": "formats.solutions.any_format",
+    "solve": "solving.api",
+    "write_schedule": "formats.solutions.any_format",
+    "write_solution": "formats.solutions.sol",
 }
 
 

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from clutopss.formats.instances import write
+from clutopss.formats.instances.any_format import write
 from clutopss.generators import course
 
 from support import EXAMPLE

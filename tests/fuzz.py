@@ -11,9 +11,10 @@ with atheris.instrument_imports(include=["clutopss"]):
     from formats.test_formats import SAMPLES
 
     from clutopss import InputError
-    from clutopss.bench import records, tables
-    from clutopss.formats import solomon, tsplib
-    from clutopss.formats.text import Text
+    from clutopss.bench import records
+    from clutopss.bench.reporting import tables
+    from clutopss.formats.instances import solomon, tsplib
+    from clutopss.formats.io.text import Text
 
 MATRIX = (
     "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"

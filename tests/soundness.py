@@ -14,10 +14,10 @@ import numpy as np
 from clutopss import Cluster, Instance, solve
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
-from clutopss.methods import problems_of
+from clutopss.methods.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
+from clutopss.methods.table import problems_of
 from clutopss.model.instance import BenchmarkInstance
-from clutopss.model.schedule_problem import problem_of
-from clutopss.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
+from clutopss.problems.schedule import problem_of
 
 from support import RULES, profit_of, run_of
 

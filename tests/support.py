@@ -17,7 +17,7 @@ from clutopss.model.timing import schedule
 from clutopss.runtime.run import Options, Run
 from clutopss.search.starts.first import first_individual
 from clutopss.search.worker import Shared, Worker
-from clutopss.solving import make_options
+from clutopss.solving.api import make_options
 
 ROOT = Path(__file__).parent.parent
 USUAL_DATA = next(ROOT.parent.glob("shared/data"), ROOT / "data")

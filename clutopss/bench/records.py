@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_origin, get_type_hints
 
-from clutopss.formats import json_text
-from clutopss.formats.files import write_atomically
-from clutopss.formats.text import Text
+from clutopss.formats.io import json_text
+from clutopss.formats.io.files import write_atomically
+from clutopss.formats.io.text import Text
 from clutopss.runtime.statistics import OperatorStatistics
 
 FORMAT, VERSIONS = "clutop-results", (1, 2)

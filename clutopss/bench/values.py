@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from clutopss.bench import records
-from clutopss.bench.exports import csv_of
-from clutopss.formats import values as value_files
-from clutopss.formats.files import require_writable, write_atomically
-from clutopss.formats.instances import instance_name
-from clutopss.formats.spreadsheet import from_text, rows_below
-from clutopss.formats.text import Text, format_number, read_bytes
+from clutopss.bench.reporting.exports import csv_of
+from clutopss.formats import benchmark_values as value_files
+from clutopss.formats.instances.any_format import instance_name
+from clutopss.formats.io.files import require_writable, write_atomically
+from clutopss.formats.io.spreadsheet import from_text, rows_below
+from clutopss.formats.io.text import Text, format_number, read_bytes
 from clutopss.model.errors import InputError
 
 _RUNS_HEADER = re.compile(

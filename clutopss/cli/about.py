@@ -6,10 +6,11 @@ import textwrap
 from dataclasses import fields
 
 from clutopss import __version__
-from clutopss.cli import console, progress
+from clutopss.cli import console
 from clutopss.cli import options as shared
-from clutopss.formats.instances import read
-from clutopss.methods import METHODS
+from clutopss.cli.solve import progress
+from clutopss.formats.instances.any_format import read
+from clutopss.methods.table import METHODS
 from clutopss.runtime.parameters import Parameters
 from clutopss.solvers import backends
 

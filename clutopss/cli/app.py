@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from clutopss.cli import about, batch, checking, generate, results, solutions, solve
+from clutopss.cli import about, batch, checking, generate, results, solutions
 from clutopss.cli import options as shared
 from clutopss.cli.options import OUTPUT, SEARCH
+from clutopss.cli.solve import command as solve
 from clutopss.model.errors import InputError
 from clutopss.runtime import signals
 

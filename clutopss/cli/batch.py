@@ -13,12 +13,12 @@ from clutopss.cli.steering import parameters_from
 from clutopss.model.errors import InputError
 from clutopss.runtime.cores import usable_cores
 from clutopss.solvers import backends
-from clutopss.solving import make_options, require_time_limit
+from clutopss.solving.api import make_options, require_time_limit
 
 # The bench package is imported late, to keep it out of the main job's time limit.
 if TYPE_CHECKING:
-    from clutopss.bench.programs import Program
-    from clutopss.bench.variants import Variant
+    from clutopss.bench.running.programs import Program
+    from clutopss.bench.running.variants import Variant
 
 GATE, SOLVERS = "Benchmarks and gates", "Other solvers"
 Baseline = Annotated[
@@ -153,14 +153,14 @@ def bench(
     vehicles: shared.Vehicles = None,
 ) -> None:
     """Solve many instances, check each solution, and compare with benchmark values."""
-    from clutopss.bench import pools
-    from clutopss.bench.batch import Batch
-    from clutopss.bench.entries import find_entries
-    from clutopss.bench.gates import Gates
-    from clutopss.bench.programs import Program
     from clutopss.bench.records import Settings
+    from clutopss.bench.reporting.gates import Gates
+    from clutopss.bench.running import pools
+    from clutopss.bench.running.batch import Batch
+    from clutopss.bench.running.entries import find_entries
+    from clutopss.bench.running.programs import Program
     from clutopss.bench.values import highest_values
-    from clutopss.formats.arc_names import compile_names
+    from clutopss.formats.solutions.arc_names import compile_names
 
     require_time_limit(seconds)
     make_options(seed, threads, iterations, backend, None, patience)
@@ -222,8 +222,8 @@ def _solvers(
     values: dict[str, list[object]],
     commands: list[str],
 ) -> dict[str, "Program | Variant"]:
-    from clutopss.bench.programs import PLACEHOLDERS, Program
-    from clutopss.bench.variants import variants_of
+    from clutopss.bench.running.programs import PLACEHOLDERS, Program
+    from clutopss.bench.running.variants import variants_of
 
     if not method_names and (operators or values or not commands):
         method_names = ["auto"]

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import typer
 
 from clutopss.cli import console
-from clutopss.formats.files import write_atomically
-from clutopss.formats.text import printable
+from clutopss.formats.io.files import write_atomically
+from clutopss.formats.io.text import printable
 
 # The bench package is imported late, to keep it out of the main job's time limit.
 if TYPE_CHECKING:
-    from clutopss.bench.batch import Batch
-    from clutopss.bench.pools import Finished
-    from clutopss.bench.tables import Table
+    from clutopss.bench.reporting.tables import Table
+    from clutopss.bench.running.batch import Batch
+    from clutopss.bench.running.pools import Finished
 
 PROGRESS_SECONDS = 3.0
 
@@ -70,7 +70,7 @@ def through_instances(names: list[str], work: str) -> Iterator[str]:
 
 
 def conclude(batch: "Batch", *, has_values: bool) -> None:
-    from clutopss.bench import exports, gates, marks, scores, tables
+    from clutopss.bench.reporting import exports, gates, marks, scores, tables
 
     records, checks = batch.records, gates.checks_of(batch.settings, batch.records)
     graded = marks.marks_of(records, checks)
@@ -113,7 +113,7 @@ def _show(table: "Table") -> None:
     import rich.box
     import rich.table
 
-    from clutopss.bench.tables import TEXT_COLUMNS
+    from clutopss.bench.reporting.tables import TEXT_COLUMNS
 
     shown = rich.table.Table(
         box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True

@@ -9,12 +9,12 @@ import typer
 from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.cli.solutions import read_checked
-from clutopss.formats.day_tables import is_day_folder
-from clutopss.formats.instances import instance_name, read
-from clutopss.formats.solutions import advice_on_times
-from clutopss.formats.text import printable
+from clutopss.days.notices import notices_about
+from clutopss.formats.instances.any_format import instance_name, read
+from clutopss.formats.instances.days.sheet_reader import is_day_folder
+from clutopss.formats.io.text import printable
+from clutopss.formats.solutions.any_format import advice_on_times
 from clutopss.model.errors import InputError
-from clutopss.model.notices import notices_about
 
 MOST_VIOLATIONS = 50
 Result = dict[str, Any]
@@ -74,7 +74,7 @@ def check(
 
 def _pairs(instances: Path, folder: Path) -> list[tuple[Path, list[Path]]]:
     """Each instance with the files of its name; a .sol file goes before any other."""
-    from clutopss.bench.entries import find_entries
+    from clutopss.bench.running.entries import find_entries
 
     files = [entry.path for entry in find_entries([instances], None, lambda notice: None)]
     taken = {file.resolve() for file in files}

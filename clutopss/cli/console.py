@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn
 
-from clutopss.formats.text import printable
+from clutopss.formats.io.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType

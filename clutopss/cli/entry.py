@@ -7,7 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from clutopss.cli import console, solve
+from clutopss.cli import console
+from clutopss.cli.solve import command as solve
 from clutopss.model.errors import InputError, InputErrors, NoSolutionError
 
 # Typer takes a quarter of a second to load, which a short limit cannot spare. So a command of

@@ -7,10 +7,12 @@ from typer import Option
 from typer.models import OptionInfo
 
 from clutopss.cli import console
-from clutopss.cli.progress import describe
-from clutopss.formats import course, instances, native
-from clutopss.formats.files import require_other, require_writable
-from clutopss.formats.text import printable
+from clutopss.cli.solve.progress import describe
+from clutopss.formats.instances import any_format as instances
+from clutopss.formats.instances import course
+from clutopss.formats.instances import json_format as native
+from clutopss.formats.io.files import require_other, require_writable
+from clutopss.formats.io.text import printable
 from clutopss.model.errors import InputError
 from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
 

@@ -9,8 +9,8 @@ from typer import Argument, Option
 from clutopss.cli import console
 from clutopss.cli.batch import Baseline, require_baseline
 from clutopss.cli.batch_output import through_instances
-from clutopss.formats.files import require_writable, write_atomically
-from clutopss.formats.text import printable
+from clutopss.formats.io.files import require_writable, write_atomically
+from clutopss.formats.io.text import printable
 from clutopss.model.errors import InputError
 
 
@@ -28,7 +28,7 @@ def report(
 ) -> None:
     """Analyse a batch's results, as one HTML page or in Markdown or LaTeX."""
     from clutopss.bench import records
-    from clutopss.bench.report import Report
+    from clutopss.bench.reporting.report import Report
 
     folder, (settings, runs) = (
         results if results.is_dir() else results.parent,

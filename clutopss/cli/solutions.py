@@ -7,11 +7,11 @@ from typer import Option
 
 from clutopss.cli import console
 from clutopss.cli import options as shared
-from clutopss.formats.files import require_other, require_writable, write_atomically
-from clutopss.formats.instances import instance_name, read
-from clutopss.formats.old_plans import check_from, moment_of, require_day
-from clutopss.formats.solutions import load, read_and_check
-from clutopss.formats.text import printable
+from clutopss.formats.instances.any_format import instance_name, read
+from clutopss.formats.io.files import require_other, require_writable, write_atomically
+from clutopss.formats.io.text import printable
+from clutopss.formats.solutions.any_format import load, read_and_check
+from clutopss.formats.solutions.old_plans import check_from, moment_of, require_day
 from clutopss.model.checker import Verdict
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance

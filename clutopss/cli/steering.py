@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from clutopss.formats.text import Text
+from clutopss.formats.io.text import Text
 from clutopss.model.errors import InputError
 from clutopss.runtime.parameters import make_parameters
 

@@ -6,7 +6,7 @@ from collections import deque
 from ortools.sat.python import cp_model
 
 from clutopss.exact.models.day_circuits import DayCircuits
-from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.problems.schedule import ScheduleProblem
 from clutopss.runtime.run import Run
 from clutopss.solvers.cp_sat import make_solver
 

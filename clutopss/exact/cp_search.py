@@ -6,8 +6,8 @@ from typing import Protocol
 
 from ortools.sat.python import cp_model
 
-from clutopss.model.gains import CP_TOTAL
 from clutopss.model.solution import Stops
+from clutopss.problems.gains import CP_TOTAL
 from clutopss.runtime.run import Run
 from clutopss.solvers.cp_sat import make_solver
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from clutopss.model.day import Day
-from clutopss.model.problem import Problem
-from clutopss.model.travel import Ticks
+from clutopss.days.day import Day
+from clutopss.problems.problem import Problem
+from clutopss.problems.travel import Ticks
 
 MOST_GROUPS = 12
 

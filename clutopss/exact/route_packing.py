@@ -15,7 +15,7 @@ from clutopss.exact.models.time_windows import Mask, TooLarge, time_windows
 from clutopss.exact.route_bound import RouteBound
 from clutopss.kernels.proof.packing import SetPacking
 from clutopss.model.distances import Floats
-from clutopss.model.travel import Ticks
+from clutopss.problems.travel import Ticks
 from clutopss.solvers.linear import Model, at_most, ones
 from clutopss.solvers.relaxation import Relaxation
 

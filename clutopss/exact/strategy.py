@@ -19,7 +19,7 @@ from clutopss.exact.models.time_windows import TooLarge, time_windows
 from clutopss.exact.route_bound import RouteBound
 from clutopss.exact.route_packing import RoutePacking
 from clutopss.model.distances import Floats
-from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.problems.schedule import ScheduleProblem
 from clutopss.runtime.run import Run
 from clutopss.solvers.linear import Row
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from clutopss.formats.instances import MAX_MEGABYTES, instance_name, with_fleet
-from clutopss.formats.text import Text
-from clutopss.formats.tsplib import parse_map
+from clutopss.formats.instances.any_format import MAX_MEGABYTES, instance_name, with_fleet
+from clutopss.formats.instances.tsplib import parse_map
+from clutopss.formats.io.text import Text
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Cluster, Instance
-from clutopss.model.schedule_problem import problem_of
+from clutopss.problems.schedule import problem_of
 
 KICKS_PER_NODE = 100
 

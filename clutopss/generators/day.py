@@ -3,9 +3,9 @@
 import math
 from random import Random
 
-from clutopss.model.clock import ClockTime
-from clutopss.model.day import MAX_VISITS, Day
-from clutopss.model.day_parts import Break, Job, Place, Vehicle, Visit
+from clutopss.days.clock import ClockTime
+from clutopss.days.day import MAX_VISITS, Day
+from clutopss.days.parts import Break, Job, Place, Vehicle, Visit
 from clutopss.model.errors import InputError
 
 SHIFT, WINDOW, JOBS_A_VEHICLE = (480, 960), 120, 12

@@ -7,9 +7,9 @@ import math
 from pathlib import Path
 from random import Random
 
-from clutopss.formats.instances import MAX_MEGABYTES
-from clutopss.formats.solomon import parse_places
-from clutopss.formats.text import Text
+from clutopss.formats.instances.any_format import MAX_MEGABYTES
+from clutopss.formats.instances.solomon import parse_places
+from clutopss.formats.io.text import Text
 from clutopss.model.errors import InputError
 from clutopss.model.instance import MAX_VEHICLES, Cluster, Instance
 

@@ -4,7 +4,7 @@ import cython
 import numpy as np
 
 from clutopss.model.distances import EARTH_RADIUS_KM
-from clutopss.model.travel import MeasuredTravel, TabledTravel, Ticks, Travel
+from clutopss.problems.travel import MeasuredTravel, TabledTravel, Ticks, Travel
 
 if not cython.compiled:  # the .pxd has C's
     from math import asin, sqrt

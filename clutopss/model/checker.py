@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from clutopss.model import plain
-from clutopss.model.day import Day
-from clutopss.model.day_checker import Exceeds, day_faults
+from clutopss.days.constraints import Exceeds, day_faults
+from clutopss.days.day import Day
+from clutopss.model import arguments
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
 from clutopss.model.timespan import allowance
@@ -63,12 +63,12 @@ def check(instance: Instance, solution: Solution, *, tolerance: float = 0.0) -> 
     Returns:
         A `Verdict`. A broken rule is listed there, and raises nothing.
     """
-    plain.of_type(instance, Instance, "instance")
-    plain.of_type(solution, Solution, "solution")
+    arguments.of_type(instance, Instance, "instance")
+    arguments.of_type(solution, Solution, "solution")
     solution = with_times(instance, solution)
     if broken := tuple(_malformed(instance, solution)):
         return Verdict(0.0, broken)
-    tolerance = plain.number(tolerance, "tolerance")
+    tolerance = arguments.number(tolerance, "tolerance")
     solution = with_breaks(instance, solution, tolerance)
 
     def exceeds(time: float, limit: float) -> bool:

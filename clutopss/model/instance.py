@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clutopss.model import plain
+from clutopss.model import arguments
 from clutopss.model.distances import FORMULAS, METRICS, Floats, Formula
 from clutopss.model.errors import PartError
 from clutopss.model.names import Names
@@ -39,14 +39,16 @@ class Cluster:
     window: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        nodes = plain.items(self.nodes, "nodes")
+        nodes = arguments.items(self.nodes, "nodes")
         vars(self).update(
-            profit=plain.number(self.profit, "profit"),
-            nodes=tuple(plain.whole(node, "each of nodes") for node in nodes),
+            profit=arguments.number(self.profit, "profit"),
+            nodes=tuple(arguments.whole(node, "each of nodes") for node in nodes),
         )
         if self.window is not None:
-            ends = plain.items(self.window, "window")
-            vars(self)["window"] = tuple(plain.number(end, "each end of window") for end in ends)
+            ends = arguments.items(self.window, "window")
+            vars(self)["window"] = tuple(
+                arguments.number(end, "each end of window") for end in ends
+            )
 
 
 class Instance:
@@ -116,25 +118,27 @@ class Instance:
     ) -> None:
         if travel is None and coordinates is None:
             raise PartError("an instance needs travel times or coordinates")
-        rule_name = plain.of_type(rule, str, "rule")
+        rule_name = arguments.of_type(rule, str, "rule")
         vars(self).update(
             clusters=tuple(
-                plain.of_type(cluster, Cluster, "each of clusters")
-                for cluster in plain.items(clusters, "clusters")
+                arguments.of_type(cluster, Cluster, "each of clusters")
+                for cluster in arguments.items(clusters, "clusters")
             ),
-            tmax=plain.number(tmax, "tmax"),
-            vehicles=plain.whole(vehicles, "vehicles"),
-            travel=None if travel is None else plain.roads(travel),
-            coordinates=None if coordinates is None else plain.array(coordinates, "coordinates", 2),
-            metric=plain.of_type(metric, str, "metric"),
+            tmax=arguments.number(tmax, "tmax"),
+            vehicles=arguments.whole(vehicles, "vehicles"),
+            travel=None if travel is None else arguments.roads(travel),
+            coordinates=None
+            if coordinates is None
+            else arguments.array(coordinates, "coordinates", 2),
+            metric=arguments.of_type(metric, str, "metric"),
             services=None if services is None else _labels(services, "services"),
             skills=None if skills is None else _skill_sets(skills),
             rule=rule_name,
-            allow_waiting=plain.flag(allow_waiting, "allow_waiting") or rule_name == "together",
+            allow_waiting=arguments.flag(allow_waiting, "allow_waiting") or rule_name == "together",
             name=str(name),
         )
         durations = np.zeros(self.size) if durations is None else durations
-        vars(self)["durations"] = plain.array(durations, "durations", 1)
+        vars(self)["durations"] = arguments.array(durations, "durations", 1)
         _validate_settings(self)
         _validate_nodes(self)
         _validate_clusters(self)
@@ -236,20 +240,22 @@ class Instance:
 class BenchmarkInstance(Instance):
     """From a file whose depot may pay, and whose `geographic` is degrees.minutes by definition."""
 
-    def __init__(self, *, depot_profit: float = 0, **arguments: Any) -> None:
-        super().__init__(**arguments)
-        vars(self)["depot_profit"] = plain.number(depot_profit, "depot_profit")
+    def __init__(self, *, depot_profit: float = 0, **others: Any) -> None:
+        super().__init__(**others)
+        vars(self)["depot_profit"] = arguments.number(depot_profit, "depot_profit")
         require_amount(self.depot_profit, "the depot's profit", "depot_profit")
 
 
 def _labels(values: object, name: str) -> tuple[Hashable, ...]:
-    return tuple(plain.label(value, f"each of {name}") for value in plain.items(values, name))
+    return tuple(
+        arguments.label(value, f"each of {name}") for value in arguments.items(values, name)
+    )
 
 
 def _skill_sets(skills: object) -> tuple[frozenset[Hashable], ...]:
     return tuple(
         frozenset(_labels(own, f"skills[{vehicle}]"))
-        for vehicle, own in enumerate(plain.items(skills, "skills"))
+        for vehicle, own in enumerate(arguments.items(skills, "skills"))
     )
 
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from clutopss.model import plain
-from clutopss.model.breaks import Spans, marked, visits_of
-from clutopss.model.day import Day
+from clutopss.days.breaks import Spans, marked, visits_of
+from clutopss.days.day import Day
+from clutopss.model import arguments
 from clutopss.model.errors import PartError
 from clutopss.model.instance import Instance
 
@@ -31,15 +31,15 @@ class Solution:
     breaks: tuple[Spans, ...] = ()
 
     def __post_init__(self) -> None:
-        for name, convert in (("routes", plain.whole), ("times", plain.number)):
+        for name, convert in (("routes", arguments.whole), ("times", arguments.number)):
             what = f"each item in {name}"
             vars(self)[name] = tuple(
-                tuple([convert(item, what) for item in plain.items(row, f"each of {name}")])
-                for row in plain.items(getattr(self, name), name)
+                tuple([convert(item, what) for item in arguments.items(row, f"each of {name}")])
+                for row in arguments.items(getattr(self, name), name)
             )
         vars(self)["breaks"] = tuple(
-            tuple(map(_span, plain.items(own, "each of breaks")))
-            for own in plain.items(self.breaks, "breaks")
+            tuple(map(_span, arguments.items(own, "each of breaks")))
+            for own in arguments.items(self.breaks, "breaks")
         )
 
     def breaks_of(self, vehicle: int) -> Spans:
@@ -48,7 +48,9 @@ class Solution:
 
 
 def _span(given: object) -> tuple[float, float]:
-    ends = [plain.number(end, "each time in breaks") for end in plain.items(given, "a break")]
+    ends = [
+        arguments.number(end, "each time in breaks") for end in arguments.items(given, "a break")
+    ]
     if len(ends) != 2:
         raise PartError(f"a break must be a start and an end, not {len(ends)} times", "breaks")
     return ends[0], ends[1]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from clutopss.model.breaks import BREAK, arrival, breaks_by_leg, departure, take_breaks, visits_of
-from clutopss.model.day import Day
+from clutopss.days.breaks import BREAK, arrival, breaks_by_leg, departure, take_breaks, visits_of
+from clutopss.days.day import Day
 from clutopss.model.instance import ROUNDING, Instance
 from clutopss.model.solution import Solution, Stops, stops_of
 from clutopss.model.timespan import allowance

@@ -8,7 +8,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Bbox
 
-from clutopss.formats.text import printable
+from clutopss.formats.io.text import printable
 
 LONGEST, MOST_LABELS, GAP = 24, 1000, 1.0
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 
+from clutopss.days.day import Day
 from clutopss.model.checker import Violation
-from clutopss.model.day import Day
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 from clutopss.pictures.labels import Label, Spot, place_labels

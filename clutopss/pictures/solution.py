@@ -6,16 +6,16 @@ import warnings
 
 from matplotlib.figure import Figure
 
-from clutopss.formats.text import printable
+from clutopss.days.day import Day
+from clutopss.formats.io.text import printable
 from clutopss.model.checker import SOLVER_NOISE, Verdict, check_written, paid_clusters, with_times
-from clutopss.model.day import Day
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution, has_whole_routes
-from clutopss.model.timetable import timetable
 from clutopss.model.timing import schedule, with_breaks
 from clutopss.pictures.route_map import draw_map, name_places
 from clutopss.pictures.style import ALARM, styled, to_bytes
 from clutopss.pictures.timeline import draw_timeline, name_visits
+from clutopss.plans.timetable import timetable
 
 INCHES_A_VEHICLE, MOST_INCHES = 0.36, 30
 WIDE_FROM = 40

@@ -12,14 +12,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from clutopss.formats.text import printable
+from clutopss.days.clock import ClockTime, clock_text
+from clutopss.days.day import Day
+from clutopss.formats.io.text import printable
 from clutopss.model.checker import Violation
-from clutopss.model.clock import ClockTime, clock_text
-from clutopss.model.day import Day
 from clutopss.model.instance import Instance
-from clutopss.model.timetable import Stop
 from clutopss.pictures.labels import Label, Spot, place_labels
 from clutopss.pictures.style import ALARM, FAINT, INK, MOST_ARROWS, arrow, colour, legend_below
+from clutopss.plans.timetable import Stop
 
 BAR, LINK, SHIFT = 0.32, "#666666", "#eeeeee"
 MOST_WINDOWS, MOST_NAMED_VEHICLES, MOST_TICKS = 60, 120, 12

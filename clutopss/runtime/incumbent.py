@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from clutopss.model.checker import check, paid_clusters
-from clutopss.model.equal_vehicles import as_before
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution, Stops, driving_time, visits_moved
 from clutopss.model.timing import leaving_late, schedule
+from clutopss.plans.equal_vehicles import as_before
 
 SHORTER = 1 - 1e-12
 """The same route the other way round may differ in its last digits."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from clutopss.model import plain
+from clutopss.model import arguments
 from clutopss.model.errors import InputError
 from clutopss.model.names import hint
 
@@ -65,7 +65,7 @@ def make_parameters(changes: Mapping[str, object]) -> Parameters:
                 f"there is no parameter {name!r}{hint(name, known)}; 'clutop parameters' lists them"
             )
         (lowest, highest), is_whole = known[name].metadata["range"], known[name].type is int
-        value = plain.number(given, name)
+        value = arguments.number(given, name)
         if isinstance(given, bool) or not lowest <= value <= highest or (is_whole and value % 1):
             kind = "a whole number" if is_whole else "a number"
             raise InputError(f"{name} must be {kind} from {lowest:g} to {highest:g}, not {given}")
@@ -75,7 +75,7 @@ def make_parameters(changes: Mapping[str, object]) -> Parameters:
 
 def make_operators(given: object) -> tuple[str | OwnOperator, ...]:
     """From a list of names and functions, or from names with commas between them."""
-    listed = given.split(",") if isinstance(given, str) else plain.items(given, "operators")
+    listed = given.split(",") if isinstance(given, str) else arguments.items(given, "operators")
     operators: list[Any] = [item.strip() if isinstance(item, str) else item for item in listed]
     for operator in operators or [""]:
         if not callable(operator) and operator not in (*OPERATORS, DEFAULT):

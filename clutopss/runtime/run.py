@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from random import Random
 
-from clutopss.model.gains import MARGIN, Gains
 from clutopss.model.instance import Instance
-from clutopss.model.problem import Problem
-from clutopss.model.schedule_problem import problem_of
 from clutopss.model.solution import Stops, stops_of
-from clutopss.model.unserved import Unserved, unserved_of
-from clutopss.model.whole_day import whole_unserved
+from clutopss.plans.unserved import Unserved, unserved_of
+from clutopss.problems.gains import MARGIN, Gains
+from clutopss.problems.problem import Problem
+from clutopss.problems.schedule import problem_of
+from clutopss.replanning.whole_day import whole_unserved
 from clutopss.runtime.incumbent import Best, Incumbent
 from clutopss.runtime.parameters import DEFAULT, OwnOperator, Parameters
 from clutopss.runtime.statistics import Statistics

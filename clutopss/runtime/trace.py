@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from clutopss.formats.text import format_number
+from clutopss.formats.io.text import format_number
 from clutopss.runtime.statistics import Statistics, TraceRow
 
 

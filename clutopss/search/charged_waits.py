@@ -4,9 +4,9 @@ Where vehicles keep close to each other, a change of one's timing makes many lat
 and an anneal without waiting hardly moves. With waiting, the same change costs one short wait.
 """
 
-from clutopss.model.problem import Problem
-from clutopss.model.routing_problem import RoutingProblem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
+from clutopss.problems.routing import RoutingProblem
 from clutopss.search.engines import FOCUS, WAITING_PRICE, RoutingEngine
 from clutopss.search.presets import Preset
 from clutopss.search.scale import Scale

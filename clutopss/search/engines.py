@@ -7,10 +7,10 @@ import numpy as np
 
 from clutopss.kernels.day.annealer import DayAnnealer, Settings
 from clutopss.kernels.routing.annealer import USUAL_PRICING_PERIOD, Annealer
-from clutopss.model.problem import Problem
-from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
-from clutopss.model.travel import Indices, Ticks
+from clutopss.problems.problem import Problem
+from clutopss.problems.schedule import ScheduleProblem
+from clutopss.problems.travel import Indices, Ticks
 from clutopss.search.pool import Individual
 from clutopss.search.presets import Preset
 from clutopss.search.scale import Scale

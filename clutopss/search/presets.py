@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 
 BULKY_SIZE = 6
 """From this mean size on, unordered clusters are routed by the tour optimiser."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clutopss.model.problem import Problem
-from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
+from clutopss.problems.schedule import ScheduleProblem
 
 FEWEST_NODES = 60
 OUTLIERS = 3

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from clutopss.formats.text import format_number
+from clutopss.formats.io.text import format_number
 from clutopss.solvers.linear import Model, Row
 
 TERMS_A_LINE = 6

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from clutopss.bench import analysis, charts
 from clutopss.bench.records import Record
+from clutopss.bench.reporting import analysis, charts
 
 from support import clutop
 

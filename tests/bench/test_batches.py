@@ -12,9 +12,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from clutopss.bench import jobs, records, scores, tables
-from clutopss.bench.gates import Gates
+from clutopss.bench import records
 from clutopss.bench.records import Record, Settings
+from clutopss.bench.reporting import scores, tables
+from clutopss.bench.reporting.gates import Gates
+from clutopss.bench.running import jobs
 
 from support import COMMAND, EXAMPLE, QUICK, ROOT, UNDER_WINE, clutop, not_on_windows, sends_signals
 
@@ -88,7 +90,7 @@ def test_gains_hide_losses_from_the_mean_gap_but_not_from_the_instance_gate():
         ("import time; time.sleep(99)", "late"),
         ("import os; os.abort()", "failed"),
         (
-            "import clutopss.formats.sol as s; s.render = lambda *_: '# Objective value = 35'\n"
+            "import clutopss.formats.solutions.sol as s; s.render = lambda *_: '# Objective value = 35'\n"
             + jobs.LAUNCH,
             "infeasible",
         ),

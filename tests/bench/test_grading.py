@@ -13,10 +13,11 @@ from xml.etree import ElementTree
 import pytest
 
 from clutopss import read, solve, write_solution
-from clutopss.bench import jobs, records
+from clutopss.bench import records
 from clutopss.bench.records import Record, Settings
-from clutopss.formats.solutions import read_and_check
-from clutopss.formats.values import read_values
+from clutopss.bench.running import jobs
+from clutopss.formats.benchmark_values import read_values
+from clutopss.formats.solutions.any_format import read_and_check
 
 from support import CASES, EXAMPLE, QUICK, ROOT, WINE_DELAY, clutop, not_on_windows
 

@@ -13,9 +13,11 @@ from xml.etree import ElementTree
 import psutil
 import pytest
 
-from clutopss.bench import comparison, jobs, records, tables
-from clutopss.bench.programs import Program
+from clutopss.bench import records
 from clutopss.bench.records import Record, Settings
+from clutopss.bench.reporting import comparison, tables
+from clutopss.bench.running import jobs
+from clutopss.bench.running.programs import Program
 
 from support import COMMAND, EXAMPLE, QUICK, ROOT, WINDOWS, clutop, has_fifos, sends_signals
 

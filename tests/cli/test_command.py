@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from clutopss import read
-from clutopss.cli import progress
-from clutopss.cli import solve as solve_command
 from clutopss.cli.app import app
 from clutopss.cli.entry import FLAGS, VALUES, plain_solve
-from clutopss.methods import METHODS
+from clutopss.cli.solve import command as solve_command
+from clutopss.cli.solve import progress
+from clutopss.methods.table import METHODS
 
 from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data, not_on_windows, run_of
 

@@ -10,8 +10,8 @@ from clutopss.exact.cuts import incompatibility, objective
 from clutopss.exact.cuts.excursions import excursion_cuts
 from clutopss.exact.cuts.subtours import connecting_cuts, logical_cuts, subtour_cuts
 from clutopss.exact.models.time_windows import time_windows
+from clutopss.methods.papers import cop_cut, top_cuts
 from clutopss.model.checker import paid_clusters
-from clutopss.papers import cop_cut, top_cuts
 
 from support import all_solutions, optimum, run_of, tiny
 

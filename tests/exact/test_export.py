@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from clutopss import read, solve, write_solution
-from clutopss.formats.instances import write
+from clutopss.formats.instances.any_format import write
 from clutopss.generators import course
 from clutopss.solvers import backends
 

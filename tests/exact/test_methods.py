@@ -8,9 +8,9 @@ from clutopss import solve
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.generators import course, stoptw
-from clutopss.methods import METHODS
-from clutopss.model.schedule_problem import problem_of
-from clutopss.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
+from clutopss.methods.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
+from clutopss.methods.table import METHODS
+from clutopss.problems.schedule import problem_of
 from clutopss.solvers.backends import Solver
 from clutopss.solvers.linear import Limits, Model, at_most, equal, ones
 

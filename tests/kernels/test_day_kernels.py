@@ -8,16 +8,16 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from clutopss.days.breaks import BREAK, visits_of
 from clutopss.kernels.day.annealer import DayAnnealer, Settings
 from clutopss.kernels.day.insertion import Inserter
 from clutopss.kernels.day.layout import tasks_and_windows
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.model.breaks import BREAK, visits_of
-from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.problems.schedule import ScheduleProblem
 
-from days import all_markings, best_plan, judge, ruled_day, tiny_day
 from support import optimum, profit_of, tiny
+from tiny_days import all_markings, best_plan, judge, ruled_day, tiny_day
 
 days = pytest.mark.parametrize("draw", (tiny_day, ruled_day))
 

@@ -21,8 +21,8 @@ from clutopss.exact import strategy
 from clutopss.model.checker import timed_and_checked
 from clutopss.model.timing import schedule
 
-from days import all_routes, best_plan, judge, tiny_day
 from support import CASES, QUICK, clutop, profit_of, run_of
+from tiny_days import all_routes, best_plan, judge, tiny_day
 
 SEARCH = {"iterations": 300, "threads": 1, "backend": "none"}
 

@@ -9,16 +9,16 @@ from pathlib import Path
 import pytest
 
 from clutopss import read, read_solution
-from clutopss.bench.programs import split_command
+from clutopss.bench.running.programs import split_command
 from clutopss.cli.entry import as_a_shell_would
-from clutopss.formats.instances import write
+from clutopss.formats.instances.any_format import write
 from clutopss.generators import course
 from clutopss.runtime.children import DEAF_TO_CTRL_C
 
 from support import CASES, QUICK, WINDOWS, clutop, patched
 
 HOLD_ON_WINDOWS = """
-import clutopss.solving as solving
+import clutopss.solving.api as solving
 def supervise(*arguments, real=solving.supervise):
     solving.held = open(NAME, "rb")
     return real(*arguments)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from clutopss.generators import course
-from clutopss.model.schedule_problem import problem_of
+from clutopss.problems.schedule import problem_of
 from clutopss.runtime.parameters import Parameters
 from clutopss.search import joint, vns
 from clutopss.search.engines import RoutingEngine

@@ -9,16 +9,16 @@ import pytest
 from clutopss import solve
 from clutopss.generators import course
 from clutopss.model.solution import stops_of
-from clutopss.search.operators.repair import KINDS, Repair
-from clutopss.search.operators.repair_model import RepairModel, solve_subproblem
-from clutopss.search.operators.rules import Rules
-from clutopss.search.operators.subproblem import Subproblem
+from clutopss.search.operators.repair.model import RepairModel, solve_subproblem
+from clutopss.search.operators.repair.operator import KINDS, Repair
+from clutopss.search.operators.repair.rules import Rules
+from clutopss.search.operators.repair.subproblem import Subproblem
 from clutopss.search.starts.first import individual_of
 from clutopss.solvers import backends
 from clutopss.solvers.linear import Limits
 
-from days import best_plan, tiny_day
 from support import RULES, all_solutions, optimum, profit_of, run_of, tiny, worker_of
+from tiny_days import best_plan, tiny_day
 
 NO_GUROBI = pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="no Gurobi")
 BACKENDS = (pytest.param("gurobi", marks=NO_GUROBI), "ortools")

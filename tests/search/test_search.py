@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
 from clutopss.generators import course
-from clutopss.model.schedule_problem import problem_of
+from clutopss.problems.schedule import problem_of
 from clutopss.search import engines
 from clutopss.search.operators.anneal import Anneal
 from clutopss.search.operators.crossover import cross
@@ -24,8 +24,8 @@ from clutopss.search.presets import UNORDERED, in_towns, preset_for
 from clutopss.search.scale import calibrate
 from clutopss.search.starts.greedy import greedy_routes
 
-from days import judge, ruled_day
 from support import RULES, clutop, not_on_windows, optimum, profit_of, tiny, worker_of
+from tiny_days import judge, ruled_day
 
 QUICK = {"iterations": 400, "threads": 1, "backend": "none"}
 

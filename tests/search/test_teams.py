@@ -7,8 +7,8 @@ import pytest
 from clutopss import Cluster, Day, Instance, Job, Place, Vehicle, Visit, read, read_solution, solve
 from clutopss.model.checker import check
 
-from days import team_day
 from support import CASES, profit_of
+from tiny_days import team_day
 
 ALONE = {"threads": 1, "backend": "none"}
 

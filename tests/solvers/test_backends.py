@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from clutopss import read
-from clutopss.formats.instances import write
+from clutopss.formats.instances.any_format import write
 from clutopss.generators import course
 from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.solvers import backends, scip

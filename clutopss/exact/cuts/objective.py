@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from clutopss.exact.models.network import Fleet, Network
 from clutopss.model.checker import paid_clusters
-from clutopss.model.gains import MARGIN
+from clutopss.problems.gains import MARGIN
 from clutopss.runtime.run import Run
 from clutopss.solvers.linear import Row, at_least, ones
 from clutopss.solvers.relaxation import Relaxation

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
 
 
 @dataclass(frozen=True)

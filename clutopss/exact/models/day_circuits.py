@@ -17,10 +17,10 @@ from itertools import pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 
+from clutopss.days.breaks import BREAK
 from clutopss.exact.models.time_windows import FINEST_GRID, MOST_ARCS, MOST_SITES, TooLarge
-from clutopss.model.breaks import BREAK
-from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
+from clutopss.problems.schedule import ScheduleProblem
 
 LOAD_STEPS = 10**7
 

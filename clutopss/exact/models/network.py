@@ -22,7 +22,7 @@ import numpy as np
 
 from clutopss.exact.models.time_windows import MOST_ARCS, TimeWindows, TooLarge
 from clutopss.model.distances import Floats
-from clutopss.model.gains import Gains
+from clutopss.problems.gains import Gains
 from clutopss.solvers.linear import Model, Row, at_least, at_most, equal, ones
 
 SPAN = 1000.0  # tmax, in the model's units

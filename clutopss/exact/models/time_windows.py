@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.model.problem import Problem
-from clutopss.model.travel import Ticks
+from clutopss.problems.problem import Problem
+from clutopss.problems.travel import Ticks
 
 MOST_SITES, MOST_ARCS = 1200, 600_000
 FINEST_GRID = 10**7

@@ -10,8 +10,8 @@ from clutopss.kernels.day.insertion import Inserter
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.day.ruin import Ruin
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
+from clutopss.problems.schedule import ScheduleProblem
 
 URGENT = 1e100
 """What a required cluster counts as paying, when the order of insertion is drawn."""

@@ -9,7 +9,7 @@ from clutopss.kernels.day.layout import OPTION
 from clutopss.kernels.day.options import Options
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.problems.schedule import ScheduleProblem
 
 ATTEMPTS, IMPOSSIBLE = 3, 1e300
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
 from clutopss.model.timing import schedule
+from clutopss.problems.schedule import ScheduleProblem
 
 Records = NDArray[Any]
 

@@ -6,7 +6,7 @@ from clutopss.kernels.day.layout import OPTION
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.model.instance import ROUNDING
-from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.problems.schedule import ScheduleProblem
 
 ROWS, NOTHING = 6, -(2**62)
 

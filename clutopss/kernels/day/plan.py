@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from clutopss.days.breaks import BREAK, visits_of
+from clutopss.days.day import Day
 from clutopss.kernels.day import layout
 from clutopss.kernels.ruler import table_or_ruler
-from clutopss.model.breaks import BREAK, visits_of
-from clutopss.model.day import Day
-from clutopss.model.schedule_problem import ScheduleProblem
 from clutopss.model.solution import Stops
 from clutopss.model.timing import with_marks
+from clutopss.problems.schedule import ScheduleProblem
 
 WORK_A_NODE = 50
 """Delays that spread for longer than this are taken to run in a circle."""

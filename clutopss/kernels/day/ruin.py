@@ -4,7 +4,7 @@ import numpy as np
 
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.model.schedule_problem import ScheduleProblem
+from clutopss.problems.schedule import ScheduleProblem
 
 MOST_ROUTES, MOST_CLUSTERS = 3, 10
 

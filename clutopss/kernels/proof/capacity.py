@@ -3,8 +3,8 @@
 import numpy as np
 
 from clutopss.kernels.proof.partial import PartialSolution
-from clutopss.model.problem import Problem
-from clutopss.model.travel import Ticks
+from clutopss.problems.problem import Problem
+from clutopss.problems.travel import Ticks
 
 MOST_GROUPS = 12
 

@@ -7,8 +7,8 @@ longest time as well as a shortest, and a slot that no node fits into is rigid.
 import numpy as np
 
 from clutopss.kernels.proof.partial import PartialSolution
-from clutopss.model.problem import Problem
-from clutopss.model.travel import Ticks
+from clutopss.problems.problem import Problem
+from clutopss.problems.travel import Ticks
 
 MOST_SWEEPS = 30
 

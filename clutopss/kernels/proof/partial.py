@@ -8,8 +8,8 @@ of its nodes, and goes by that node's number.
 
 import numpy as np
 
-from clutopss.model.problem import Problem
-from clutopss.model.travel import Ticks
+from clutopss.problems.problem import Problem
+from clutopss.problems.travel import Ticks
 
 MOST_SWEEPS = 30
 

@@ -8,7 +8,7 @@ import cython
 import numpy as np
 
 from clutopss.model.distances import Floats
-from clutopss.model.travel import Ticks
+from clutopss.problems.travel import Ticks
 
 FIRST_MEMORY, MOST_MEMORY = 4, 12
 QUICK_REACH = 14

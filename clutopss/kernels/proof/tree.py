@@ -6,8 +6,8 @@ import numpy as np
 from clutopss.kernels.proof.capacity import Capacity
 from clutopss.kernels.proof.no_waiting import NoWaiting
 from clutopss.kernels.proof.partial import PartialSolution
-from clutopss.model.problem import Problem
-from clutopss.model.travel import Ticks
+from clutopss.problems.problem import Problem
+from clutopss.problems.travel import Ticks
 
 MOST_VEHICLES = 62
 """A set of vehicles is the bits of one number."""

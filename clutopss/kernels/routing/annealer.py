@@ -12,7 +12,7 @@ from clutopss.kernels.routing.route_moves import RouteMoves
 from clutopss.kernels.routing.snapshot import Snapshot
 from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 
 MOVES = (
     *("add", "drop", "exchange", "reinsert", "rebuild"),

@@ -8,7 +8,7 @@ import numpy as np
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 
 OPERATORS = ("best", "regret", "random")
 if not cython.compiled:  # the .pxd has them as an enum

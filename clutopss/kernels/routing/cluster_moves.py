@@ -11,7 +11,7 @@ from clutopss.kernels.routing.insertion import Inserter
 from clutopss.kernels.routing.sequence_insertion import SequenceInserter
 from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 
 
 class ClusterMoves:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clutopss.kernels.ruler import table_or_ruler
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 
 
 class Routes:

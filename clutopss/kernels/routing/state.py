@@ -8,8 +8,8 @@ from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.routes import Routes
 from clutopss.kernels.routing.timing import Timing
 from clutopss.kernels.routing.waiting import Waiting
-from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
 
 
 class State:

@@ -6,7 +6,7 @@ import cython
 import numpy as np
 
 from clutopss.kernels.routing.routes import Routes
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 
 MOST_WEIGHT = 100.0
 

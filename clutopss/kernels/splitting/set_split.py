@@ -7,7 +7,7 @@ import numpy as np
 
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.state import State
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 
 if not cython.compiled:  # the .pxd has it as an enum
     GRID = 128

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from clutopss.model.problem import Problem
+from clutopss.problems.problem import Problem
 from clutopss.search.pool import Individual
 from clutopss.search.worker import Worker
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
 from clutopss.search.engines import DayEngine
 from clutopss.search.operators.day_crossover import cross_days
 from clutopss.search.operators.reheat import Reheat

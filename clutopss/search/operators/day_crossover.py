@@ -5,8 +5,8 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.model.equal_vehicles import kinds_of
 from clutopss.model.solution import Stops
+from clutopss.plans.equal_vehicles import kinds_of
 from clutopss.search.engines import DayEngine
 
 Numbers = NDArray[np.int64]

@@ -1,6 +1,6 @@
 """A user's own function from routes to routes."""
 
-from clutopss.model.breaks import visits_of
+from clutopss.days.breaks import visits_of
 from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
 from clutopss.runtime.parameters import OPERATORS, OwnOperator
 from clutopss.search.operators.base import Operator, Outcome

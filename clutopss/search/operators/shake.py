@@ -6,9 +6,9 @@ from random import Random
 
 import numpy as np
 
-from clutopss.model.breaks import BREAK
-from clutopss.model.problem import Problem
+from clutopss.days.breaks import BREAK
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
 from clutopss.search.engines import RoutingEngine
 from clutopss.search.operators.base import Operator
 from clutopss.search.pool import Individual

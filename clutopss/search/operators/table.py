@@ -6,7 +6,7 @@ from clutopss.search.operators.base import Operator
 from clutopss.search.operators.crossover import Crossover
 from clutopss.search.operators.own import Own
 from clutopss.search.operators.reheat import Reheat
-from clutopss.search.operators.repair import Repair
+from clutopss.search.operators.repair.operator import Repair
 from clutopss.search.operators.shake import Shake
 from clutopss.search.operators.tabu import Tabu
 from clutopss.search.worker import Worker

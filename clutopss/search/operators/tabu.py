@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from clutopss.kernels.routing.tabu import TabuSearch
-from clutopss.model.problem import Problem
-from clutopss.model.travel import Indices
+from clutopss.problems.problem import Problem
+from clutopss.problems.travel import Indices
 from clutopss.search.engines import RoutingEngine
 from clutopss.search.operators.base import Operator
 from clutopss.search.pool import Individual

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
 from clutopss.search.starts.first import individual_of
 from clutopss.search.worker import Worker
 

@@ -9,9 +9,9 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.model.problem import Problem
-from clutopss.model.routing_problem import RoutingProblem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
+from clutopss.problems.routing import RoutingProblem
 from clutopss.search.engines import Engine, RoutingEngine
 from clutopss.search.presets import UNORDERED, in_towns
 from clutopss.search.scale import Scale, calibrate

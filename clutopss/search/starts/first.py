@@ -3,9 +3,9 @@
 from itertools import chain
 
 from clutopss.model.checker import check
-from clutopss.model.problem import Problem
 from clutopss.model.solution import Stops, driving_time, stops_of
 from clutopss.model.timing import schedule
+from clutopss.problems.problem import Problem
 from clutopss.runtime.run import Run
 from clutopss.search.engines import make_engine
 from clutopss.search.pool import Individual

@@ -13,9 +13,9 @@ from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.routes import Routes
 from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.model.instance import Cluster, Instance
-from clutopss.model.problem import Problem
-from clutopss.model.routing_problem import RoutingProblem
 from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
+from clutopss.problems.routing import RoutingProblem
 from clutopss.search.engines import Engine, RoutingEngine
 from clutopss.search.presets import UNORDERED
 from clutopss.search.scale import Scale, calibrate

@@ -1,0 +1,1 @@
+"""Judging a batch's runs: scores, gates, marks, tables, figures and the report."""

@@ -1,0 +1,47 @@
+"""A batch's runs for other programs: CSV and JUnit XML. Names stay text."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from xml.etree import ElementTree
+
+from clutopss.bench.records import Record
+from clutopss.bench.reporting.gates import Check
+from clutopss.formats.io.spreadsheet import as_text
+from clutopss.formats.io.text import printable
+
+CSV_COLUMNS = (
+    "instance method seed status profit bound benchmark gap seconds_to_best seconds message"
+)
+
+
+def render_csv(records: list[Record]) -> str:
+    columns = CSV_COLUMNS.split()
+    return csv_of(columns, ([getattr(run, column) for column in columns] for run in records))
+
+
+def csv_of(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    def cell(value: object) -> object:
+        return as_text(value) if isinstance(value, str) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerows([columns, *(map(cell, row) for row in rows)])
+    return text.getvalue()
+
+
+def render_junit(checks: list[Check]) -> bytes:
+    failures = sum(bool(check.fault) for check in checks)
+    suite = ElementTree.Element(
+        "testsuite", name="clutop", tests=str(len(checks)), failures=str(failures), errors="0"
+    )
+    for check in checks:
+        run, name = check.run, printable(check.name)
+        case = ElementTree.SubElement(suite, "testcase", classname="clutop", name=name)
+        case.set("time", f"{(run and run.seconds) or 0:.3f}")
+        if check.fault:
+            failure = ElementTree.SubElement(case, "failure", message=printable(check.fault))
+            lines = [check.fault, *(run.log.splitlines() if run else ())]
+            failure.text = "\n".join(map(printable, lines))  # GitLab shows this, not the message
+    ElementTree.indent(suite)
+    return ElementTree.tostring(suite, "utf-8", xml_declaration=True)

@@ -1,0 +1,176 @@
+"""A batch in its folder: which runs it has, which are done, and saving each as it finishes."""
+
+import hashlib
+import time
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import clutopss
+from clutopss.bench import records
+from clutopss.bench.records import Record, Settings
+from clutopss.bench.running.entries import Entry
+from clutopss.bench.running.jobs import Job
+from clutopss.bench.running.programs import Program
+from clutopss.bench.running.variants import Variant
+from clutopss.formats.instances.any_format import MAX_MEGABYTES
+from clutopss.formats.io.files import file_name, require_writable, write_atomically
+from clutopss.formats.io.text import read_bytes
+from clutopss.model.errors import InputError
+
+SUMMARY_PAUSE = 5.0
+KEY_SETTINGS = (
+    "time_limit threads iterations backend allow_waiting vehicles grace arc_names solvers "
+    "baseline patience"
+).split()
+
+
+class Batch:
+    """A run's file name holds a digest of its instance, its options and the solver's code."""
+
+    def __init__(self, folder: Path, settings: Settings, stop_at_benchmark: bool) -> None:
+        self.folder, self.settings, self.stop_at_benchmark = folder, settings, stop_at_benchmark
+        folder.mkdir(parents=True, exist_ok=True)
+        require_writable(folder / records.SUMMARY)
+        self._runs: dict[tuple[str, str, int], Record | None] = {}
+        self._pending: list[tuple[Record, Entry, Program | Variant]] = []
+        self._summary_due, self.reused, self._judges_anew = 0.0, 0, False
+
+    def plan(
+        self, entries: list[Entry], solvers: Mapping[str, Program | Variant], seeds: range
+    ) -> None:
+        """The solvers take turns, in a rotating order, so that a change in speed hits all alike."""
+        code = _digest(*map(Path.read_bytes, sorted(Path(clutopss.__path__[0]).rglob("*.py"))))
+        versions = {
+            name: solver.fingerprint(self.folder) if isinstance(solver, Program) else (code, solver)
+            for name, solver in solvers.items()
+        }
+        last_grace, self._judges_anew = self._last_judgement(entries)
+        turns = deque(solvers)
+        for entry in entries:
+            fault = copy = ""
+            try:
+                copy = self._keep_copy(entry.path)
+            except InputError as error:
+                fault = str(error)
+            self._runs.update({(entry.label, *run): None for run in product(solvers, seeds)})
+            for seed in seeds:
+                for name in turns:
+                    run = versions[name], copy, entry.label, name
+                    stem = f"{file_name(entry.label)}.{file_name(name)}.{seed}"
+                    files = [
+                        f"runs/{stem}.{self._key(run, grace, self._target(entry))}.sol"
+                        for grace in (0.0, last_grace)
+                    ]
+                    blank = Record(
+                        instance=entry.label,
+                        method=name,
+                        seed=seed,
+                        status="failed",
+                        benchmark=entry.benchmark,
+                        message=fault,
+                        instance_file=copy,
+                        solution_file=files[0],
+                    )
+                    self._reuse_or_queue(blank, files, entry, solvers[name])
+                turns.rotate(-1)
+
+    def _last_judgement(self, entries: list[Entry]) -> tuple[float, bool]:
+        """The folder's grace, and whether this batch judges by other rules or values."""
+        try:
+            last, runs = records.load(self.folder / records.SUMMARY)
+        except InputError:
+            return 0.0, False
+        values = {entry.label: entry.benchmark for entry in entries}
+        differs = (last.grace, last.gates) != (self.settings.grace, self.settings.gates)
+        return last.grace, differs or any(
+            values.get(r.instance, r.benchmark) != r.benchmark for r in runs
+        )
+
+    def _key(self, run: tuple[object, ...], grace: float, target: float | None) -> str:
+        """Its text must stay as it is, or stored folders would not resume.
+
+        Those of earlier releases have their grace in it, and ours always 0.
+        """
+        given = vars(replace(self.settings, solvers={}, baseline=None, grace=grace))
+        names = [*KEY_SETTINGS, *["backslash"] * self.settings.backslash]
+        options = ", ".join(f"{name}={given[name]!r}" for name in names)
+        return _digest(f"{repr(run)[:-1]}, Settings({options}), {target!r})".encode())
+
+    def _reuse_or_queue(
+        self, blank: Record, files: list[str], entry: Entry, program: Program | Variant
+    ) -> None:
+        earlier = (self._earlier(blank, file) for file in files)
+        known = (
+            replace(blank, solution_file="") if blank.message else next(filter(None, earlier), None)
+        )
+        self._runs[blank.instance, blank.method, blank.seed] = known
+        if known is None:
+            self._pending.append((blank, entry, program))
+        elif not blank.message:
+            self.reused += 1
+
+    @property
+    def left(self) -> int:
+        return sum(record is None for record in self._runs.values())
+
+    @property
+    def records(self) -> list[Record]:
+        return [record for record in self._runs.values() if record]
+
+    def jobs(self) -> Iterator[Job]:
+        for blank, entry, program in self._pending:
+            content = (self.folder / blank.instance_file).read_bytes()
+            yield Job(blank, str(entry.path), content, self.settings, self._target(entry), program)
+
+    def add(self, record: Record, solution: bytes) -> None:
+        self._runs[record.instance, record.method, record.seed] = self._store(record, solution)
+        if time.monotonic() > self._summary_due:
+            self.save_summary()
+
+    def _store(self, record: Record, solution: bytes) -> Record:
+        path = self.folder / record.solution_file
+        if solution:
+            write_atomically(path, solution)
+        else:
+            record = replace(record, solution_file="")
+        records.save(path.with_suffix(".json"), self.settings, [record])
+        return record
+
+    def save_summary(self) -> None:
+        records.save(self.folder / records.SUMMARY, self.settings, self.records)
+        self._summary_due = time.monotonic() + SUMMARY_PAUSE
+
+    def _target(self, entry: Entry) -> float | None:
+        return entry.benchmark or None if self.stop_at_benchmark else None
+
+    def _keep_copy(self, file: Path) -> str:
+        """The report draws from the copy, and an edit in mid-batch cannot mix two versions."""
+        content = read_bytes(file, MAX_MEGABYTES)
+        copy = f"instances/{_digest(content)}"
+        write_atomically(self.folder / copy, content)
+        return copy
+
+    def _earlier(self, blank: Record, file: str) -> Record | None:
+        """A run that went wrong is done again, unless the point is to judge the runs anew."""
+        path = self.folder / file
+        with suppress(InputError, ValueError):
+            [stored] = records.load(path.with_suffix(".json"))[1]
+            record = replace(stored, benchmark=blank.benchmark).judged(self.settings)
+            has_ended = record.seconds and (record.status == "late" or not stored.was_killed)
+            if has_ended and (path.exists() if record.good else self._judges_anew):
+                if file != blank.solution_file:  # or the next change of grace would lose it
+                    self._store(replace(stored, solution_file=blank.solution_file), _content(path))
+                return record
+        return None
+
+
+def _content(path: Path) -> bytes:
+    return path.read_bytes() if path.exists() else b""
+
+
+def _digest(*contents: bytes) -> str:
+    return hashlib.sha256(b"".join(contents)).hexdigest()[:16]

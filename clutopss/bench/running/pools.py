@@ -1,0 +1,63 @@
+"""Where a batch's runs take place: on this machine, or on a Dask cluster."""
+
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from clutopss.bench.records import Record
+from clutopss.bench.running.jobs import Job, perform
+from clutopss.bench.running.processes import Process
+from clutopss.model.errors import InputError
+
+Finished = Generator[tuple[Job, Record, bytes], None, None]
+CONNECT_SECONDS, JOBS_IN_FLIGHT = 10, 2000
+
+
+def run_locally(jobs: Iterable[Job], at_once: int) -> Finished:
+    """Jobs are drawn as they are needed, since each holds its instance."""
+    waiting = iter(jobs)
+    pool = ThreadPoolExecutor(at_once)
+    try:
+        active = {pool.submit(perform, job): job for job in islice(waiting, at_once)}
+        while active:
+            for future in wait(active, return_when=FIRST_COMPLETED).done:
+                active.update({pool.submit(perform, job): job for job in islice(waiting, 1)})
+                yield active.pop(future), *future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        Process.kill_all()
+
+
+def run_on_cluster(jobs: Iterable[Job], address: str, notify: Callable[[str], None]) -> Finished:
+    """The scheduler gives the runs of a lost worker to another."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'clutopss[cluster]'") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
+    waiting, active = iter(jobs), dict[Any, Job]()
+    with client:
+        if not client.nthreads():
+            notify("the scheduler has no workers yet; waiting for some")
+        done = as_completed()
+
+        def submit(count: int) -> None:
+            for job in islice(waiting, count):
+                future = client.submit(perform, job, pure=False)
+                active[future] = job
+                done.add(future)
+
+        submit(JOBS_IN_FLIGHT)
+        for future in done:
+            job = active.pop(future)
+            try:
+                record, solution = future.result()
+            except Exception as error:
+                record, solution = replace(job.blank, message=f"on the cluster: {error!r}"), b""
+            yield job, record, solution
+            submit(1)

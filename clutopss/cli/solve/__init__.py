@@ -1,0 +1,1 @@
+"""The main command, which solves one instance under the wall-clock guard."""

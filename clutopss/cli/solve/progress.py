@@ -1,0 +1,120 @@
+"""What a person sees while the search runs."""
+
+import math
+import sys
+import time
+from contextlib import suppress
+
+from clutopss.cli import console
+from clutopss.days.day import Day
+from clutopss.formats.io.text import printable
+from clutopss.methods.table import problems_of
+from clutopss.model.instance import Instance
+from clutopss.replanning.whole_day import as_given
+from clutopss.runtime.incumbent import Best
+from clutopss.runtime.run import Run
+
+
+class Notices:
+    """Only what a person must be told: for --quiet."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.incumbent, self.told = run, run.incumbent, 0
+
+    def update(self) -> None:
+        for message in self.run.notices[self.told :]:
+            self.told += 1
+            console.notice(message)
+
+    def close(self, saved: Best | None) -> None:
+        Notices.update(self)
+
+
+class Lines(Notices):
+    """A line for each better profit or bound, one a second at most: for pipes and logs."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.shown, self.due = (0.0, ""), 0.0
+
+    def update(self) -> None:
+        super().update()
+        if self.incumbent.best and time.monotonic() >= self.due:
+            self._show(self.incumbent.best)
+
+    def close(self, saved: Best | None) -> None:
+        """The last line is of the file, even if a worker has just found more."""
+        super().close(saved)
+        if saved:
+            self._show(saved)
+
+    def _show(self, best: Best) -> None:
+        seconds, bound = best.seconds, ""
+        if bounds := self.incumbent.bounds:
+            seconds, bound = max(seconds, bounds[-1][0]), f"  bound {bounds[-1][1]:.10g}"
+        if (best.profit, bound) != self.shown:
+            self.shown, self.due = (best.profit, bound), time.monotonic() + 1
+            console.say(f"{seconds:7.2f} s  profit {best.profit:.15g}{bound}", error=True)
+
+
+class Live(Notices):
+    """One line that redraws itself: for terminals."""
+
+    def __init__(self, run: Run, limit: float) -> None:
+        from rich.progress import BarColumn, Progress, TextColumn
+
+        super().__init__(run)
+        self.limit, self.due = limit, 0.0
+        self.display = Progress(
+            BarColumn(20),
+            TextColumn("{task.description}"),
+            console=console.rich_console(error=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self.task = self.display.add_task("", total=limit - self.incumbent.started)
+        self.display.start()
+
+    def update(self) -> None:
+        super().update()
+        now, best = time.monotonic(), self.incumbent.best
+        if now < self.due:
+            return
+        self.due, spent = now + 0.2, now - self.incumbent.started
+        text = f"{math.ceil(self.limit - now)} s left   "
+        if best:
+            text += f"best profit [bold green]{best.profit:.15g}[/]"
+            if self.incumbent.bounds:
+                text += f"   bound {self.incumbent.bound:.10g}"
+            text += f"   improved {spent - best.seconds:.0f} s ago"
+        else:
+            text += "no solution yet"
+        with suppress(OSError):  # the terminal may be gone
+            self.display.update(self.task, completed=spent, description=text, refresh=True)
+
+    def close(self, saved: Best | None) -> None:
+        with suppress(OSError):
+            self.display.stop()
+        super().close(saved)
+
+
+def open_display(run: Run, limit: float, quiet: bool) -> Notices:
+    if quiet:
+        return Notices(run)
+    console.say(describe(as_given(run.instance)), error=True)
+    return Live(run, limit) if sys.stderr and sys.stderr.isatty() else Lines(run)
+
+
+def describe(instance: Instance) -> str:
+    if isinstance(instance, Day):
+        return (
+            f"{printable(instance.name)}: a day of {len(instance.clusters)} clusters, "
+            f"{instance.size - 2} visits, {len(instance.places)} places and {instance.vehicles} "
+            f"vehicle{'s' if instance.vehicles > 1 else ''}"
+        )
+    return (
+        f"{printable(instance.name)}: {problems_of(instance)[0]} problem, "
+        f"{len(instance.clusters)} clusters, {instance.size} nodes, {instance.vehicles} "
+        f"vehicle{'s' if instance.vehicles > 1 else ''}, tmax {instance.tmax:.12g}"
+    )

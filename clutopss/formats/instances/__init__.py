@@ -1,0 +1,1 @@
+"""The readers and writers of instances, with a module for each format."""

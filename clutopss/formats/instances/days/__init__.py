@@ -1,0 +1,1 @@
+"""The formats of a day: JSON version 2, a workbook, and a folder of CSV files."""

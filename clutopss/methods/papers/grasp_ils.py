@@ -1,0 +1,145 @@
+"""GRASP x ILS for synchronised visits (Yahiaoui 2018, section 4.5)."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from random import Random
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clutopss.exact.models.assets import assets_of
+from clutopss.kernels.day.insertion import Inserter
+from clutopss.kernels.day.plan import Plan
+from clutopss.kernels.rng import RandomNumberGenerator
+from clutopss.methods.papers import grasp_ils_models as models
+from clutopss.model.checker import check
+from clutopss.model.solution import Stops
+from clutopss.model.timing import schedule
+from clutopss.problems.schedule import ScheduleProblem
+from clutopss.runtime.budget import Budget
+from clutopss.runtime.run import Run
+from clutopss.runtime.solver_process import SolverError, SolverProcess
+from clutopss.solvers.linear import Limits
+
+FIRST_REMOVAL, CP_TRIES, POOL_SIZE, WEIGHT_STEP = 3, 2, 300, 0.1
+Weights = tuple[float, float, float]
+
+
+def search(run: Run) -> None:
+    solvable = run.options.backend != "none" and assets_of(run.problem) is not None
+
+    def work(index: int) -> None:
+        with SolverProcess(run) if solvable and index == 0 else nullcontext() as process:
+            Grasp(run, index, process).repeat()
+
+    run.in_threads(work)
+
+
+class Grasp:
+    """Algorithm 7. Without a `process` it leaves out the CP insertion and the set cover."""
+
+    def __init__(self, run: Run, index: int, process: SolverProcess | None) -> None:
+        self.run, self.process, self.budget = run, process, Budget(run)
+        self.rng, self.assets = Random(run.seed_for(index)), assets_of(run.problem)
+        self.problem = problem = run.problem
+        assert isinstance(problem, ScheduleProblem)
+        self.plan = Plan(problem)
+        self.inserter = Inserter(problem, self.plan, RandomNumberGenerator(run.seed_for(index)))
+        self.inserter.options.at_random = True
+        self.heads, self.profits = problem.heads, problem.profit[problem.candidates]
+        widths = np.minimum(problem.closes, problem.horizon) - problem.opens
+        factors = (
+            np.array([self.profits, widths[self.heads], np.diff(problem.membership[0])]) + 1e-9
+        )
+        self.factors = factors / factors.max(axis=1, keepdims=True)
+        self.weights: Weights = (0.5, 0.5, 0.5)
+        self.pool: dict[models.Tour, None] = {}
+        limit = min(self.budget.seconds / 20, 5.0)
+        self.limits = Limits(work=0.2) if self.budget.counted else Limits(seconds=limit)
+
+    def repeat(self) -> None:
+        while not self.budget.spent:
+            self.profit = 0.0
+            self.stops: Stops = [[] for _ in range(self.run.problem.vehicles)]
+            self._iterated_local_search()
+            for removed in range(FIRST_REMOVAL, FIRST_REMOVAL + CP_TRIES):
+                if not self.process:
+                    break
+                self.plan.load(self.stops)
+                self._remove(removed)
+                kept, seed = self.plan.stops(), self.rng.getrandbits(31)
+                if self._ask(models.insert, kept, self.limits, seed):
+                    break
+            self._ask(models.cover, list(self.pool), self.limits)
+
+    def _iterated_local_search(self) -> None:
+        self.plan.load(self.stops)
+        most, idle = FIRST_REMOVAL, 0
+        while idle < len(self.heads) and not self.budget.spent:
+            self.budget.steps += 1
+            self._remove(self.rng.randint(1, most))
+            tries = []
+            for weights in self._neighbouring_weights():
+                self._fill(*weights)
+                tries.append((self.profits[self._served()].sum(), weights, self.plan.stops()))
+                self.plan.restore()
+            profit, self.weights, stops = max(tries)
+            self.plan.load(stops)
+            improved = self._record(stops, profit)
+            most, idle = (FIRST_REMOVAL, 0) if improved else (most + 1, idle + 1)
+
+    def _served(self) -> NDArray[np.bool_]:
+        return self.plan.visits["vehicle"][self.heads] >= 0
+
+    def _remove(self, count: int) -> None:
+        served = np.flatnonzero(self._served()).tolist()
+        for k in self.rng.sample(served, min(count, len(served))):
+            for node in self.problem.clusters[self.problem.candidates[k]]:
+                self.plan.remove(node)
+        if self.plan.retime():
+            self.plan.keep()
+        self.plan.restore()
+
+    def _fill(self, alpha: float, beta: float, gamma: float) -> None:
+        """Algorithm 8: insert at random places, in the order of criterion (4.27)."""
+        (profit, width, size), left = self.factors, ~self._served()
+        urgency = profit**alpha * size**gamma / width**beta
+        self.inserter.insert_all(self.heads[left][np.argsort(-urgency[left], stable=True)])
+
+    def _neighbouring_weights(self) -> list[Weights]:
+        """Six sets of (alpha, beta, gamma), each with one weight a step up or down."""
+        a, b, c = self.weights
+        steps = (WEIGHT_STEP, -WEIGHT_STEP)
+        moved = [w for s in steps for w in ((a + s, b, c), (a, b + s, c), (a, b, c + s))]
+        return [(_clamp(a), _clamp(b), _clamp(c)) for a, b, c in moved]
+
+    def _record(self, stops: Stops, profit: float) -> bool:
+        if profit <= self.profit:
+            return False
+        self.stops, self.profit = stops, profit
+        self.run.offer_if_better(stops, profit)
+        for kind, fleet in enumerate(self.assets.fleets if self.assets else ()):
+            assert self.assets
+            tours = (tuple(self.assets.of(list(stops[v]))) for v in fleet if stops[v])
+            self.pool.update(dict.fromkeys((kind, tour) for tour in tours))
+        self.pool = dict.fromkeys(list(self.pool)[-POOL_SIZE:])
+        return True
+
+    def _ask(self, task: Callable[..., Stops | None], *arguments: object) -> bool:
+        """Whether the solver's answer improves this start's best solution."""
+        if not self.process or self.budget.spent:
+            return False
+        try:
+            stops = self.process.call(task, *arguments, patience=10 + self.budget.seconds / 4)
+        except SolverError as error:
+            self.run.notify(f"the solver failed ({error}); the search goes on without")
+            self.process = stops = None
+        if stops is None:
+            return False
+        instance = self.run.problem.instance
+        verdict = check(instance, schedule(instance, stops))
+        return verdict.feasible and self._record(stops, verdict.profit)
+
+
+def _clamp(weight: float) -> float:
+    return min(max(weight, 0.0), 1.0)

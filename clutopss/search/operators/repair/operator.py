@@ -1,0 +1,96 @@
+"""Subproblem repair: most of a solution stays, and a MILP finds the best way to do the rest."""
+
+import numpy as np
+
+from clutopss.model.solution import Stops
+from clutopss.problems.problem import Problem
+from clutopss.problems.schedule import ScheduleProblem
+from clutopss.search.operators.base import Operator
+from clutopss.search.operators.repair.model import solve_subproblem
+from clutopss.search.operators.repair.rules import Rules
+from clutopss.search.operators.repair.subproblem import Subproblem
+from clutopss.search.pool import Individual
+from clutopss.search.starts.first import individual_of
+from clutopss.search.worker import Worker
+from clutopss.solvers.linear import Limits
+
+SHORTEST_RUN = 2.5
+"""In fewer seconds than this, starting a solver costs more than it can win."""
+GROWTH, SHRINKAGE, FEWEST_NODES = 1.08, 0.85, 2
+SLICES_A_SECOND = 250
+"""What a solve counts as, where the run counts steps."""
+KINDS = ("region", "time slice", "vehicles")
+
+
+class Repair(Operator):
+    """It frees more nodes after a solve that was complete, and fewer after one that was not.
+
+    If the pool has a near miss, it takes that instead of the parent.
+    """
+
+    name = "repair"
+
+    @staticmethod
+    def supports(problem: Problem) -> bool:
+        return not isinstance(problem, ScheduleProblem) or problem.has_only_rules_of_time
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
+        self.solver, self.nodes = worker.shared.solver, float(self.parameters.repair_nodes)
+        self.rules = Rules(self.problem)
+
+    def is_ready(self) -> bool:
+        run, budget = self.worker.run, self.worker.budget
+        pays = budget.counted or budget.seconds > SHORTEST_RUN or run.options.chooses_operators
+        if run.options.backend == "none" or not pays:
+            return False
+        return self.solver.is_ready(wait=budget.counted)
+
+    def apply(self, parent: Individual) -> Individual | None:
+        worker, pool, seconds = self.worker, self.worker.pool, self.parameters.repair_seconds
+        if pool.near_miss and worker.rng.random() < 0.5:
+            parent, pool.near_miss = pool.near_miss or parent, None
+        free = self.choose(parent.stops, worker.rng.choice(KINDS))
+        subproblem = Subproblem(self.rules, parent, free, self.parameters.repair_neighbours)
+        limits = Limits(work=seconds / 2) if worker.budget.counted else Limits(seconds=seconds)
+        reply = self.solver.call(seconds, solve_subproblem, subproblem, limits)
+        worker.budget.charge(int(1 + seconds * SLICES_A_SECOND) * worker.preset.slice_steps)
+        if not reply:
+            return None
+        if reply.solver:
+            worker.run.statistics.solvers[self.name] = reply.solver
+        self.resize(reply.complete)
+        found = reply.stops and individual_of(self.problem, reply.stops)
+        return found.as_child_of(parent) if found and found.profit >= 0 else None
+
+    def resize(self, complete: bool) -> None:
+        nodes = self.nodes * (GROWTH if complete else SHRINKAGE)
+        self.nodes = max(min(nodes, len(self.problem.membership[1])), FEWEST_NODES)
+
+    def choose(self, stops: Stops, kind: str) -> list[int]:
+        """Served clusters and unserved ones near them, as candidates; those in trouble first."""
+        problem, rng, heads = self.problem, self.worker.rng, self.problem.heads
+        is_served = problem.served(stops)
+        served, unserved = np.flatnonzero(is_served), np.flatnonzero(~is_served)
+        sizes, starts = np.diff(problem.membership[0]), self.rules.starts(stops)
+        early, on_late_route = self.rules.faults(stops, starts)
+        troubled = np.flatnonzero(early if early.any() else on_late_route)
+        centre = rng.choice(next(filter(len, (troubled, served, unserved))))
+        apart = problem.legs([heads[centre]], heads[served])[0]
+        if kind == "time slice" and len(served):
+            apart = np.abs(starts[heads[served]] - starts[heads[centre]])
+        elif kind == "vehicles":
+            routes = [route for route in stops if heads[centre] in route] + [rng.choice(stops)]
+            crew = problem.membership[2][[node for route in routes for node in route]]
+            apart = apart + 4 * problem.limit * ~np.isin(served, crew)
+        order = served[np.lexsort((apart, ~early[served]))]
+        room = max(self.nodes / 2, self.nodes - sizes[unserved].sum(), sizes[early].sum())
+        leaving = order[: 1 + np.searchsorted(np.cumsum(sizes[order]), room)]
+        ways = problem.legs(heads[[centre, *leaving]], heads[unserved]).min(axis=0)
+        noise = np.array([rng.uniform(0.3, 1) for _ in unserved])
+        appeal = problem.profit[problem.candidates][unserved] * noise / sizes[unserved]
+        appeal += np.isin(np.take(problem.candidates, unserved), problem.instance.required) * 1e30
+        order = unserved[np.argsort(-appeal / (ways + self.worker.scale.hop + 1), stable=True)]
+        room = self.nodes - sizes[leaving].sum()
+        entering = order[: 1 + np.searchsorted(np.cumsum(sizes[order]), room)]
+        return [*leaving.tolist(), *entering.tolist()]

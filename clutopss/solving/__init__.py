@@ -1,0 +1,1 @@
+"""Solving one instance from start to end: `solve`, and the `Result` that it returns."""
