@@ -46,10 +46,10 @@ def solve(day: clutopss.Day, seconds: float, start_routes: Routes | None) -> Rou
     for v in fleet:
         for depot in (model.Start(v), model.End(v)):
             start(depot).SetRange(*map(int, day.shift(v)))
-        if day.rests[v]:
+        if day.due_breaks[v]:
             breaks = [
                 solver.FixedDurationIntervalVar(*map(int, rest), False, "break")
-                for rest in day.rests[v]
+                for rest in day.due_breaks[v]
             ]
             work = [int(durations[manager.IndexToNode(index)]) for index in range(model.Size())]
             model.GetDimensionOrDie("time").SetBreakIntervalsOfVehicle(breaks, v, work)

@@ -8,7 +8,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["clutopss"]):
-    from formats.test_formats import SAMPLES
+    from formats.instances.test_formats import SAMPLES
 
     from clutopss import InputError
     from clutopss.bench import records

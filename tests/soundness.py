@@ -17,7 +17,7 @@ from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.methods.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
 from clutopss.methods.table import problems_of
 from clutopss.model.instance import BenchmarkInstance
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 
 from support import RULES, profit_of, run_of
 
@@ -154,7 +154,8 @@ def run_case(seed, instance=None):
         found = solve(instance, iterations=300, threads=1, backend="none", seed=seed)
         assert found.profit > instance.depot_profit, f"seed {seed}: the search serves nothing"
     # Sums of decimal profits that are equal on paper can differ in their last bit.
-    least = best - min(problem.profit_step / 2, 4 * math.ulp(max(best, 0)))
+    last_bits = 4 * math.ulp(max(best, 0))
+    least = best - (last_bits if instance.depot_profit else min(problem.profit_step / 2, last_bits))
     cheap = knapsack_bound(problem)
     assert cheap + instance.depot_profit >= least, (
         f"seed {seed}: the cheap bound {cheap} is below {best}"

@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 from clutopss import Cluster, Instance, check
-from clutopss.model.timing import schedule
-from clutopss.runtime.run import Options, Run
+from clutopss.runtime.options import Options
+from clutopss.runtime.run import Run
 from clutopss.search.starts.first import first_individual
 from clutopss.search.worker import Shared, Worker
-from clutopss.solving.api import make_options
+from clutopss.solving.options import make_options
 
 ROOT = Path(__file__).parent.parent
 USUAL_DATA = next(ROOT.parent.glob("shared/data"), ROOT / "data")
@@ -75,7 +75,7 @@ def patched(code):
 
 
 def profit_of(instance, stops):
-    verdict = check(instance, schedule(instance, stops))
+    verdict = check(instance, instance.timing.earliest(stops))
     return verdict.profit if verdict.feasible else None
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from clutopss.exact.knapsack_bound import entry_times
 from clutopss.model.instance import Instance
+from clutopss.problems.choice import problem_of
 from clutopss.problems.problem import Problem
-from clutopss.problems.schedule import problem_of
 
 LABELS = {
     "nodes": "Nodes",

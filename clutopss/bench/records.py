@@ -2,26 +2,29 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cache
 from pathlib import Path
-from typing import Any, get_origin, get_type_hints
+from typing import Any, get_args, get_origin, get_type_hints
 
 from clutopss.formats.io import json_text
 from clutopss.formats.io.files import write_atomically
+from clutopss.formats.io.json_values import NUMBER, OBJECTS, Shape, fields_of
 from clutopss.formats.io.text import Text
+from clutopss.model.errors import PartError
 from clutopss.runtime.statistics import OperatorStatistics
 
-FORMAT, VERSIONS = "clutop-results", (1, 2)
-SINCE_VERSION_2 = ("grace", "arc_names", "solvers", "baseline", "patience", "log")
+FORMAT, VERSION = "clutop-results", 2
 OPTIONAL = (
     *("patience", "backslash", "variants", "gates"),
-    *("bounds", "operators", "violations", "status_in_time"),
+    *("bounds", "operators", "violations", "status_in_time", "was_killed"),
 )
 """Keys that are written only where they have a value."""
 MAX_MEGABYTES = 256
 SUMMARY = "results.json"
 GOOD = ("optimal", "feasible")
 KILLED = "killed after"
+"""How the message of a killed run begins. In files without `was_killed`, nothing else tells."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,7 @@ class Record:
     operators: list[dict[str, Any]] = field(default_factory=list)
     violations: list[str] = field(default_factory=list)
     status_in_time: str = ""
+    was_killed: bool = False
 
     @property
     def good(self) -> bool:
@@ -83,10 +87,6 @@ class Record:
     def counted_profit(self) -> float:
         """The one rule of all gaps, gates and ranks: a run that went wrong counts as 0."""
         return (self.profit or 0.0) if self.good else 0.0
-
-    @property
-    def was_killed(self) -> bool:
-        return self.message.startswith(KILLED)
 
     def judged(self, settings: Settings) -> "Record":
         """Late or in time, by these settings' limit and grace."""
@@ -109,15 +109,13 @@ class Record:
 
 
 def save(path: Path, settings: Settings, records: Iterable[Record]) -> None:
-    """A batch that uses nothing of version 2 is written as version 1, for existing readers."""
-    version = 2 if any(getattr(settings, key, None) for key in SINCE_VERSION_2) else 1
+    """Write a results file, with a line for each run."""
 
-    def fields(item: Settings | Record) -> dict[str, object]:
-        kept = {k: v for k, v in vars(item).items() if version == 2 or k not in SINCE_VERSION_2}
-        return {k: v for k, v in kept.items() if v or k not in OPTIONAL}
+    def written(item: Settings | Record) -> dict[str, object]:
+        return {k: v for k, v in vars(item).items() if v or k not in OPTIONAL}
 
-    head = json.dumps({"format": FORMAT, "version": version, "settings": fields(settings)})
-    runs = ",\n".join(json.dumps(fields(record)) for record in records)
+    head = json.dumps({"format": FORMAT, "version": VERSION, "settings": written(settings)})
+    runs = ",\n".join(json.dumps(written(record)) for record in records)
     write_atomically(path, f'{head[:-1]}, "runs": [\n{runs}\n]}}\n')
 
 
@@ -130,29 +128,45 @@ def parse(text: Text) -> tuple[Settings, list[Record]]:
     document = json_text.load(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise text.error("not the results of 'clutop bench'", 1)
-    if document.get("version") not in VERSIONS:
+    if document.get("version") not in (1, 2):
         raise text.error('this release reads results of "version" 1 and 2 only', 1)
     try:
-        return _typed(Settings, document["settings"]), [_typed(Record, r) for r in document["runs"]]
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise text.error(f"the results are damaged ({error})") from None
+        runs = fields_of({"runs": document.get("runs")}, {"runs": OBJECTS}, ["runs"])["runs"]
+        return _made(Settings, document.get("settings")), list(map(_record, runs))
+    except PartError as fault:
+        raise text.error(f"the results are damaged ({fault})") from None
 
 
-def _typed(kind: Any, given: dict[str, Any]) -> Any:
-    made = kind(**given)
-    for name, allowed in get_type_hints(kind).items():
-        value = getattr(made, name)
-        if name in ("history", "bounds"):
-            fits = all(len(step) == 2 and set(map(type, step)) <= {int, float} for step in value)
-        elif name == "gates":
-            fits = isinstance(value, dict) and set(map(type, value.values())) <= {int, float, bool}
-        elif name == "operators":
-            fits = all(_typed(OperatorStatistics, operator) for operator in value)
-        elif (container := get_origin(allowed)) in (list, dict):
-            words = [*value, *(value.values() if isinstance(value, dict) else ())]
-            fits = isinstance(value, container) and all(isinstance(word, str) for word in words)
-        else:
-            fits = isinstance(value, allowed) or (type(value) is int and isinstance(0.0, allowed))
-        if not fits:
-            raise TypeError(f"{name} cannot be {str(value)[:40]}")
-    return made
+def _record(given: dict[str, Any]) -> Record:
+    record = _made(Record, given)
+    for operator in record.operators:
+        _made(OperatorStatistics, operator)
+    if any(len(step) != 2 for step in (*record.history, *record.bounds)):
+        raise PartError("each step of history and bounds must be two numbers")
+    return replace(record, was_killed=record.was_killed or record.message.startswith(KILLED))
+
+
+def _made(kind: Any, given: object) -> Any:
+    """Construct a dataclass from a JSON object whose values have the types of its fields."""
+    return kind(**fields_of(given, *_shapes_and_needed(kind)))
+
+
+@cache
+def _shapes_and_needed(kind: Any) -> tuple[dict[str, Shape], list[str]]:
+    shapes = {name: _shape_of(annotation) for name, annotation in get_type_hints(kind).items()}
+    needed = [f.name for f in fields(kind) if f.default is MISSING and f.default_factory is MISSING]
+    return shapes, needed
+
+
+def _shape_of(annotation: Any) -> Shape:
+    container, inner = get_origin(annotation), get_args(annotation)
+    if container is dict and inner[-1] is Any:
+        return Shape((dict,))
+    if container in (list, dict):
+        types, containers = _shape_of(inner[-1])
+        # A gate's limit may be just true.
+        return Shape(
+            (bool,) * (container is dict and float in types) + types, (container, *containers)
+        )
+    kind = inner[0] if inner else annotation  # null stands for the default, as in `float | None`
+    return Shape(NUMBER if kind is float else (kind,))

@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from clutopss.bench import records
-from clutopss.bench.reporting.exports import csv_of
 from clutopss.formats import benchmark_values as value_files
 from clutopss.formats.instances.any_format import instance_name
-from clutopss.formats.io.files import require_writable, write_atomically
-from clutopss.formats.io.spreadsheet import from_text, rows_below
+from clutopss.formats.io.csv_files import read_csv, render_csv
+from clutopss.formats.io.files import write_atomically
+from clutopss.formats.io.headings import Columns
+from clutopss.formats.io.sheets import cell_at
 from clutopss.formats.io.text import Text, format_number, read_bytes
+from clutopss.formats.overwriting import Kind, require_replaceable
 from clutopss.model.errors import InputError
 
 _RUNS_HEADER = re.compile(
@@ -36,13 +38,16 @@ def keys_of(file: Path) -> list[str]:
 
 def raise_values(batches: list[Path], path: Path) -> list[str]:
     """Write the file, or raise the values in it. Returns a line on each change."""
-    require_writable(path)
+    inputs = (batch / records.SUMMARY if batch.is_dir() else batch for batch in batches)
+    # Reading the old values below refuses a file of any other kind, and says why.
+    any_kind = Kind("a file of values", lambda _: True)
+    require_replaceable(path, any_kind, "-o", {f"the input {file}": file for file in inputs})
     found = highest_values(batches)
     if not found:
         raise InputError("there is no valid run in " + ", ".join(map(str, batches)))
     if not path.exists():
         rows = [(name, int(value) if value % 1 == 0 else value) for name, value in found.items()]
-        write_atomically(path, csv_of(("instance", "value"), rows))
+        write_atomically(path, render_csv([("instance", "value"), *rows]))
         return [f"{name}: {format_number(value)} (new)" for name, value in found.items()]
     text = Text.load(path, value_files.MAX_MEGABYTES)
     old, changes, higher = value_files.parse(text), [], {}
@@ -66,13 +71,14 @@ def _values_in(path: Path) -> Iterable[tuple[str, float]]:
     text = Text.load(path / records.SUMMARY if path.is_dir() else path, records.MAX_MEGABYTES)
     if text.content.lstrip().startswith("{"):
         return [(run.instance, run.counted_profit) for run in records.parse(text)[1] if run.good]
-    if header := _RUNS_HEADER.search(text.content, 0, 2000):
-        return [
-            (
-                from_text(row.get("instance", "")),
-                text.number(row.get("profit", ""), "the profit", line),
-            )
-            for line, row in rows_below(text, header)
-            if row.get("status", "").lower() in records.GOOD
-        ]
-    return value_files.read_values(path).items()
+    if not _RUNS_HEADER.search(text.content, 0, 2000):
+        return value_files.read_values(path).items()
+    sheet, columns = read_csv(text), Columns(("instance", "status", "profit"), (), {})
+    header = sheet.best_header(lambda cells: len(columns.locate(cells))) or 0
+    positions = [columns.locate(sheet.rows[header]).get(name) for name in columns.needed]
+    profits = []
+    for line, cells in sheet.below(header):
+        name, status, profit = (str(cell_at(cells, position)) for position in positions)
+        if status.lower() in records.GOOD:
+            profits.append((name, text.number(profit, "the profit", line)))
+    return profits

@@ -3,7 +3,6 @@
 import json
 import platform
 import textwrap
-from dataclasses import fields
 
 from clutopss import __version__
 from clutopss.cli import console
@@ -11,7 +10,6 @@ from clutopss.cli import options as shared
 from clutopss.cli.solve import progress
 from clutopss.formats.instances.any_format import read
 from clutopss.methods.table import METHODS
-from clutopss.runtime.parameters import Parameters
 from clutopss.solvers import backends
 
 
@@ -31,14 +29,14 @@ def parameters() -> None:
     """List the search's parameters, which --set and --parameters change."""
     from rich.table import Table
 
+    from clutopss.search.operators.table import PARAMETERS
+
     table = Table("Parameter", "Default", "Range", "Meaning", box=None, pad_edge=False)
     for column in table.columns[:3]:
         column.no_wrap = True
-    for parameter in fields(Parameters):
-        limits, meaning = parameter.metadata["range"], parameter.metadata["meaning"]
-        table.add_row(
-            parameter.name, f"{parameter.default:g}", "{:g} to {:g}".format(*limits), meaning
-        )
+    for parameter in PARAMETERS.values():
+        limits = f"{parameter.lowest:g} to {parameter.highest:g}"
+        table.add_row(parameter.name, f"{parameter.default:g}", limits, parameter.meaning)
     console.show(table)
 
 

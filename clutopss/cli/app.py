@@ -9,7 +9,8 @@ from typer import Option
 from clutopss.cli import about, batch, checking, generate, results, solutions
 from clutopss.cli import options as shared
 from clutopss.cli.options import OUTPUT, SEARCH
-from clutopss.cli.solve import command as solve
+from clutopss.cli.solve import command
+from clutopss.cli.solve.request import make_request
 from clutopss.model.errors import InputError
 from clutopss.runtime import signals
 
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
+for subcommand in (
     checking.check,
     batch.bench,
     results.report,
@@ -40,7 +41,7 @@ for command in (
     about.methods,
     about.parameters,
 ):
-    app.command()(command)
+    app.command()(subcommand)
 
 
 @app.callback(invoke_without_command=True, epilog=EXAMPLES)
@@ -49,7 +50,7 @@ def main(
     file: Annotated[
         Path | None, Option("--file", "-f", metavar="FILE", help="The instance to solve.")
     ] = None,
-    seconds: shared.Seconds = 60.0,
+    time_limit: shared.Seconds = 60.0,
     output: Annotated[
         str | None,
         Option(
@@ -78,7 +79,7 @@ def main(
             rich_help_panel=SEARCH,
         ),
     ] = None,
-    parameters: shared.ParameterFile = None,
+    parameter_file: shared.ParameterFile = None,
     initial: Annotated[
         Path | None,
         Option(metavar="FILE", help="Go on from this solution.", rich_help_panel=SEARCH),
@@ -133,6 +134,7 @@ def main(
     OP, TOP, TOPTW, COP, CluTOP, SOP and STOPTW files work too, and so does a real crew's day in
     a workbook, CSV files or JSON: the format is recognised by its content.
     """
+    given = {name: value for name, value in locals().items() if name not in ("context", "version")}
     if context.invoked_subcommand:
         _refuse_stray_options(context)
         signals.interrupt_on_signal()
@@ -141,33 +143,7 @@ def main(
     elif file is None:
         raise InputError("name an instance, as in 'clutop -t 60 -f inst.txt'; --help says more")
     else:
-        solve.execute(
-            file=file,
-            seconds=seconds,
-            output=output,
-            seed=seed,
-            threads=threads,
-            iterations=iterations,
-            method=method,
-            backend=backend,
-            operators=operators,
-            assignments=assignments,
-            parameters=parameters,
-            stats=stats,
-            trace=trace,
-            initial=initial,
-            mend=mend,
-            now=now,
-            arc_names=arc_names,
-            target=target,
-            patience=patience,
-            allow_waiting=allow_waiting,
-            vehicles=vehicles,
-            schedule=schedule,
-            sparse=sparse,
-            as_json=as_json,
-            quiet=quiet,
-        )
+        command.execute(make_request(given))
 
 
 def _refuse_stray_options(context: typer.Context) -> None:

@@ -13,7 +13,7 @@ from clutopss.cli.steering import parameters_from
 from clutopss.model.errors import InputError
 from clutopss.runtime.cores import usable_cores
 from clutopss.solvers import backends
-from clutopss.solving.api import make_options, require_time_limit
+from clutopss.solving.options import make_options
 
 # The bench package is imported late, to keep it out of the main job's time limit.
 if TYPE_CHECKING:
@@ -156,14 +156,20 @@ def bench(
     from clutopss.bench.records import Settings
     from clutopss.bench.reporting.gates import Gates
     from clutopss.bench.running import pools
-    from clutopss.bench.running.batch import Batch
+    from clutopss.bench.running.batch import Batch, require_own_folder
     from clutopss.bench.running.entries import find_entries
     from clutopss.bench.running.programs import Program
     from clutopss.bench.values import highest_values
     from clutopss.formats.solutions.arc_names import compile_names
 
-    require_time_limit(seconds)
-    make_options(seed, threads, iterations, backend, None, patience)
+    make_options(
+        time_limit=seconds,
+        seed=seed,
+        threads=threads,
+        iterations=iterations,
+        backend=backend,
+        patience=patience,
+    )
     solvers = _solvers(
         method or [], operators or [], parameters_from(parameters, assignments or ()), solver or []
     )
@@ -205,6 +211,7 @@ def bench(
         baseline=baseline,
         patience=patience,
     )
+    require_own_folder(out)
     batch = Batch(out, settings, stop_at_benchmark)
     batch.plan(entries, solvers, range(seed, seed + runs))
     if batch.reused:

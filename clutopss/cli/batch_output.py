@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from clutopss.cli import console
+from clutopss.formats.io.csv_files import render_csv
 from clutopss.formats.io.files import write_atomically
 from clutopss.formats.io.text import printable
 
@@ -75,9 +76,9 @@ def conclude(batch: "Batch", *, has_values: bool) -> None:
     records, checks = batch.records, gates.checks_of(batch.settings, batch.records)
     graded = marks.marks_of(records, checks)
     batch.save_summary()
-    write_atomically(batch.folder / "results.csv", exports.render_csv(records))
+    write_atomically(batch.folder / "results.csv", exports.render_results_csv(records))
     write_atomically(batch.folder / "junit.xml", exports.render_junit(checks))
-    write_atomically(batch.folder / "marks.csv", exports.csv_of(marks.Mark._fields, graded))
+    write_atomically(batch.folder / "marks.csv", render_csv([marks.Mark._fields, *graded]))
     for name, text in marks.feedback_files(records, checks):
         write_atomically(batch.folder / "feedback" / name, text)
 

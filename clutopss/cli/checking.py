@@ -9,9 +9,8 @@ import typer
 from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.cli.solutions import read_checked
-from clutopss.days.notices import notices_about
 from clutopss.formats.instances.any_format import instance_name, read
-from clutopss.formats.instances.days.sheet_reader import is_day_folder
+from clutopss.formats.instances.days.finding import is_day_folder
 from clutopss.formats.io.text import printable
 from clutopss.formats.solutions.any_format import advice_on_times
 from clutopss.model.errors import InputError
@@ -38,19 +37,23 @@ def check(
 ) -> None:
     """Test a solution, and name each constraint that it breaks."""
 
+    numbered: set[str] = set()  # the solutions whose violations have the brief's numbers
+
     def checked(file: Path, solution: Path) -> Result:
         instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-        for notice in notices_about(instance):
+        for notice in instance.notices() if now is None else ():
             console.notice(notice)
         routes, verdict = read_checked(instance, solution, arc_names, now)
         advice = None if verdict.feasible or now else advice_on_times(instance, routes)
+        if any(violation.constraint for violation in verdict.violations):
+            numbered.add(str(solution))
         return _result(file, solution, verdict.profit, list(map(str, verdict.violations)), advice)
 
     if not solution.is_dir():
         if file.is_dir() and not is_day_folder(file):
             raise InputError(f"{solution}: a folder of instances needs a folder of solutions")
         report = checked(file, solution)
-        lines = _lines(report)
+        lines = _lines(report, numbered)
     else:
         results = []
         for instance_file, answers in _pairs(file, solution):
@@ -64,9 +67,9 @@ def check(
                 results.append(
                     _result(instance_file, next(iter(answers), None), 0, [str(error)], None)
                 )
-        report = {"feasible": all(own["feasible"] for own in results), "results": results}
-        lines = [line for own in results for line in _lines(own, f"{own['instance']}: ")]
-        lines.append(f"{sum(own['feasible'] for own in results)} of {len(results)} feasible")
+        report = {"feasible": all(one["feasible"] for one in results), "results": results}
+        lines = [line for one in results for line in _lines(one, numbered, f"{one['instance']}: ")]
+        lines.append(f"{sum(one['feasible'] for one in results)} of {len(results)} feasible")
     console.say(json.dumps(report) if as_json else "\n".join(map(printable, lines)))
     if not report["feasible"]:
         raise typer.Exit(1)
@@ -82,8 +85,8 @@ def _pairs(instances: Path, folder: Path) -> list[tuple[Path, list[Path]]]:
     pairs = []
     for file in files:
         names = (instance_name(file).casefold(), file.name.casefold())
-        own = [path for path in others if instance_name(path).casefold() in names]
-        pairs.append((file, [path for path in own if path.suffix.lower() == ".sol"] or own))
+        one = [path for path in others if instance_name(path).casefold() in names]
+        pairs.append((file, [path for path in one if path.suffix.lower() == ".sol"] or one))
     return pairs
 
 
@@ -100,15 +103,16 @@ def _result(
     }
 
 
-def _lines(result: Result, prefix: str = "") -> list[str]:
+def _lines(result: Result, numbered: set[str], prefix: str = "") -> list[str]:
     if result["feasible"]:
         return [f"{prefix}feasible, profit {result['profit']:.15g}"]
     violations, more = (
         result["violations"][:MOST_VIOLATIONS],
         result["violations"][MOST_VIOLATIONS:],
     )
-    numbered = any(violation.startswith("(") for violation in violations)
-    key = "; the numbers are those of the constraints in the course brief" if numbered else ""
+    key = "; the numbers are those of the constraints in the course brief" * (
+        result["solution"] in numbered
+    )
     return [
         f"{prefix}infeasible{key}",
         *(f"  {violation}" for violation in violations),

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from clutopss.cli import console
-from clutopss.cli.solve import command as solve
+from clutopss.cli.solve import command
+from clutopss.cli.solve.request import make_request
 from clutopss.model.errors import InputError, InputErrors, NoSolutionError
 
 # Typer takes a quarter of a second to load, which a short limit cannot spare. So a command of
@@ -16,8 +17,8 @@ from clutopss.model.errors import InputError, InputErrors, NoSolutionError
 VALUES: dict[str, tuple[str, Callable[[str], object]]] = {
     "-f": ("file", Path),
     "--file": ("file", Path),
-    "-t": ("seconds", float),
-    "--time-limit": ("seconds", float),
+    "-t": ("time_limit", float),
+    "--time-limit": ("time_limit", float),
     "-o": ("output", str),
     "--output": ("output", str),
     "--seed": ("seed", int),
@@ -47,8 +48,8 @@ def run() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         words = as_a_shell_would(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
-        if arguments := plain_solve(words):
-            solve.execute(**arguments)
+        if given := parse_common_options(words):
+            command.execute(make_request(given))
         from clutopss.cli.app import app
 
         app(words, prog_name="clutop", windows_expand_args=False)
@@ -75,8 +76,8 @@ def as_a_shell_would(words: list[str]) -> list[str]:
     return expanded
 
 
-def plain_solve(words: list[str]) -> dict[str, Any] | None:
-    """The arguments of `solve.execute`, or None for anything that Typer must look at."""
+def parse_common_options(words: list[str]) -> dict[str, Any] | None:
+    """Return the main command's arguments, or None for anything that Typer must look at."""
     arguments: dict[str, Any] = {}
     rest = iter(words)
     for word in rest:

@@ -11,10 +11,11 @@ from clutopss.cli.solve.progress import describe
 from clutopss.formats.instances import any_format as instances
 from clutopss.formats.instances import course
 from clutopss.formats.instances import json_format as native
-from clutopss.formats.io.files import require_other, require_writable
+from clutopss.formats.io.files import require_writable, write_atomically
 from clutopss.formats.io.text import printable
+from clutopss.formats.overwriting import generated_as, require_replaceable
 from clutopss.model.errors import InputError
-from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
+from clutopss.model.validation import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
 
 COURSE, COP, STOPTW = "For --kind course", "For --kind cop", "For --kind stoptw"
 TAKES = {
@@ -97,13 +98,13 @@ def generate(
         raise InputError(f"the tightness must be above 0 and at most 100, not {tightness}")
     if output:
         require_writable(output)
-    if output and source:
-        require_other(output, source)
     from clutopss import generators
 
     instance = generators.KINDS[kind](**given)
     if output is None:
         console.say((course if kind == "course" else native).render(instance).rstrip())
     else:
-        instances.write(instance, output)
+        content = instances.render(instance, output)
+        require_replaceable(output, generated_as(content), "-o", {"the input": source})
+        write_atomically(output, content)
         console.say(f"Wrote {describe(instance.replace(name=printable(str(output))))}")

@@ -9,8 +9,9 @@ from typer import Argument, Option
 from clutopss.cli import console
 from clutopss.cli.batch import Baseline, require_baseline
 from clutopss.cli.batch_output import through_instances
-from clutopss.formats.io.files import require_writable, write_atomically
+from clutopss.formats.io.files import write_atomically
 from clutopss.formats.io.text import printable
+from clutopss.formats.overwriting import REPORT, require_replaceable
 from clutopss.model.errors import InputError
 
 
@@ -40,7 +41,7 @@ def report(
     kind = path.suffix.lower()
     if kind not in (".html", ".md", ".tex"):
         raise InputError(f"{path}: the name must end in .html, .md or .tex")
-    require_writable(path)
+    require_replaceable(path, REPORT, "-o", {"the input": results})
     made = Report(folder, settings, runs, console.notice, through_instances)
     if kind == ".html":
         content = made.html(pictures)

@@ -8,14 +8,16 @@ from typer import Option
 from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.formats.instances.any_format import instance_name, read
-from clutopss.formats.io.files import require_other, require_writable, write_atomically
+from clutopss.formats.io.files import write_atomically
 from clutopss.formats.io.text import printable
+from clutopss.formats.overwriting import MODEL, PICTURE, require_replaceable
 from clutopss.formats.solutions.any_format import load, read_and_check
-from clutopss.formats.solutions.old_plans import check_from, moment_of, require_day
 from clutopss.model.checker import Verdict
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
+from clutopss.replanning.checking import check_from
+from clutopss.replanning.old_plan import moment_of, read_old_rows, require_day
 from clutopss.solvers import backends
 
 
@@ -32,11 +34,13 @@ def plot(
 ) -> None:
     """Draw the routes on the map, beside each vehicle's timeline, and mark what is broken."""
     path, kind = _destination(output, solution, ("png", "svg"))
+    require_replaceable(path, PICTURE, "-o", {"the instance": file, "the solution": solution})
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     routes, verdict = read_checked(instance, solution, arc_names, now)
     from clutopss.pictures.solution import draw
 
-    write_atomically(path, draw(instance, routes, verdict, moment_of(now) if now else None, kind))
+    moment = None if now is None else moment_of(require_day(instance, "--now is"), now)
+    write_atomically(path, draw(instance, routes, verdict, moment, kind))
     if not verdict.feasible:
         console.notice(f"not a feasible solution: {verdict.violations[0]}")
     console.say(f"Wrote {printable(str(path))}")
@@ -45,10 +49,12 @@ def plot(
 def read_checked(
     instance: Instance, file: Path, arc_names: str | None, now: str | None
 ) -> tuple[Solution, Verdict]:
+    """Read a solution file and check it: all of it, or only what follows `now`."""
     namings = [arc_names] if arc_names else []
     if now is None:
         return read_and_check(instance, file, namings)
-    return check_from(require_day(instance, "--now is"), load(file), namings, moment_of(now))
+    day = require_day(instance, "--now is")
+    return check_from(day, read_old_rows(day, load(file), namings), moment_of(day, now))
 
 
 def export(
@@ -64,6 +70,7 @@ def export(
 ) -> None:
     """Write the course brief's model (1)-(12), with the variable names of the .sol file."""
     path, kind = _destination(output, file, ("lp", "mps"))
+    require_replaceable(path, MODEL, "-o", {"the input": file})
     from clutopss.exact.models.brief import BriefModel
     from clutopss.solvers.model_files import render_lp, render_mps
 
@@ -95,6 +102,4 @@ def _destination(output: Path | None, source: Path, kinds: tuple[str, str]) -> t
     kind = path.suffix.lower().lstrip(".")
     if kind not in kinds:
         raise InputError(f"{path}: the name must end in .{kinds[0]} or .{kinds[1]}")
-    require_writable(path)
-    require_other(path, source)
     return path, kind

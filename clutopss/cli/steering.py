@@ -5,7 +5,6 @@ from pathlib import Path
 
 from clutopss.formats.io.text import Text
 from clutopss.model.errors import InputError
-from clutopss.runtime.parameters import make_parameters
 
 MAX_MEGABYTES = 1
 
@@ -19,7 +18,7 @@ def parameters_from(file: Path | None, assignments: Sequence[str]) -> dict[str, 
             raise InputError(f"--set takes NAME=VALUE, not {assignment!r}")
         given[name] = [_number(value) for value in values.split(",")]
         for value in given[name]:
-            make_parameters({name: value})
+            _require_valid(name, value)
     return given
 
 
@@ -28,6 +27,12 @@ def single_values(given: dict[str, list[object]]) -> dict[str, object]:
         if values[1:]:
             raise InputError(f"{name} takes one value here; 'clutop bench' compares several")
     return {name: values[0] for name, values in given.items()}
+
+
+def _require_valid(name: str, value: object) -> None:
+    from clutopss.search.operators.table import checked_parameters  # which imports the search
+
+    checked_parameters({name: value})
 
 
 def _number(word: str) -> object:
@@ -49,7 +54,7 @@ def _read(file: Path) -> dict[str, object]:
         raise text.error(f"not valid TOML: {error}") from None
     for name, value in values.items():
         try:
-            make_parameters({name: value})
+            _require_valid(name, value)
         except InputError as error:
             line = next((n for n, line in text.lines() if name in line.partition("#")[0]), None)
             raise text.error(str(error), line) from None

@@ -1,64 +1,65 @@
-"""Where a day's breaks lie in its routes.
+"""A crew's breaks: when they can start, and where they lie in its route.
 
-Visits have one earliest start in a given order, but only once each break has its leg. So routes
-without times hold a `BREAK` for each. Routes with times need none: the breaks go where they fit.
+Visits in a given order have one earliest start only once each break has its leg. So stops hold the
+marker `BREAK` for each. Routes with times need no markers: the breaks go where they fit.
 """
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from clutopss.days.day import Day, Rest
-from clutopss.model.timespan import allowance
+from clutopss.days.parts import Vehicle, as_interval
+from clutopss.model.rounding import allowance
+from clutopss.model.solution import Spans
 
 BREAK = -1
 
-Spans = tuple[tuple[float, float], ...]
+
+class DueBreak(NamedTuple):
+    """A break that can start from `opens` to `closes`, given the shift and the other breaks."""
+
+    opens: float
+    closes: float
+    duration: float
 
 
-def visits_of(route: Sequence[int]) -> list[int]:
-    return [int(node) for node in route if node != BREAK]
+def due_breaks_of(vehicle: Vehicle) -> tuple[DueBreak, ...]:
+    """Return the vehicle's breaks, each narrowed to leave room for the shift and for the others.
+
+    If they do not fit, one of them closes before it opens.
+    """
+    begins, ends = as_interval(vehicle.shift)
+    windows = [as_interval(given.window) for given in vehicle.breaks]
+    durations = [given.duration for given in vehicle.breaks]
+    free, due, opens, closes = begins, ends, list[float](), list[float]()
+    for (first, _), duration in zip(windows, durations):
+        opens.append(max(free, first))
+        free = opens[-1] + duration
+    for (_, last), duration in zip(reversed(windows), reversed(durations)):
+        closes.insert(0, due := min(due - duration, last))
+    # Whether they fit is judged forwards, as the checker does. Going backwards subtracts, and
+    # leaves a break that fits exactly with a window that closes just before it opens.
+    limits = [*(last for _, last in windows), ends]
+    if all(at <= limit + allowance(at, begins) for at, limit in zip([*opens, free], limits)):
+        closes = list(map(max, opens, closes))
+    return tuple(map(DueBreak, opens, closes, durations))
 
 
-def marked(route: Sequence[int], times: Sequence[float], breaks: Spans) -> list[int]:
-    """The stops of a whole route, with a mark for each break."""
+def with_markers(route: Sequence[int], times: Sequence[float], breaks: Spans) -> list[int]:
+    """Return the stops of a timed route, with a marker at the position of each break."""
     stops = list(route[1:-1])
     for start, end in reversed(breaks):
         stops.insert(sum(at < (start + end) / 2 for at in times[1:-1]), BREAK)
     return stops
 
 
-def breaks_by_leg(day: Day, vehicle: int, stops: Sequence[int]) -> Iterator[tuple[int, Rest]]:
-    """For each mark, how many visits come before it, and its break."""
-    marks = [position for position, node in enumerate(stops) if node == BREAK]
-    return zip((position - k for k, position in enumerate(marks)), day.rests[vehicle])
-
-
-def take_breaks(
-    day: Day, vehicle: int, route: Sequence[int], times: Sequence[float], tolerance: float = 0.0
-) -> Spans:
-    """Each as soon as the visits' starts leave room for it, which leaves most room for the next.
-
-    One that has no room starts in its window all the same, for the checker to name.
-    """
-    legs, spans = day.legs(vehicle, route).tolist(), list[tuple[float, float]]()
-    starts = [*times[1:-1], math.inf]
-    frees = [day.shift(vehicle)[0], *(day.durations[list(route[1:-1])] + times[1:-1]).tolist()]
-    leg = 0
-    for opens, closes, duration in day.rests[vehicle] if len(route) > 2 else ():
-        while True:
-            start = max(opens, frees[leg], spans[-1][1] if spans else 0.0)
-            ready = max(start, frees[leg] + legs[leg]) + duration
-            noise = tolerance + allowance(ready, day.origin)
-            if ready <= starts[leg] + noise or frees[leg + 1] > closes + noise:
-                break
-            leg += 1
-        spans.append((start, start + duration))
-        legs[leg] += duration
-    return tuple(spans)
+def legs_of_breaks(stops: Sequence[int]) -> list[int]:
+    """Return, for each marker among one vehicle's stops, how many visits come before it."""
+    positions = [position for position, node in enumerate(stops) if node == BREAK]
+    return [position - k for k, position in enumerate(positions)]
 
 
 def arrival(leaving: float, leg: float, breaks: Spans) -> float:
-    """A break that begins on the way holds the vehicle up."""
+    """Return when a drive ends. A break that begins on the way holds the vehicle up."""
     reached = leaving + leg
     for start, end in breaks:
         if start < reached and end > leaving:
@@ -67,9 +68,14 @@ def arrival(leaving: float, leg: float, breaks: Spans) -> float:
 
 
 def departure(reached: float, leg: float, breaks: Spans) -> float:
-    """The last moment to leave."""
+    """Return the last moment to leave for a drive that must end at `reached`."""
     leaving = reached - leg
     for start, end in reversed(breaks):
         if (start + end) / 2 < reached and end > leaving:
             leaving -= end - start
     return leaving
+
+
+def time_on_break(breaks: Spans, since: float, until: float) -> float:
+    """Return how much of the time from `since` to `until` the breaks take."""
+    return sum(max(min(end, until) - max(start, since), 0) for start, end in breaks)

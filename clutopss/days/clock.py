@@ -1,4 +1,4 @@
-"""Times of day as people write them. Inside they are minutes from midnight."""
+"""Times of day as people write them. Inside the program they are minutes from midnight."""
 
 import datetime
 import re
@@ -7,8 +7,10 @@ from clutopss.model import arguments
 from clutopss.model.errors import PartError
 
 CLOCK = re.compile(
-    r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s*([ap])\.?m\.?)?", re.ASCII | re.IGNORECASE
+    r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(?:\s*([ap])\.?\s?m\.?)?",
+    re.IGNORECASE,
 )
+MINUTES_A_DAY = 1440
 
 
 class ClockTime(float):
@@ -16,7 +18,7 @@ class ClockTime(float):
 
 
 def time_of_day(value: object, what: str) -> float:
-    """A plain number, or a clock time such as "08:30", or "25:30" past midnight."""
+    """Return the minutes of a number, or of a clock time such as "08:30" or "25:30"."""
     if isinstance(value, ClockTime):
         return value
     if isinstance(value, datetime.time):
@@ -29,7 +31,7 @@ def time_of_day(value: object, what: str) -> float:
 
 
 def minutes_of(text: str) -> ClockTime | None:
-    """None if it is no clock time."""
+    """Return the minutes of a clock time such as "08:30" or "2:15 pm", or None for other text."""
     if not (match := CLOCK.fullmatch(text.strip())):
         return None
     hours = int(match[1])
@@ -41,8 +43,20 @@ def minutes_of(text: str) -> ClockTime | None:
 
 
 def clock_text(minutes: float, digits: int = 0) -> str:
-    """As in 08:30, with seconds only if there are any. Those are rounded to that many digits."""
+    """Return a clock time such as "08:30". Any seconds follow, rounded to that many digits."""
     whole, part = divmod(round(minutes * 60 * 10**digits), 60 * 10**digits)
     seconds, fraction = divmod(part, 10**digits)
     text = f"{whole // 60:02d}:{whole % 60:02d}" + f":{seconds:02d}" * bool(part)
     return text + f".{fraction:0{digits}d}".rstrip("0") * bool(fraction)
+
+
+def advice_on_bare_time(number: float) -> str:
+    """Return the message for a bare number among clock times, with what it may stand for.
+
+    14 may be 14:00, 13.30 may be 13:30, and 900 may be 09:00 or 900 minutes after midnight.
+    """
+    hours, minutes = divmod(round(100 * number) if number < 48 else round(number), 100)
+    readings = [60.0 * hours + minutes] if minutes < 60 and hours < 48 else []
+    readings += [number if number >= 48 else MINUTES_A_DAY * number] * (not 1 <= number < 48)
+    examples = " or ".join(dict.fromkeys(map(clock_text, readings or [60 * number])))
+    return f"among clock times, the bare number {number:g} could mean several; type {examples}"

@@ -1,39 +1,27 @@
-"""The problem model in its general form: a real crew's day. docs/days.md gives its rules."""
+"""A real crew's day, which is the most general kind of instance. docs/days.md has its rules."""
 
+import copy
+import dataclasses
 import math
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from clutopss.days import construction
+from clutopss.days.breaks import DueBreak
+from clutopss.days.carryover import SAME_START, Carryover
 from clutopss.days.clock import ClockTime, clock_text
-from clutopss.days.parts import GivenSpan, Job, Place, Vehicle, closed, windows_of
+from clutopss.days.constraints import DayConstraints
+from clutopss.days.notices import notices_about
+from clutopss.days.parts import Job, Place, Vehicle, Visit, as_interval, windows_of
+from clutopss.days.timing import DayTiming
 from clutopss.model import arguments
 from clutopss.model.distances import FORMULAS, METRICS, Floats, Formula, great_circle
-from clutopss.model.errors import PartError
-from clutopss.model.instance import (
-    MAX_CLUSTERS,
-    MAX_NODES,
-    MAX_NUMBER,
-    MAX_VEHICLES,
-    Cluster,
-    Instance,
-    require_roads,
-)
-from clutopss.model.names import Names, hint
-from clutopss.model.timespan import allowance, longest_leg, rounded_up
-
-Part = TypeVar("Part", Place, Vehicle, Job)
-MAX_VISITS = MAX_NODES - 2
-
-
-class Rest(NamedTuple):
-    """A break that can start from `opens` to `closes`."""
-
-    opens: float
-    closes: float
-    duration: float
+from clutopss.model.errors import InputError
+from clutopss.model.instance import Cluster, Instance
+from clutopss.model.solution import Solution, Spans, starts_of
 
 
 class Day(Instance):
@@ -53,11 +41,13 @@ class Day(Instance):
             needed with lat and lon, and is otherwise 1.
         speed_kmh: In place of `speed`, where times are minutes.
         name: For messages and pictures.
+        date: Which day it is, as text or a `datetime.date`. Each crew's sheet shows it.
 
     Attributes:
         places: As given.
         fleet: The `Vehicle`s; `vehicles` is their number, as in any instance.
         jobs: The `Job`s; `clusters` holds their nodes, as in any instance.
+        visits: The `Visit`s of all jobs; the first is node 1.
 
     Raises:
         InputError: An argument is wrong; the message names the place, vehicle or cluster.
@@ -68,11 +58,15 @@ class Day(Instance):
     places: tuple[Place, ...]
     fleet: tuple[Vehicle, ...]
     jobs: tuple[Job, ...]
+    visits: tuple[Visit, ...]
     speed: float | None
     speed_kmh: float | None
     has_clock_times: bool
-    # For each node: its place, the span of its windows, its gap from the node before, its load.
+    site_named: Mapping[str, int]
+    # For each node: its place, its position in its job, the span of its windows, its gap from
+    # the node before, and its load.
     site: NDArray[np.intp]
+    position_in_job: tuple[int, ...]
     windows: Floats
     gaps: Floats
     loads: Floats
@@ -81,24 +75,18 @@ class Day(Instance):
     several_windows: Mapping[int, Sequence[tuple[float, float]]]
     allowed: Mapping[int, frozenset[int]]
 
-    rests: tuple[tuple[Rest, ...], ...]
+    # For each vehicle: its breaks, and the places of its start and its end.
+    due_breaks: tuple[tuple[DueBreak, ...], ...]
     depots: tuple[tuple[int, int | None], ...]
     length: float
     """Every plan can be carried out from `origin` on and within this time."""
 
-    # Only a day from a spreadsheet has these.
-    notes: Mapping[tuple[str, object], Mapping[str, str]] = {}
-    """The user's own columns, by the sheet and the name or `Key` of their row."""
-    doubts: Sequence[str] = ()
-    """What its reader has to say about it."""
-
-    # Only the rest of a day that has begun has these.
-    leading: frozenset[int] = frozenset()
-    """The visits that come first on their vehicles."""
-    usual: Mapping[int, int] = {}
-    """The vehicle that a visit would rather keep."""
-    ways_home: Mapping[int, float] = {}
-    """What a vehicle drives even if it serves nothing."""
+    reader_notices: tuple[str, ...] = ()
+    """What the reader of its sheets has to say about them."""
+    hidden_rows = 0
+    """How many of the rows that were read are hidden in their sheets."""
+    carryover = Carryover()
+    """What it takes over from an earlier plan, if it is the rest of a day that has begun."""
 
     def __init__(
         self,
@@ -110,54 +98,80 @@ class Day(Instance):
         speed: float | None = None,
         speed_kmh: float | None = None,
         name: str = "",
+        date: object = None,
     ) -> None:
         vars(self).update(
-            places=_parts(places, Place, "places", range(1, MAX_NODES + 1)),
-            fleet=_parts(vehicles, Vehicle, "vehicles", range(1, MAX_VEHICLES + 1)),
-            jobs=_parts(clusters, Job, "clusters", range(MAX_CLUSTERS + 1)),
+            construction.checked_parts(places, vehicles, clusters),
             travel=None if travel is None else arguments.roads(travel),
             speed=None if speed is None else arguments.number(speed, "speed"),
             speed_kmh=None if speed_kmh is None else arguments.number(speed_kmh, "speed_kmh"),
             name=str(name),
+            date="" if date is None else str(date),
             rule="day",
             allow_waiting=True,
         )
-        vars(self).update(_as_nodes(self), has_clock_times=_has_clock_times(self))
-        vars(self).update(_geometry(self))
-        vars(self).update(_timespan(self))
+        # Each step uses the attributes of those before it.
+        for step in (construction.nodes, construction.geometry, construction.timespan):
+            vars(self).update(step(self))
 
     def replace(self, **changes: Any) -> "Day":
-        """A copy with some of the constructor's arguments changed."""
-        kept = {key: getattr(self, key) for key in ("places", "travel", "name")}
+        """Return a copy with some of the constructor's arguments changed, and all else kept.
+
+        `clusters` may hold this day's own `Cluster`s in place of their jobs, and `vehicles` may be
+        its own number of vehicles, since that is what the attributes of those names hold.
+        """
+        given = {key: getattr(self, key) for key in ("places", "travel", "name", "date")}
         if not changes.keys() & {"speed", "speed_kmh"}:
-            kept |= {"speed": self.speed, "speed_kmh": self.speed_kmh}
-        return type(self)(**{**kept, "vehicles": self.fleet, "clusters": self.jobs, **changes})
+            given |= {"speed": self.speed, "speed_kmh": self.speed_kmh}
+        given |= {"vehicles": self.fleet, "clusters": self.jobs, **changes}
+        if isinstance(given["vehicles"], int) and given["vehicles"] == self.vehicles:
+            given["vehicles"] = self.fleet
+        jobs = {cluster.nodes: job for cluster, job in zip(self.clusters, self.jobs)}
+        given["clusters"] = [
+            dataclasses.replace(jobs[item.nodes], profit=item.profit)
+            if isinstance(item, Cluster) and item.nodes in jobs
+            else item
+            for item in arguments.items(given["clusters"], "clusters")
+        ]
+        return type(self)(**given).with_reading(self.reader_notices, self.hidden_rows)
+
+    def with_reading(self, notices: Sequence[str], hidden_rows: int) -> "Day":
+        """Return a copy that knows what the reader of its sheets has found."""
+        return self._copy(reader_notices=tuple(notices), hidden_rows=hidden_rows)
+
+    def with_carryover(self, carryover: Carryover, node_names: Sequence[str]) -> "Day":
+        """Return a copy that goes on from an earlier plan, and whose messages use these names."""
+        names = dataclasses.replace(self.names, nodes=node_names)
+        return self._copy(carryover=carryover, depot_profit=carryover.profit, names=names)
+
+    def with_fleet(self, vehicles: int) -> "Day":
+        """Refuse another number of vehicles, since a day lists them by name."""
+        raise InputError("the number of vehicles is fixed where the file lists them by name")
+
+    def _copy(self, **attributes: object) -> "Day":
+        vars(other := copy.copy(self)).update(attributes)
+        return other
+
+    # Places and travel
 
     @property
     def size(self) -> int:
+        """The number of visits, and two more for the start and the end."""
         return len(self.site)
 
     @property
     def _speed(self) -> float:
         return self.speed_kmh / 60 if self.speed_kmh else self.speed or 1
 
-    def time_text(self, time: float) -> str:
-        if self.has_clock_times and 0 <= time < math.inf:
-            return clock_text(time, digits=2)
-        return super().time_text(time)
-
-    def can_rest(self, vehicle: int) -> bool:
-        """Whether its breaks fit into its shift. If not, it stays at home."""
-        return all(opens <= closes for opens, closes, _ in self.rests[vehicle])
-
-    def windows_at(self, node: int) -> Sequence[tuple[float, float]]:
-        return self.several_windows.get(node) or [tuple(self.windows[node].tolist())]
-
-    def can_serve(self, vehicle: int, node: int) -> bool:
-        return self.has_skill(vehicle, node) and vehicle in self.allowed.get(node, (vehicle,))
+    @property
+    def formula(self) -> Formula | None:
+        """How travel times follow from the coordinates; None where a table gives them."""
+        if self.travel is not None:
+            return None
+        return FORMULAS[self.metric]._replace(speed=self._speed)
 
     def place_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
-        """The times between places, given as indices or as arrays of them that broadcast."""
+        """Return the times between places, given as indices or as arrays that broadcast."""
         i, j = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
         if self.travel is not None:
             return np.where(i == j, 0.0, self.travel[i, j])
@@ -165,208 +179,110 @@ class Day(Instance):
         distance = great_circle if self.metric == "great circle" else METRICS["euclidean"]
         return distance(self.coordinates.take(i, 0), self.coordinates.take(j, 0)) / self._speed
 
-    @property
-    def formula(self) -> Formula | None:
-        if self.travel is not None:
-            return None
-        return FORMULAS[self.metric]._replace(speed=self._speed)
-
     def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
-        """The times between nodes. Node 0 and the last node stand for the first vehicle's start."""
+        """Return the times between nodes. Both depots stand for the first vehicle's start."""
         i, j = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
         return self.place_times(self.site[i], self.site[j])
 
-    def shift(self, vehicle: int) -> tuple[float, float]:
-        return closed(self.fleet[vehicle].shift)
-
     def sites(self, vehicle: int, route: Sequence[int]) -> list[int]:
+        """Return the places along a route. One with an open end stops at its last visit."""
         start, end = self.depots[vehicle]
         sites = [start, *self.site[list(route[1:-1])].tolist()]
         return [*sites, sites[-1] if end is None or len(route) == 2 else end]
 
     def legs(self, vehicle: int, route: Sequence[int]) -> Floats:
+        """Return the travel times along a route, from the vehicle's own start to its own end."""
         sites = self.sites(vehicle, route)
         return self.place_times(sites[:-1], sites[1:])
 
+    # Crews and visits
+
+    def shift(self, vehicle: int) -> tuple[float, float]:
+        """Return when the vehicle's shift begins and ends; the end may be infinite."""
+        return as_interval(self.fleet[vehicle].shift)
+
+    def windows_at(self, node: int) -> Sequence[tuple[float, float]]:
+        """Return the visit's windows in order, with those that overlap made one."""
+        return self.several_windows.get(node) or [tuple(self.windows[node].tolist())]
+
     def has_skill(self, vehicle: int, node: int) -> bool:
+        """Say whether the vehicle has the skill for the visit's service, if that needs one."""
         assert self.services is not None
         skills, service = self.fleet[vehicle].skills, self.services[node]
         return skills is None or service is None or service in skills
 
+    def can_serve(self, vehicle: int, node: int) -> bool:
+        """Say whether the vehicle has the skill for the visit, and is allowed to make it."""
+        return self.has_skill(vehicle, node) and vehicle in self.allowed.get(node, (vehicle,))
 
-def _parts(given: object, kind: type[Part], key: str, counts: range) -> tuple[Part, ...]:
-    parts = tuple(
-        arguments.of_type(part, kind, f"each of {key}") for part in arguments.items(given, key)
-    )
-    if len(parts) not in counts:
-        raise PartError(f"there must be {counts[0]} to {counts[-1]:,} {key}", key)
-    seen: dict[str, int] = {}
-    for index, part in enumerate(parts):
-        if seen.setdefault(part.name, index) != index:
-            raise PartError(f"two {key} are named {part.name!r}", key, index)
-    return parts
+    def breaks_fit(self, vehicle: int) -> bool:
+        """Say whether the vehicle's breaks fit into its shift. If not, it stays at home."""
+        return all(opens <= closes for opens, closes, _ in self.due_breaks[vehicle])
 
+    def vehicle_kind(self, vehicle: int) -> Hashable:
+        """Return a value that is equal for vehicles which differ in their names alone."""
+        named_by = frozenset(node for node, crews in self.allowed.items() if vehicle in crews)
+        nameless = dataclasses.replace(self.fleet[vehicle], name="any")
+        return nameless, named_by, self.carryover.ways_home.get(vehicle)
 
-def _as_nodes(day: Day) -> dict[str, Any]:
-    """The attributes of an instance that follow from the parts."""
-    site_of = {place.name: site for site, place in enumerate(day.places)}
+    # Solutions
 
-    def find(place: object, who: str, key: str, index: int) -> int:
-        if place not in site_of:
-            fault = f"{who} names the unknown place {place!r}{hint(place, site_of)}"
-            raise PartError(fault, key, index)
-        return site_of[str(place)]
+    @property
+    def timing(self) -> DayTiming:
+        """What works out the times of routes, with their windows, gaps and breaks."""
+        return DayTiming(self)
 
-    def allowed_for(names: Collection[str], who: str, job: int) -> frozenset[int]:
-        for name in sorted(set(names) - number_of.keys()):
-            fault = f"{who} names the unknown vehicle {name!r}{hint(name, number_of)}"
-            raise PartError(fault, "clusters", job)
-        return frozenset(number_of[name] for name in names)
+    def constraints(self, tolerance: float) -> DayConstraints:
+        """Return what finds the rules of a day that a solution breaks."""
+        return DayConstraints(self, tolerance)
 
-    number_of = {vehicle.name: v for v, vehicle in enumerate(day.fleet)}
-    depots, several_windows, allowed = [], {}, {}
-    for v, vehicle in enumerate(day.fleet):
-        who = f"vehicle {vehicle.name!r}"
-        end = None if vehicle.end is None else find(vehicle.end, who, "vehicles", v)
-        depots.append((find(vehicle.start, who, "vehicles", v), end))
-    visits = [visit for job in day.jobs for visit in job.visits]
-    if len(visits) > MAX_VISITS:
-        raise PartError(f"there may be {MAX_VISITS:,} visits at most", "clusters")
-    size, labels, clusters = len(visits) + 2, ["its start"], []
-    site = np.full(size, depots[0][0], np.intp)
-    durations = np.array([0, *(visit.duration for visit in visits), 0], np.float64)
-    windows, gaps = np.tile([0, math.inf], (size, 1)), np.tile([-math.inf, math.inf], (size, 1))
-    for c, job in enumerate(day.jobs):
-        nodes = range(len(labels), len(labels) + len(job.visits))
-        clusters.append(Cluster(job.profit, tuple(nodes)))
-        for k, (node, visit) in enumerate(zip(nodes, job.visits)):
-            labels.append(f"visit {k} of cluster {job.name!r}")
-            site[node] = find(visit.place, labels[-1], "clusters", c)
-            spans = _merged(windows_of(visit))
-            windows[node] = spans[0][0], spans[-1][1]
-            if len(spans) > 1:
-                several_windows[node] = spans
-            if visit.vehicles is not None:
-                allowed[node] = allowed_for(visit.vehicles, labels[-1], c)
-            if k:
-                gaps[node] = closed(visit.gap or (durations[node - 1], None))
-    for array in (site, durations, windows, gaps):
-        array.flags.writeable = False
-    return dict(
-        clusters=tuple(clusters),
-        required=tuple(c for c, job in enumerate(day.jobs) if job.required),
-        vehicles=len(day.fleet),
-        tmax=max(closed(vehicle.shift)[1] for vehicle in day.fleet),
-        services=(None, *(visit.service for visit in visits), None),
-        skills=None,
-        site=site,
-        durations=durations,
-        windows=windows,
-        gaps=gaps,
-        loads=arguments.array([0, *(visit.load for visit in visits), 0], "loads", 1),
-        several_windows=several_windows,
-        allowed=allowed,
-        rests=tuple(map(_rests, day.fleet)),
-        depots=tuple(depots),
-        names=Names(
-            vehicles=[vehicle.name for vehicle in day.fleet],
-            clusters=[job.name for job in day.jobs],
-            places=list(site_of),
-            nodes=[*labels, "its end"],
-        ),
-    )
+    def driving_time(self, solution: Solution) -> float:
+        """Return the travel time of all vehicles, with the ways home of those that are out."""
+        idle = (way for v, way in self.carryover.ways_home.items() if len(solution.routes[v]) == 2)
+        return super().driving_time(solution) + math.fsum(idle)
 
-
-def _merged(spans: Sequence[GivenSpan]) -> list[tuple[float, float]]:
-    """In order, and with those that overlap made one."""
-    merged: list[tuple[float, float]] = []
-    for opens, closes in sorted(map(closed, spans)):
-        if merged and opens <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], closes)
-        else:
-            merged.append((opens, closes))
-    return merged or [closed(None)]
-
-
-def _rests(vehicle: Vehicle) -> tuple[Rest, ...]:
-    """Each window is narrowed to leave room for the shift and for the other breaks."""
-    (free, due), opens, closes = closed(vehicle.shift), [], []
-    for rest in vehicle.breaks:
-        opens.append(max(free, closed(rest.window)[0]))
-        free = opens[-1] + rest.duration
-    for rest in reversed(vehicle.breaks):
-        closes.append(due := min(due - rest.duration, closed(rest.window)[1]))
-    closes.reverse()
-    # Whether they fit is judged forwards, as the checker does. Going backwards subtracts, and
-    # leaves a break that fits exactly with a window that closes just before it opens.
-    limits = [*(closed(rest.window)[1] for rest in vehicle.breaks), closed(vehicle.shift)[1]]
-    begins = closed(vehicle.shift)[0]
-    if all(at <= limit + allowance(at, begins) for at, limit in zip([*opens, free], limits)):
-        closes = list(map(max, opens, closes))
-    return tuple(map(Rest, opens, closes, (rest.duration for rest in vehicle.breaks)))
-
-
-def _has_clock_times(day: Day) -> bool:
-    spans = [vehicle.shift for vehicle in day.fleet]
-    spans += [rest.window for vehicle in day.fleet for rest in vehicle.breaks]
-    spans += [window for job in day.jobs for visit in job.visits for window in windows_of(visit)]
-    return any(isinstance(at, ClockTime) for span in spans for at in span)
-
-
-def _geometry(day: Day) -> dict[str, Any]:
-    """Coordinates are (x, y) or (lon, lat), if all places have the same kind."""
-    on_globe, count = day.places[0].lat is not None, len(day.places)
-    points = [(place.lon, place.lat) if on_globe else (place.x, place.y) for place in day.places]
-    odd = next((site for site, point in enumerate(points) if point[0] is None), None)
-    for key, speed in (("speed", day.speed), ("speed_kmh", day.speed_kmh)):
-        if speed is not None and not 1 / MAX_NUMBER <= speed <= MAX_NUMBER:
-            raise PartError(f"{key} must be a positive number, not {speed}", key)
-    if day.speed and day.speed_kmh:
-        raise PartError("give speed or speed_kmh, not both", "speed_kmh")
-    if day.travel is not None:
-        if day.travel.shape != (count, count):
-            rows, columns = day.travel.shape
-            raise PartError(
-                f"travel needs a row and a column for each of the {count} places, "
-                f"but has {rows} rows of {columns}",
-                "travel",
-            )
-        require_roads(day.travel, day.names)
-    elif odd is not None:
-        wanted = "lat and lon" if on_globe else "x and y" if odd else "coordinates"
-        raise PartError(
-            f"place {day.places[odd].name!r} has no {wanted}: without travel, all places need "
-            "lat and lon, or all need x and y",
-            "places",
-            odd,
+    def broken_promises(self, solution: Solution) -> tuple[int, ...]:
+        """Count the old plan's visits that lose their vehicle, and those that lose their start."""
+        vehicles, starts = self.carryover.promised_vehicles, self.carryover.promised_starts
+        if not vehicles and not starts:
+            return ()
+        driver = {node: v for v, route in enumerate(solution.routes) for node in route}
+        start = starts_of(solution)
+        return (
+            sum(driver.get(node) != vehicle for node, vehicle in vehicles.items()),
+            sum(abs(start.get(node, math.inf) - at) > SAME_START for node, at in starts.items()),
         )
-    elif on_globe and not (day.speed or day.speed_kmh):
-        raise PartError(
-            "lat and lon need a speed: speed_kmh where times are minutes, or else speed, in "
-            "kilometres for each unit of time",
-            "places",
-        )
-    return dict(
-        coordinates=arguments.array(points, "coordinates", 2) if odd is None else None,
-        metric="great circle" if on_globe else "euclidean",
-    )
 
+    # What people are shown
 
-def _timespan(day: Day) -> dict[str, float]:
-    begins, ends = np.array([day.shift(vehicle) for vehicle in range(day.vehicles)]).T
-    from_first = day.place_times(0, np.arange(len(day.places)))
-    longest_shift = min(float((ends - begins).max()), MAX_NUMBER)
-    leg, opens = longest_leg(day, from_first, longest_shift), day.windows[1:-1, 0]
-    rests = np.array([rest for own in day.rests for rest in own]).reshape(-1, 3)
-    origin = (
-        float(np.floor(min(np.r_[opens, rests[:, 0]], default=0) - leg - rests[:, 2].sum())) - 1
-    )
-    origin = max(float(begins.min()), origin)
-    later = [window[0] for windows in day.several_windows.values() for window in windows]
-    opens = np.r_[opens, later, rests[:, 0]]
-    last_release = max(begins.max(), opens.max(where=opens <= day.tmax, initial=0), origin)
-    # At worst all visits and breaks follow one another, each after the longest leg and its gap.
-    waits = np.r_[day.durations, day.gaps[:, 0], -day.gaps[:, 1], rests[:, 2]].clip(0)
-    chain = waits.sum(where=waits <= day.tmax - origin) + day.size * leg
-    length = min(rounded_up(float(last_release - origin + chain)), max(day.tmax - origin, 0))
-    return dict(origin=origin, length=length)
+    def time_text(self, time: float) -> str:
+        """Return a time as a message shows it: as a clock time, if the day has those."""
+        if self.has_clock_times and 0 <= time < math.inf:
+            return clock_text(time, digits=2)
+        return super().time_text(time)
+
+    def time_cell(self, time: float) -> float:
+        """Return the time as a `ClockTime`, if the day has those."""
+        return ClockTime(time) if self.has_clock_times else time
+
+    def notices(self) -> list[str]:
+        """Return a message for each odd unit, each crew that can never be used, and so on."""
+        return list(notices_about(self))
+
+    def node_sites(self) -> NDArray[np.intp]:
+        """Return the place of each node."""
+        return self.site
+
+    def depot_sites(self, vehicle: int) -> tuple[int, int | None]:
+        """Return the places of the vehicle's start and end; None if it ends at its last visit."""
+        return self.depots[vehicle]
+
+    def given_windows(self, cluster: int, position: int) -> Spans:
+        """Return the windows of one of a job's visits, as the user gave them."""
+        return tuple(map(as_interval, windows_of(self.jobs[cluster].visits[position])))
+
+    def notes_at(self, vehicle: int, node: int | None, site: int | None) -> Mapping[str, str]:
+        """Return the user's own columns of a visit, a place and a vehicle, in that order."""
+        of_visit = self.visits[node - 1].notes if node and node <= len(self.visits) else {}
+        of_place = {} if site is None else self.places[site].notes
+        return {**of_visit, **of_place, **self.fleet[vehicle].notes}

@@ -1,19 +1,29 @@
 """What a `Day` is made of. Each part checks its own values; the day checks how they fit."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import EllipsisType
+from typing import Any
 
 from clutopss.days.clock import ClockTime, clock_text, time_of_day
 from clutopss.model import arguments
 from clutopss.model.errors import PartError
-from clutopss.model.instance import MAX_NUMBER, require_amount
+from clutopss.model.validation import MAX_NUMBER, require_amount
 
 Span = tuple[float, float | None]
 GivenSpan = tuple[float | str, float | str | None]
-"""Times of day may be given as clock times, and are kept as minutes."""
+"""A first and a last time. They may be given as clock times, and are kept as minutes."""
+
+
+class NamedPartError(PartError):
+    """A part is wrong, and the message begins with that part's kind and name."""
+
+
+def _no_notes() -> Any:
+    """Notes change no rule, so two parts that differ in them alone are equal."""
+    return field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,7 @@ class Place:
         lon: Longitude in decimal degrees.
         x: A coordinate in the plane, with `y`, instead of those.
         y: The other one.
+        notes: The user's own columns, by heading. The schedule shows them.
     """
 
     name: str
@@ -33,6 +44,7 @@ class Place:
     lon: float | None = None
     x: float | None = None
     y: float | None = None
+    notes: Mapping[str, str] = _no_notes()
 
     def __post_init__(self) -> None:
         with _blaming("place", self):
@@ -80,6 +92,7 @@ class Vehicle:
         skills: The names of the services that it can do; by default all.
         breaks: Its `Break`s, in order.
         capacity: The most that the loads of its visits may add up to; by default no limit.
+        notes: The user's own columns, by heading. The schedule shows them.
     """
 
     name: str
@@ -89,6 +102,7 @@ class Vehicle:
     skills: Collection[str] | None = None
     breaks: Sequence[Break] = ()
     capacity: float | None = None
+    notes: Mapping[str, str] = _no_notes()
 
     def __post_init__(self) -> None:
         with _blaming("vehicle", self):
@@ -123,6 +137,7 @@ class Visit:
         load: What it takes of its vehicle's capacity.
         vehicles: The names of the vehicles that may serve it, if they have the skill; by default
             all.
+        notes: The user's own columns, by heading. The schedule shows them.
     """
 
     place: str
@@ -133,6 +148,7 @@ class Visit:
     windows: Sequence[GivenSpan] | None = None
     load: float = 0
     vehicles: Collection[str] | None = None
+    notes: Mapping[str, str] = _no_notes()
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -191,13 +207,14 @@ class Job:
 
 @contextmanager
 def _blaming(kind: str, part: Place | Vehicle | Job) -> Iterator[None]:
+    """Check the part's name, and put it in front of any error about its other values."""
     name = vars(part)["name"] = arguments.of_type(part.name, str, f"the name of a {kind}")
     if not name.strip():
         raise PartError(f"the name of a {kind} is empty")
     try:
         yield
     except PartError as fault:
-        raise PartError(f"{kind} {name!r}: {fault}") from None
+        raise NamedPartError(f"{kind} {name!r}: {fault}") from None
 
 
 def _optional_name(value: object, what: str) -> str | None:
@@ -212,20 +229,20 @@ def _names(values: object, what: str) -> frozenset[str] | None:
     )
 
 
-def closed(span: GivenSpan | None) -> tuple[float, float]:
-    """A part's span as two numbers; without one, all time."""
+def as_interval(span: GivenSpan | None) -> tuple[float, float]:
+    """Return a part's span as two numbers, with infinity for no end. No span means all time."""
     first, last = span or (0, None)
     assert not isinstance(first, str) and not isinstance(last, str)
     return first, math.inf if last is None else last
 
 
 def windows_of(visit: Visit) -> Sequence[GivenSpan]:
-    """As given: none, one or several."""
+    """Return the visit's windows as they were given: none, one or several."""
     return visit.windows or ([visit.window] if visit.window else [])
 
 
 def _span(value: object, what: str, lowest: float = 0) -> Span:
-    """One that may begin below 0 is no span of the day, and so takes no clock times."""
+    """Check a pair of times. A gap may begin below 0, and takes no clock times."""
     ends, number = arguments.items(value, what), arguments.number if lowest else time_of_day
     if len(ends) != 2:
         raise PartError(f"{what} must be two times, not {len(ends)}")

@@ -8,9 +8,8 @@ from clutopss.exact.cuts.subtours import subtour_cuts
 from clutopss.exact.models.network import Network
 from clutopss.exact.models.time_windows import time_windows
 from clutopss.model.distances import Floats
-from clutopss.model.instance import ROUNDING
+from clutopss.model.rounding import ROUNDING
 from clutopss.model.solution import Stops
-from clutopss.model.timing import schedule
 from clutopss.runtime.run import Run
 from clutopss.solvers.backends import solver_for
 from clutopss.solvers.linear import Callbacks, Limits, Model, Row, at_least, at_most, ones
@@ -103,6 +102,6 @@ class BranchAndCut:
         # Too long by less than the model's room.
         return [
             at_most(ones(set(edges)), len(edges) - 1)
-            for (nodes, edges), times in zip(routes, schedule(instance, stops).times)
+            for (nodes, edges), times in zip(routes, instance.timing.earliest(stops).times)
             if nodes and times[-1] > instance.tmax + ROUNDING * instance.tmax
         ]

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from clutopss.days.day import Day
 from clutopss.problems.problem import Problem
 from clutopss.problems.travel import Ticks
 
@@ -24,7 +23,7 @@ def knapsack_bound(problem: Problem) -> float:
     nodes = np.array(problem.nodes)
     first, members, _ = problem.membership
     sizes = np.diff(first)
-    if isinstance(problem.instance, Day):
+    if problem.instance.rule == "day":  # its vehicles have depots of their own, so only work counts
         work = np.add.reduceat(problem.duration[members], first[:-1])
         room = float(problem.fleet_time + problem.vehicles * problem.slack)
         return min(bound, problem.round_bound(_knapsack(profit, work, room) * (1 + 1e-9)))

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from clutopss.formats.io.spreadsheet import as_text, from_text
+from clutopss.formats.io.cells import escape_formula, unescape_formula
 from clutopss.formats.io.text import FilePath, Text, format_number
 
 MAX_MEGABYTES = 16
@@ -14,7 +14,7 @@ NO_VALUE = ("", "-", "\u2013", "n/a")
 _PLAIN = re.compile(r"(.*?\S)\s*[\s:=]\s*([^\s:=]+)")
 
 
-class Line(NamedTuple):
+class ValueLine(NamedTuple):
     number: int
     name: str
     value: float
@@ -47,7 +47,7 @@ def raised(text: Text, values: Mapping[str, float]) -> str:
         content[line.number - 1] = next(edit for edit in edits if _cells(_bare(edit)) == cells)
     separator = _delimiter(_bare(last))
     for name in (name for name in values if name.casefold() not in known):
-        row = {"instance": as_text(name), "value": new[name.casefold()]}
+        row = {"instance": escape_formula(name), "value": new[name.casefold()]}
         written, is_plain = io.StringIO(), not separator and not re.search("[,;\t]", name)
         csv.writer(written, delimiter=separator or ";", lineterminator="").writerow(
             row.get(column, "") for column in heading or row
@@ -56,10 +56,10 @@ def raised(text: Text, values: Mapping[str, float]) -> str:
     return "\n".join(content) + "\n"
 
 
-def _scan(text: Text) -> tuple[list[str], list[Line]]:
+def _scan(text: Text) -> tuple[list[str], list[ValueLine]]:
     """The heading, if it names the columns, and the lines with a value. A title may stand above."""
     values: dict[str, float] = {}
-    lines: list[Line] = []
+    lines: list[ValueLine] = []
     heading: list[str] = []
     for number, line in text.lines():
         cells = _cells(_bare(line))
@@ -81,7 +81,7 @@ def _scan(text: Text) -> tuple[list[str], list[Line]]:
             raise text.error(f"the value of {name} is negative", number)
         if values.setdefault(name.casefold(), value) != value:
             raise text.error(f"{name} has another value further up", number)
-        lines.append(Line(number, from_text(name), value, row["value"]))
+        lines.append(ValueLine(number, unescape_formula(name), value, row["value"]))
     if not values:
         raise text.error("there is no line with a name and a value", text.last_line)
     return heading, lines

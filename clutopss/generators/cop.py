@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from clutopss.formats.instances.any_format import MAX_MEGABYTES, instance_name, with_fleet
+from clutopss.formats.instances.any_format import MAX_MEGABYTES, instance_name
 from clutopss.formats.instances.tsplib import parse_map
 from clutopss.formats.io.text import Text
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Cluster, Instance
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 
 KICKS_PER_NODE = 100
 
@@ -40,7 +40,8 @@ def generate(
     if not 0 <= length < math.inf:
         raise InputError(f"the tour length must be a finite number, 0 or more, not {length}")
     tmax = math.floor(tightness * length)
-    return with_fleet(places.replace(clusters=groups, tmax=tmax), vehicles)
+    instance = places.replace(clusters=groups, tmax=tmax)
+    return instance if vehicles == 1 else instance.with_fleet(vehicles)
 
 
 def overlapping_clusters(customers: int, count: int) -> list[tuple[int, ...]]:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from random import Random
 
 from clutopss.model.errors import InputError
-from clutopss.model.instance import MAX_NODES, MAX_NUMBER, Cluster, Instance
+from clutopss.model.instance import Cluster, Instance
+from clutopss.model.validation import MAX_NODES, MAX_NUMBER
 
 # Each takes the cluster's distance from the start, as a share of the map's side.
 PROFITS: dict[str, Callable[[Random, float], float]] = {

@@ -4,7 +4,8 @@ import math
 from random import Random
 
 from clutopss.days.clock import ClockTime
-from clutopss.days.day import MAX_VISITS, Day
+from clutopss.days.construction import MAX_VISITS
+from clutopss.days.day import Day
 from clutopss.days.parts import Break, Job, Place, Vehicle, Visit
 from clutopss.model.errors import InputError
 

@@ -11,7 +11,8 @@ from clutopss.formats.instances.any_format import MAX_MEGABYTES
 from clutopss.formats.instances.solomon import parse_places
 from clutopss.formats.io.text import Text
 from clutopss.model.errors import InputError
-from clutopss.model.instance import MAX_VEHICLES, Cluster, Instance
+from clutopss.model.instance import Cluster, Instance
+from clutopss.model.validation import MAX_VEHICLES
 
 SIDE, BURN_TIME, WARNING, WINDOW, SERVICE = 140.0, 480.0, 60.0, 60.0, 30.0
 

@@ -7,9 +7,7 @@ from typing import Literal
 from clutopss.methods import loaders
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
-from clutopss.problems.schedule import ScheduleProblem
-from clutopss.runtime.parameters import DEFAULT
-from clutopss.runtime.run import Options
+from clutopss.runtime.options import Options
 
 PROBLEMS = ("course", "TOP", "COP", "CluTOP", "SOP", "STOPTW", "day")
 PROBLEM_OF_RULE = {"sequence": "course", "any": "SOP", "together": "STOPTW", "day": "day"}
@@ -85,8 +83,10 @@ def problems_of(instance: Instance) -> list[str]:
     return [*problems, "CluTOP"]
 
 
-def choose(name: str, instance: Instance, backend: str) -> Method:
-    method, problems = find(name), problems_of(instance)
+def require_method(instance: Instance, options: Options) -> None:
+    """Refuse a method that does not take the instance, or the back end."""
+    name, backend = options.method, options.backend
+    method, problems = find_method(name), problems_of(instance)
     if not set(problems) & set(method.problems):
         raise InputError(
             f"the method {name} takes {', '.join(method.problems)} instances, but this is a "
@@ -101,32 +101,10 @@ def choose(name: str, instance: Instance, backend: str) -> Method:
         raise InputError(f"the method {name} needs a solver, so the back end cannot be 'none'")
     if name == "cp-sat" and backend == "gurobi":
         raise InputError("the method cp-sat runs on OR-Tools, so the back end cannot be 'gurobi'")
-    return method
 
 
-def require_operators(name: str, instance: Instance, options: Options) -> None:
-    """Refuse a choice of operators of which none could run."""
-    if options.operators == (DEFAULT,):
-        return
-    if name != "auto":
-        raise InputError(f"operators are those of the method auto, so the method cannot be {name}")
-    unfit = (
-        {"repair": "needs a solver, but the back end is 'none'"}
-        if options.backend == "none"
-        else {}
-    )
-    if instance.has_windows:
-        unfit["tabu"] = "does not take a problem with windows"
-        if "repair" in options.operators and not ScheduleProblem(instance).has_only_rules_of_time:
-            unfit["repair"] = "does not take breaks, several windows, loads or same_vehicle"
-    reasons = [
-        unfit.get(operator) if isinstance(operator, str) else None for operator in options.operators
-    ]
-    if all(reasons):
-        raise InputError(f"the operator {options.operators[0]} {reasons[0]}")
-
-
-def find(name: str) -> Method:
+def find_method(name: str) -> Method:
+    """Return the method of that name, or raise InputError."""
     if name not in METHODS:
         raise InputError(f"there is no method {name!r}; the methods are {', '.join(METHODS)}")
     return METHODS[name]

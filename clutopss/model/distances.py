@@ -1,7 +1,7 @@
 """Travel times from coordinates. Each rule takes arrays of (x, y) that broadcast."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,3 +80,14 @@ FORMULAS = {
     "att": Formula(up=True, divisor=10),
     "great circle": Formula(on_globe=True),
 }
+
+
+def shortest_paths(table: NDArray[Any], sources: list[int]) -> NDArray[Any]:
+    """Return each site's distance from the nearest source, by Dijkstra's algorithm on a matrix."""
+    distance = table[sources].min(axis=0)
+    settled = np.zeros_like(distance)
+    for _ in range(len(table)):
+        site = (distance + settled).argmin()
+        settled[site] = np.inf if table.dtype.kind == "f" else 1 << 60
+        np.minimum(distance, distance[site] + table[site], out=distance)
+    return distance

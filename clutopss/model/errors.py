@@ -1,4 +1,4 @@
-"""The errors a caller can act on."""
+"""The errors that a caller can act on."""
 
 
 class InputError(ValueError):
@@ -6,21 +6,23 @@ class InputError(ValueError):
 
 
 class PartError(InputError):
-    """One part of an instance is wrong. Readers turn `part` and `index` into a line number."""
+    """One part of an instance is wrong. A reader turns `part` and `index` into a line number.
+
+    `part` is the name of the constructor's argument, and `index` the position within it.
+    """
 
     def __init__(self, message: str, part: str = "", index: int | None = None) -> None:
         super().__init__(message)
-        self.part = part
-        self.index, self.has_index = index or 0, index is not None
-
-
-class NoSolutionError(Exception):
-    """There is no solution, or none was found in the time; the message says which."""
+        self.part, self.index = part, index
 
 
 class InputErrors(InputError):
-    """Several faults of one input, a line each."""
+    """One input has several errors. Each of its `messages` is a line of the whole message."""
 
     def __init__(self, messages: list[str]) -> None:
         super().__init__("\n".join(messages))
         self.messages = messages
+
+
+class NoSolutionError(Exception):
+    """There is no solution, or none was found in the time; the message says which."""

@@ -1,27 +1,24 @@
-"""The one problem model. docs/problems.md gives its rules."""
+"""An instance of the course problem or of one of its relatives. docs/problems.md has the rules."""
 
-from collections.abc import Collection, Hashable, Sequence
+import math
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from clutopss.model import arguments
+from clutopss.model.constraints import Constraints
 from clutopss.model.distances import FORMULAS, METRICS, Floats, Formula
-from clutopss.model.errors import PartError
+from clutopss.model.errors import InputError, PartError
 from clutopss.model.names import Names
+from clutopss.model.solution import Solution, Spans
+from clutopss.model.timing import Timing
+from clutopss.model.validation import notices_about, require_amount, validate
 
 Rule = Literal["sequence", "all", "any", "together", "day"]
-RULES: tuple[Rule, ...] = ("sequence", "all", "any", "together")
-"""Those that an `Instance` takes as an argument; a `Day` has the rule "day"."""
-
-MAX_NODES = 10_000
-MAX_CLUSTERS = 10_000
-MAX_VEHICLES = 1_000
-MAX_NUMBER = 1e15
-ROUNDING = 1e-11
-"""What summing thousands of doubles can lose, as a share of the sum."""
+"""When a cluster pays. An `Instance` takes the first four as an argument."""
 
 
 @dataclass(frozen=True)
@@ -93,12 +90,14 @@ class Instance:
     depot_profit: float = 0
     """What every solution collects beside its clusters. Only some benchmark files have any."""
     driving_matters = False
-    """Whether the shorter of two solutions with one profit is always sought, as for a `Day`."""
+    """Whether the shorter of two solutions with one profit is always sought."""
     origin: float = 0.0
-    """The time from which sums of times count. Only that of a `Day` can be later than 0."""
+    """The time from which sums of times count. Nothing happens before it."""
     required: tuple[int, ...] = ()
-    """The clusters that every solution serves. Only a `Day` has any."""
+    """The clusters that every solution must serve."""
     names: Names = Names()
+    date = ""
+    """When the routes are driven, for the title of a printed sheet."""
 
     def __init__(
         self,
@@ -139,9 +138,7 @@ class Instance:
         )
         durations = np.zeros(self.size) if durations is None else durations
         vars(self)["durations"] = arguments.array(durations, "durations", 1)
-        _validate_settings(self)
-        _validate_nodes(self)
-        _validate_clusters(self)
+        validate(self)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an Instance is immutable: use replace()")
@@ -153,7 +150,7 @@ class Instance:
         )
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some of the constructor's arguments changed."""
+        """Return a copy with some of the constructor's arguments changed."""
         return type(self)(**{**vars(self), **changes})
 
     @property
@@ -175,24 +172,27 @@ class Instance:
 
     @property
     def any_node_pays(self) -> bool:
+        """Whether one visited node is enough for its cluster to pay."""
         return self.rule == "any"
 
     @property
     def may_serve_in_part(self) -> bool:
+        """Whether some nodes of a cluster may be visited without the others."""
         return self.rule in ("all", "any")
 
     @property
     def unused_vehicles_drive(self) -> bool:
-        """From the start to the end, as in the course problem. Elsewhere they stay at home."""
+        """Whether an unused vehicle drives from the start to the end, or stays at home."""
         return self.rule == "sequence"
 
     @property
     def has_windows(self) -> bool:
+        """Whether nodes may have time windows, which takes another kind of search."""
         return self.rule in ("together", "day")
 
     @property
     def formula(self) -> Formula | None:
-        """None where only a table gives the travel times."""
+        """How travel times follow from the coordinates; None where only a table gives them."""
         return FORMULAS.get(self.metric) if self.travel is None else None
 
     @property
@@ -201,7 +201,7 @@ class Instance:
         return self.formula is not None and not self.formula.steps
 
     def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
-        """The times between nodes, given as indices or as arrays of them that broadcast."""
+        """Return the times between nodes, given as indices or as arrays that broadcast."""
         i, j = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
         if self.travel is not None:
             return self.travel[i, j]
@@ -209,41 +209,116 @@ class Instance:
         return METRICS[self.metric](self.coordinates.take(i, 0), self.coordinates.take(j, 0))
 
     def time_text(self, time: float) -> str:
-        """A time of day, for a message."""
+        """Return a time as a message shows it."""
         return f"{time:.12g}"
 
+    def time_cell(self, time: float) -> float:
+        """Return a time as the type of number that tells a table how to show it."""
+        return time
+
     def shift(self, vehicle: int) -> tuple[float, float]:
-        """When the vehicle leaves, and by when it must be at its end."""
+        """Return when the vehicle may leave, and by when it must be at its end."""
         return 0.0, self.tmax
 
     def sites(self, vehicle: int, route: Sequence[int]) -> list[int]:
-        """Where the nodes of the vehicle's route lie, as rows of `travel` and `coordinates`."""
+        """Return where the nodes of a route lie, as rows of `travel` and `coordinates`."""
         return list(route)
 
     def legs(self, vehicle: int, route: Sequence[int]) -> Floats:
-        """The travel times along the vehicle's route, which runs from node 0 to the last node."""
+        """Return the travel times along a route, which runs from node 0 to the last node."""
         legs = self.travel_times(route[:-1], route[1:])
         at_home = len(route) == 2 and not self.unused_vehicles_drive
         return np.zeros(1) if at_home and np.isinf(legs[0]) else legs
 
     def can_serve(self, vehicle: int, node: int) -> bool:
-        """Whether the vehicle may serve the node."""
+        """Say whether the vehicle may serve the node."""
         return self.has_skill(vehicle, node)
 
     def has_skill(self, vehicle: int, node: int) -> bool:
-        """Whether the vehicle has the skill for the node's service."""
+        """Say whether the vehicle has the skill for the node's service."""
         if self.skills is None or self.services is None:
             return True
         return self.services[node] in self.skills[vehicle]
 
+    def vehicle_kind(self, vehicle: int) -> Hashable:
+        """Return a value that is equal for vehicles which could swap their routes."""
+        return self.skills and self.skills[vehicle]
+
+    def with_fleet(self, vehicles: int) -> "Instance":
+        """Return a copy in which this many vehicles share the fleet's total time."""
+        if self.skills is not None:
+            raise InputError("the number of vehicles is fixed where each has skills of its own")
+        return self.replace(vehicles=vehicles, tmax=self.tmax * self.vehicles / max(vehicles, 1))
+
+    # Solutions
+
+    @property
+    def timing(self) -> Timing:
+        """What works out the times of routes."""
+        return Timing(self)
+
+    def constraints(self, tolerance: float) -> Constraints:
+        """Return what finds the rules that a solution breaks."""
+        return Constraints(self, tolerance)
+
+    def has_whole_routes(self, solution: Solution) -> bool:
+        """Say whether each vehicle has a route of known nodes, from node 0 to the last node."""
+        end = self.size - 1
+        return len(solution.routes) == self.vehicles and all(
+            len(route) >= 2
+            and (route[0], route[-1]) == (0, end)
+            and 0 <= min(route) <= max(route) <= end
+            for route in solution.routes
+        )
+
+    def driving_time(self, solution: Solution) -> float:
+        """Return the travel time of all vehicles together."""
+        return math.fsum(
+            leg
+            for vehicle, route in enumerate(solution.routes)
+            if len(route) > 2 or self.unused_vehicles_drive
+            for leg in self.legs(vehicle, route).tolist()
+        )
+
+    def broken_promises(self, solution: Solution) -> tuple[int, ...]:
+        """Return the counts that decide between equal profits before the driving does: none."""
+        return ()
+
+    # What people are shown
+
+    def notices(self) -> list[str]:
+        """Return a message for each thing that is valid, but looks like a misunderstanding."""
+        return list(notices_about(self))
+
+    def node_sites(self) -> NDArray[np.intp]:
+        """Return for each node its row of `travel` and `coordinates`."""
+        return np.arange(self.size)
+
+    def depot_sites(self, vehicle: int) -> tuple[int, int | None]:
+        """Return the same for the vehicle's start and end; None if it may end anywhere."""
+        return 0, self.size - 1
+
+    def given_windows(self, cluster: int, position: int) -> Spans:
+        """Return the time windows of one of a cluster's nodes, as the user gave them."""
+        window = self.clusters[cluster].window
+        return (window,) if window else ()
+
+    def notes_at(self, vehicle: int, node: int | None, site: int | None) -> Mapping[str, str]:
+        """Return what the user has noted about a vehicle, a node and a site, by heading."""
+        return {}
+
 
 class BenchmarkInstance(Instance):
-    """From a file whose depot may pay, and whose `geographic` is degrees.minutes by definition."""
+    """An instance from a published benchmark file, whose depot may pay a profit."""
 
     def __init__(self, *, depot_profit: float = 0, **others: Any) -> None:
         super().__init__(**others)
         vars(self)["depot_profit"] = arguments.number(depot_profit, "depot_profit")
         require_amount(self.depot_profit, "the depot's profit", "depot_profit")
+
+    def notices(self) -> list[str]:
+        """Return no notice, since such a format leaves no doubt about its units."""
+        return []
 
 
 def _labels(values: object, name: str) -> tuple[Hashable, ...]:
@@ -254,102 +329,6 @@ def _labels(values: object, name: str) -> tuple[Hashable, ...]:
 
 def _skill_sets(skills: object) -> tuple[frozenset[Hashable], ...]:
     return tuple(
-        frozenset(_labels(own, f"skills[{vehicle}]"))
-        for vehicle, own in enumerate(arguments.items(skills, "skills"))
+        frozenset(_labels(services, f"skills[{vehicle}]"))
+        for vehicle, services in enumerate(arguments.items(skills, "skills"))
     )
-
-
-def require_amount(value: float, what: str, part: str, index: int = 0) -> None:
-    if not 0 <= value <= MAX_NUMBER:
-        raise PartError(f"{what} must be from 0 to {MAX_NUMBER:g}, not {value}", part, index)
-
-
-def require_roads(travel: Floats, names: Names) -> None:
-    for site, row in enumerate(travel):
-        if not (row.min() >= 0 and row.max() <= MAX_NUMBER):
-            wrong = row[~((row >= 0) & (row <= MAX_NUMBER)) & (row != np.inf)]
-            if len(wrong):
-                raise PartError(
-                    f"travel must be from 0 to {MAX_NUMBER:g}, or null or infinity for no road, "
-                    f"but {names.the_place(site)} has {wrong[0]:g}",
-                    "node",
-                    site,
-                )
-
-
-def _validate_settings(instance: Instance) -> None:
-    if instance.rule not in RULES:
-        raise PartError(f"rule must be one of {', '.join(RULES)}", "rule")
-    if instance.metric not in METRICS:
-        raise PartError(f"metric must be one of {', '.join(METRICS)}", "metric")
-    require_amount(instance.tmax, "tmax", "tmax")
-    if not 1 <= instance.vehicles <= MAX_VEHICLES:
-        raise PartError(f"there must be 1 to {MAX_VEHICLES:,} vehicles", "vehicles")
-    if not 2 <= instance.size <= MAX_NODES:
-        raise PartError(f"there must be 2 to {MAX_NODES:,} nodes, both depots included", "nodes")
-    if len(instance.clusters) > MAX_CLUSTERS:
-        raise PartError(f"there may be {MAX_CLUSTERS:,} clusters at most", "clusters")
-    if (instance.skills is None) != (instance.services is None):
-        raise PartError("services and skills go together: give both or neither", "skills")
-    if instance.skills is not None and len(instance.skills) != instance.vehicles:
-        raise PartError("skills must have one entry for each vehicle", "skills")
-
-
-def _validate_nodes(instance: Instance) -> None:
-    size = instance.size
-    if instance.travel is not None:
-        if instance.travel.shape != (size, size):
-            shape = instance.travel.shape
-            raise PartError(f"travel must have the shape {size, size}, not {shape}", "travel")
-        require_roads(instance.travel, instance.names)
-    for what, values, wanted, lowest in (
-        ("coordinates", instance.coordinates, (size, 2), -MAX_NUMBER),
-        ("durations", instance.durations, (size,), 0),
-    ):
-        if values is None:
-            continue
-        if values.shape != wanted:
-            raise PartError(f"{what} must have the shape {wanted}, not {values.shape}", what)
-        if not (values.min() >= lowest and values.max() <= MAX_NUMBER):
-            wrong = tuple(np.argwhere(~((values >= lowest) & (values <= MAX_NUMBER)))[0])
-            raise PartError(
-                f"{what} must be from {lowest:g} to {MAX_NUMBER:g}, "
-                f"but node {wrong[0]} has {values[wrong]:g}",
-                "node",
-                int(wrong[0]),
-            )
-    if instance.durations[0] or instance.durations[-1]:
-        raise PartError("the start and the end take no service time", "durations")
-    if instance.services is not None and len(instance.services) != size:
-        raise PartError("services must have one entry for each node", "services")
-
-
-def _validate_clusters(instance: Instance) -> None:
-    owner: dict[int, int] = {}
-    for index, cluster in enumerate(instance.clusters):
-        require_amount(cluster.profit, f"the profit of cluster {index}", "cluster", index)
-        if fault := _cluster_fault(instance, index, owner):
-            raise PartError(f"cluster {index} {fault}", "cluster", index)
-
-
-def _cluster_fault(instance: Instance, index: int, owner: dict[int, int]) -> str | None:
-    cluster, end = instance.clusters[index], instance.size - 1
-    if not cluster.nodes:
-        return "has no nodes"
-    for node in cluster.nodes:
-        if not 0 <= node <= end:
-            return f"names the unknown node {node} (nodes go from 0 to {end})"
-        if node in (0, end):
-            return f"holds the depot, node {node}"
-        if owner.get(node) == index:
-            return f"lists node {node} twice"
-        if node in owner and instance.rule != "all":
-            return f"overlaps cluster {owner[node]}: both hold node {node}"
-        owner[node] = index
-    if cluster.window is None:
-        return None
-    if not instance.in_teams:
-        return "has a time window, which only the rule 'together' takes"
-    if len(cluster.window) != 2 or not 0 <= cluster.window[0] <= cluster.window[1] <= MAX_NUMBER:
-        return f"has the impossible time window {list(cluster.window)}"
-    return None

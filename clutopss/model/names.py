@@ -53,3 +53,8 @@ def listed(items: Sequence[str]) -> str:
         *[f"{len(items) - MOST_LISTED} more"] * bool(items[MOST_LISTED:]),
     ]
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def counted(count: int, thing: str) -> str:
+    """Return a count with its noun, as in "1 vehicle" or "3 vehicles"."""
+    return f"{count} {thing}{'s' * (count != 1)}"

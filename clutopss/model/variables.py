@@ -5,18 +5,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from clutopss.model.checker import (
-    SOLVER_NOISE,
-    Verdict,
-    Violation,
-    check_written,
-    paid_clusters,
-    profit_of,
-    timed_and_checked,
-)
-from clutopss.model.instance import MAX_VEHICLES, Instance
-from clutopss.model.solution import Solution, stops_of
-from clutopss.model.timing import just_in_time, with_breaks
+from clutopss.model.checker import Verdict, check_written, paid_clusters, profit_of, time_and_check
+from clutopss.model.constraints import Violation
+from clutopss.model.instance import Instance
+from clutopss.model.rounding import SOLVER_NOISE
+from clutopss.model.solution import Solution, visited_nodes
+from clutopss.model.validation import MAX_VEHICLES
 
 
 @dataclass
@@ -30,7 +24,7 @@ class Variables:
 
 
 def encode(instance: Instance, solution: Solution) -> Variables:
-    paid = paid_clusters(instance, {node for route in solution.routes for node in route})
+    paid = paid_clusters(instance, visited_nodes(solution.routes))
     variables = Variables(profit_of(instance, paid), y=dict.fromkeys(paid, 1.0))
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
         for arc, at in zip(pairwise(route), times[1:]):
@@ -86,7 +80,7 @@ def check_arcs(
     solution, faults = decode(instance, Variables(x=arcs | idle))
     if any(fault.constraint in (2, 4) for fault in faults):
         return solution, Verdict(0.0, tuple(faults))
-    solution, verdict = timed_and_checked(instance, stops_of(solution))
+    solution, verdict = time_and_check(instance, instance.timing.stops_of(solution))
     faults += [*verdict.violations, *_false_claim(claim, verdict.profit)]
     return solution, Verdict(verdict.profit, tuple(faults))
 
@@ -96,10 +90,11 @@ def check_variables(instance: Instance, variables: Variables) -> tuple[Solution,
     solution, faults = decode(instance, variables)
     if any(fault.constraint in (2, 4) for fault in faults):
         return solution, Verdict(0.0, tuple(faults))
-    solution = just_in_time(instance, with_breaks(instance, solution, SOLVER_NOISE))
+    timing = instance.timing
+    solution = timing.with_departures(timing.completed(solution, SOLVER_NOISE))
     verdict = check_written(instance, solution)
     faults += verdict.violations
-    paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))
+    paid = set(paid_clusters(instance, visited_nodes(solution.routes)))
     claimed = {c for c, value in variables.y.items() if value > 0.5}
     faults += [Violation(3, f"y_c{c} is 1 but cluster {c} is not served") for c in claimed - paid]
     faults += [Violation(3, f"y_c{c} is 0 but cluster {c} is served") for c in paid - claimed]

@@ -6,8 +6,7 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 
-from clutopss.days.day import Day
-from clutopss.model.checker import Violation
+from clutopss.model.constraints import Violation
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
 from clutopss.pictures.labels import Label, Spot, place_labels
@@ -25,7 +24,7 @@ def draw_map(
     violations: Sequence[Violation],
 ) -> None:
     (x, y), worth = points.T, np.zeros(len(points))
-    site = instance.site if isinstance(instance, Day) else np.arange(instance.size)
+    site = instance.node_sites()
     for cluster in instance.clusters:
         worth[site[list(cluster.nodes)]] = cluster.profit
     sizes = (8 + 60 * worth / (worth.max() or 1)) * min(1, 200 / len(points)) ** 0.5
@@ -48,7 +47,8 @@ def draw_map(
     axes.scatter(
         x[served], y[served], s=sizes[served], color=INK, zorder=3, label="served (size: profit)"
     )
-    depots = instance.depots if isinstance(instance, Day) else [(0, instance.size - 1)]
+    depots = [instance.depot_sites(vehicle) for vehicle in range(instance.vehicles)]
+    depots = list(dict.fromkeys(depots))
     starts, ends = [start for start, _ in depots], [end for _, end in depots if end is not None]
     axes.scatter(
         x[starts],
@@ -72,7 +72,8 @@ def draw_map(
     legend_below(axes, axes.get_legend_handles_labels()[0], columns=2)
 
 
-def name_places(axes: Axes, day: Day) -> None:
-    if day.coordinates is not None and len(day.places) <= MOST_LABELS:
-        labels = (Label(name, *point) for name, point in zip(day.names.places, day.coordinates))
+def name_places(axes: Axes, instance: Instance) -> None:
+    """Write the places' names on the map, if they have any and are few."""
+    if instance.coordinates is not None and len(names := instance.names.places) <= MOST_LABELS:
+        labels = (Label(name, *point) for name, point in zip(names, instance.coordinates))
         place_labels(axes, labels, SPOTS, size=7)

@@ -6,16 +6,15 @@ import warnings
 
 from matplotlib.figure import Figure
 
-from clutopss.days.day import Day
 from clutopss.formats.io.text import printable
-from clutopss.model.checker import SOLVER_NOISE, Verdict, check_written, paid_clusters, with_times
+from clutopss.model.checker import Verdict, check_written, paid_clusters, with_times
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, has_whole_routes
-from clutopss.model.timing import schedule, with_breaks
+from clutopss.model.rounding import SOLVER_NOISE
+from clutopss.model.solution import Solution, visited_nodes
 from clutopss.pictures.route_map import draw_map, name_places
 from clutopss.pictures.style import ALARM, styled, to_bytes
 from clutopss.pictures.timeline import draw_timeline, name_visits
-from clutopss.plans.timetable import timetable
+from clutopss.plans.rows import timetable
 
 INCHES_A_VEHICLE, MOST_INCHES = 0.36, 30
 WIDE_FROM = 40
@@ -50,10 +49,10 @@ def draw(
 
 def _figure(instance: Instance, solution: Solution, verdict: Verdict, now: float | None) -> Figure:
     solution = _drawable(instance, solution)
-    table, is_day = timetable(instance, solution), isinstance(instance, Day)
-    paid = paid_clusters(instance, {node for route in solution.routes for node in route})
-    widths = (7, 14) if is_day and sum(map(len, table)) > WIDE_FROM else (4.6, 7.4)
-    height = min(max(5, 1.8 + INCHES_A_VEHICLE * instance.vehicles * is_day), MOST_INCHES)
+    table, has_names = timetable(instance, solution), bool(instance.names.vehicles)
+    paid = paid_clusters(instance, visited_nodes(solution.routes))
+    widths = (7, 14) if has_names and sum(map(len, table)) > WIDE_FROM else (4.6, 7.4)
+    height = min(max(5, 1.8 + INCHES_A_VEHICLE * instance.vehicles * has_names), MOST_INCHES)
     worth = f"profit {verdict.profit:.12g}" if verdict.feasible else "infeasible"
     with styled(), warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
         has_map = instance.coordinates is not None
@@ -68,14 +67,14 @@ def _figure(instance: Instance, solution: Solution, verdict: Verdict, now: float
         if instance.coordinates is None:
             area, timeline = None, figure.subplots()
         else:
-            area, timeline = figure.subplots(1, 2, width_ratios=widths if is_day else (5, 6))
+            area, timeline = figure.subplots(1, 2, width_ratios=widths if has_names else (5, 6))
             draw_map(area, instance, instance.coordinates, solution, verdict.violations)
             if height > 1.5 * widths[0]:
                 area.set_box_aspect(1.2)
         draw_timeline(timeline, instance, table, verdict.violations, now)
         if not verdict.feasible:
             figure.supxlabel(_listed(verdict), x=0.01, ha="left", size=9, color=ALARM)
-        if isinstance(instance, Day):
+        if has_names:
             figure.draw_without_rendering()
             figure.set_layout_engine("none")
             name_visits(timeline, instance, table)
@@ -88,14 +87,14 @@ def _drawable(instance: Instance, solution: Solution) -> Solution:
     """Whole routes with finite times, whatever else is wrong."""
     solution, end = with_times(instance, solution), instance.size - 1
     shaped = list(map(len, solution.routes)) == list(map(len, solution.times))
-    if not (shaped and has_whole_routes(instance, solution)):
+    if not (shaped and instance.has_whole_routes(solution)):
         routes = [*solution.routes, *[()] * instance.vehicles][: instance.vehicles]
-        solution = schedule(instance, [[n for n in route if 0 < n < end] for route in routes])
+        solution = instance.timing.earliest([[n for n in route if 0 < n < end] for route in routes])
     if not all(math.isfinite(at) for times in solution.times for at in times):
         last = max((at for own in solution.times for at in own if math.isfinite(at)), default=0)
         times = [[at if math.isfinite(at) else last for at in own] for own in solution.times]
         solution = Solution(solution.routes, tuple(map(tuple, times)))
-    return with_breaks(instance, solution, SOLVER_NOISE)
+    return instance.timing.completed(solution, SOLVER_NOISE)
 
 
 def _listed(verdict: Verdict) -> str:

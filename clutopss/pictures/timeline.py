@@ -13,13 +13,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from clutopss.days.clock import ClockTime, clock_text
-from clutopss.days.day import Day
 from clutopss.formats.io.text import printable
-from clutopss.model.checker import Violation
+from clutopss.model.constraints import Violation
 from clutopss.model.instance import Instance
 from clutopss.pictures.labels import Label, Spot, place_labels
 from clutopss.pictures.style import ALARM, FAINT, INK, MOST_ARROWS, arrow, colour, legend_below
-from clutopss.plans.timetable import Stop
+from clutopss.plans.rows import PlanRow
 
 BAR, LINK, SHIFT = 0.32, "#666666", "#eeeeee"
 MOST_WINDOWS, MOST_NAMED_VEHICLES, MOST_TICKS = 60, 120, 12
@@ -28,7 +27,7 @@ TICK_MINUTES = (1, 5, 15, 30, 60, 120, 180, 360, 720)
 BREAK_LOOK: Any = dict(facecolor="white", edgecolor=INK, hatch="/////", linewidth=0.5)
 PAST_LOOK: Any = dict(color=INK, alpha=0.13, linewidth=0, zorder=2.8)
 BROKEN_LOOK: Any = dict(facecolor="none", edgecolor=ALARM, linewidth=2)
-Table = list[list[Stop]]
+Table = list[list[PlanRow]]
 LINK_NAMES = {"sequence": "must come first", "together": "start together", "day": "same cluster"}
 
 
@@ -37,7 +36,7 @@ def draw_timeline(
 ) -> None:
     begins, ends = _time_axis(instance, table)
     for vehicle, stops in enumerate(table):
-        if not any(0 < stop.node < instance.size - 1 for stop in stops):
+        if not any(stop.node in range(1, instance.size - 1) for stop in stops):
             axes.text(begins, vehicle, " unused", color="grey", va="center")
         else:
             _vehicle(axes, vehicle, stops)
@@ -54,9 +53,9 @@ def draw_timeline(
     axes.yaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
     if _windows(axes, instance, table):
         keys.append(Line2D([], [], color=INK, linewidth=0.6, marker="|", label="window"))
-    if isinstance(instance, Day):
+    if instance.names.vehicles:
         _shifts_and_vehicles(axes, instance)
-        if instance.has_clock_times or isinstance(now, ClockTime):
+        if isinstance(instance.time_cell(0), ClockTime) or isinstance(now, ClockTime):
             _clock_axis(axes)
         keys.append(Line2D([], [], color=SHIFT, linewidth=9, solid_capstyle="butt", label="shift"))
     else:
@@ -74,14 +73,15 @@ def draw_timeline(
     legend_below(axes, keys, columns=5)
 
 
-def name_visits(axes: Axes, day: Day, table: Table) -> None:
+def name_visits(axes: Axes, instance: Instance, table: Table) -> None:
+    """Write each job's name above its visits, where there is room."""
     labels = (
-        Label(day.jobs[stop.cluster].name, stop.start, row - BAR / 2)
+        Label(stop.cluster, stop.start, row - BAR / 2)
         for row, stops in enumerate(table)
         for stop in stops
-        if stop.cluster is not None
+        if stop.cluster
     )
-    has_room = axes.bbox.height * 72 / axes.figure.dpi / day.vehicles > ROOM_FOR_TWO_LINES
+    has_room = axes.bbox.height * 72 / axes.figure.dpi / instance.vehicles > ROOM_FOR_TWO_LINES
     place_labels(axes, labels, SPOTS if has_room else SPOTS[::2], size=7)
 
 
@@ -96,7 +96,7 @@ def _time_axis(instance: Instance, table: Table) -> tuple[float, float]:
     return begins, begins + (1.02 * (ends - begins) or 1)
 
 
-def _vehicle(axes: Axes, row: int, stops: list[Stop]) -> None:
+def _vehicle(axes: Axes, row: int, stops: list[PlanRow]) -> None:
     rests = [(stop.start, stop.end - stop.start) for stop in stops if stop.is_break]
     axes.broken_barh(rests, (row - BAR / 2, BAR), zorder=2.5, **BREAK_LOOK)
     stops = [stop for stop in stops if not stop.is_break]
@@ -104,7 +104,7 @@ def _vehicle(axes: Axes, row: int, stops: list[Stop]) -> None:
     rows, start = [row] * len(left), [stop.start for stop in stops[1:]]
     axes.hlines(rows, left, arrive, colour(row), linewidth=1.5)
     axes.hlines(rows, arrive, start, colour(row), linestyles=":", linewidth=1)
-    stays = [(stop.start, stop.end - stop.start) for stop in stops if stop.cluster is not None]
+    stays = [(stop.start, stop.end - stop.start) for stop in stops if stop.cluster]
     axes.broken_barh(stays, (row - BAR / 2, BAR), color=colour(row), linewidth=0.8)
     starts = [start for start, duration in stays if duration]  # parts visits that touch
     axes.vlines(starts, row - BAR / 2, row + BAR / 2, "white", linewidth=0.5, zorder=2.2)
@@ -132,8 +132,14 @@ def _links(axes: Axes, instance: Instance, table: Table) -> bool:
 def _windows(axes: Axes, instance: Instance, table: Table) -> bool:
     """Below the visits, at three heights in turn; False if there are none, or too many."""
     x, y, beyond = list[float](), list[float](), 2 * axes.get_xlim()[1]
+    windows = {
+        node: instance.given_windows(c, position)
+        for c, cluster in enumerate(instance.clusters if instance.has_windows else ())
+        for position, node in enumerate(cluster.nodes)
+    }
     for row, stops in enumerate(table):
-        for k, (opens, closes) in enumerate(span for stop in stops for span in stop.windows):
+        spans = (span for stop in stops for span in windows.get(stop.node or 0, ()))
+        for k, (opens, closes) in enumerate(spans):
             x += [opens, min(closes, beyond), np.nan]
             y += [row + BAR / 2 + 0.06 * (1 + k % 3)] * 3
     if len(x) > 3 * MOST_WINDOWS:
@@ -142,12 +148,12 @@ def _windows(axes: Axes, instance: Instance, table: Table) -> bool:
     return bool(x)
 
 
-def _shifts_and_vehicles(axes: Axes, day: Day) -> None:
+def _shifts_and_vehicles(axes: Axes, day: Instance) -> None:
     for row in range(day.vehicles):
         begins, ends = np.clip(day.shift(row), *axes.get_xlim())
         axes.broken_barh([(begins, ends - begins)], (row - 0.42, 0.84), color=SHIFT, zorder=0)
     if day.vehicles <= MOST_NAMED_VEHICLES:
-        names = [printable(vehicle.name)[:24] for vehicle in day.fleet]
+        names = [printable(name)[:24] for name in day.names.vehicles]
         axes.set_yticks(range(day.vehicles), names, parse_math=False)
 
 
@@ -168,7 +174,7 @@ def _mark_broken(axes: Axes, table: Table, violations: Sequence[Violation]) -> b
         (row, stop.start, stop.end, 1.3 * BAR)
         for row, stops in enumerate(table)
         for stop in stops
-        if stop.node in nodes and stop.cluster is not None
+        if stop.node in nodes and stop.cluster
     ]
     frames += [
         (row, stops[0].start, stops[-1].end, 0.9)

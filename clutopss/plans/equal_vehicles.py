@@ -2,16 +2,13 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import replace
 
-from clutopss.days.breaks import visits_of
-from clutopss.days.day import Day
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Stops
+from clutopss.model.solution import Stops, visits_of
 
 
-def as_before(instance: Instance, stops: Stops, before: Stops) -> Stops:
-    """Among equal vehicles, each route goes to the one that had most of its visits."""
+def on_old_vehicles(instance: Instance, stops: Stops, before: Stops) -> Stops:
+    """Give each route to the one among equal vehicles that had most of its visits before."""
     kinds = kinds_of(instance)
     driver = {node: vehicle for vehicle, route in enumerate(before) for node in visits_of(route)}
     shared = Counter(
@@ -36,17 +33,6 @@ def as_before(instance: Instance, stops: Stops, before: Stops) -> Stops:
 
 
 def kinds_of(instance: Instance) -> list[int]:
-    """For each vehicle, the first that is like it."""
+    """Return for each vehicle the first that is like it."""
     first: dict[Hashable, int] = {}
-    return [first.setdefault(_kind(instance, v), v) for v in range(instance.vehicles)]
-
-
-def _kind(instance: Instance, vehicle: int) -> Hashable:
-    if isinstance(instance, Day):
-        named_by = frozenset(node for node, own in instance.allowed.items() if vehicle in own)
-        return (
-            replace(instance.fleet[vehicle], name="any"),
-            named_by,
-            instance.ways_home.get(vehicle),
-        )
-    return instance.skills and instance.skills[vehicle]
+    return [first.setdefault(instance.vehicle_kind(v), v) for v in range(instance.vehicles)]

@@ -1,29 +1,28 @@
-"""Repairing routes that were made for another version of an instance."""
+"""Mending routes that were made for another version of an instance, by leaving clusters out."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from clutopss.days.breaks import BREAK, visits_of
-from clutopss.days.day import Day
+from clutopss.days.breaks import BREAK
 from clutopss.model.checker import check, paid_clusters
 from clutopss.model.instance import Instance
 from clutopss.model.names import listed
-from clutopss.model.solution import Stops, count_visits
-from clutopss.model.timing import schedule
+from clutopss.model.solution import Stops, count_visits, visited_nodes, visits_of
 
 
 @dataclass(frozen=True)
 class OldRoutes:
-    """`gone` has a cluster's name for each further visit that the instance cannot even name.
+    """Routes for an earlier version of an instance.
 
-    They go by their vehicle if that is gone, and else by None.
+    `gone` holds a cluster's name for each further visit that the instance cannot even name. Its
+    key is the visit's vehicle if that is gone too, and else None.
     """
 
     stops: Stops
     gone: Mapping[str | None, Sequence[str]] = field(default_factory=dict)
 
-    def losses(self, kept: Stops) -> str | None:
-        """In words, if there are any."""
+    def describe_losses(self, kept: Stops) -> str | None:
+        """Say what the mended routes have lost, or return None if that is nothing."""
         before, after = count_visits(self.stops), count_visits(kept)
         before += sum(map(len, self.gone.values()))
         if after == before:
@@ -31,22 +30,20 @@ class OldRoutes:
         parts = [f"mending the initial solution kept {after} of its {before} visits"]
         for vehicle, clusters in self.gone.items():
             names = listed([repr(name) for name in dict.fromkeys(clusters)])
-            gone = f"vehicle {vehicle!r} is gone, with {names}"
-            parts.append(
-                f"the instance no longer has visits of {names}" if vehicle is None else gone
-            )
+            if vehicle is None:
+                parts.append(f"the instance no longer has visits of {names}")
+            else:
+                parts.append(f"vehicle {vehicle!r} is gone, with {names}")
         return "; ".join(parts)
 
 
 def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda: False) -> Stops:
-    """As many of the clusters as still fit, each where it was; the required and the richest first.
+    """Keep as many clusters as still fit, each where it was; the required and the richest first.
 
     The result keeps every rule, unless it lacks a required cluster or a way to the end.
     """
-    routes = usable(instance, stops)
-    visited = {node for route in routes for node in route}
-    required = set(instance.required)
-    clusters = paid_clusters(instance, visited)
+    routes, required = usable_stops(instance, stops), set(instance.required)
+    clusters = paid_clusters(instance, visited_nodes(routes))
     clusters.sort(key=lambda c: (c not in required, -instance.clusters[c].profit))
 
     def routes_of(chosen: list[int]) -> Stops:
@@ -55,7 +52,7 @@ def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda:
         return [route if visits_of(route) else [] for route in kept]
 
     def fits(chosen: list[int]) -> bool:
-        verdict = check(instance, schedule(instance, routes_of(chosen)))
+        verdict = check(instance, instance.timing.earliest(routes_of(chosen)))
         missing = required - set(chosen)
         return len(verdict.violations) == len(missing)
 
@@ -70,14 +67,14 @@ def mend(instance: Instance, stops: Stops, give_up: Callable[[], bool] = lambda:
     return routes_of(kept)
 
 
-def usable(instance: Instance, stops: Stops) -> Stops:
-    """Without the vehicles and nodes that are gone, repeated nodes, and those that lack a skill."""
+def usable_stops(instance: Instance, stops: Stops) -> Stops:
+    """Leave out vehicles and nodes that are gone, repeated nodes, and nodes that lack a skill."""
     free = {node for cluster in instance.clusters for node in cluster.nodes}
     routes: list[list[int]] = [[] for _ in range(instance.vehicles)]
     for vehicle, (route, old) in enumerate(zip(routes, stops)):
         for node in old:
-            if node == BREAK and isinstance(instance, Day):
-                route += [BREAK] * (route.count(BREAK) < len(instance.rests[vehicle]))
+            if node == BREAK and route.count(BREAK) < instance.timing.count_markers(vehicle):
+                route.append(BREAK)
             elif node in free and instance.can_serve(vehicle, node):
                 route.append(node)
                 free.remove(node)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from clutopss.model.checker import paid_clusters
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution
+from clutopss.model.solution import Solution, visited_nodes
 from clutopss.problems.problem import Problem
 
 
@@ -33,8 +33,8 @@ class Unserved:
 def unserved_of(
     instance: Instance, problem: Problem | None, solution: Solution, optimal: bool, searched: bool
 ) -> tuple[Unserved, ...]:
-    """`problem` is None if the run ended before it was set up."""
-    paid = set(paid_clusters(instance, {node for route in solution.routes for node in route}))
+    """List the clusters that a solution leaves out. `problem` is None if none was set up."""
+    paid = set(paid_clusters(instance, visited_nodes(solution.routes)))
     obstacles = problem.obstacles if problem else {}
     reason, message = "left_out", "left out, probably for better ones"
     if optimal:

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from clutopss.model.distances import Floats
 from clutopss.model.instance import Instance
 from clutopss.model.names import hint
+from clutopss.model.rounding import allowance
 from clutopss.model.solution import Stops
-from clutopss.model.timespan import allowance
 from clutopss.problems.gains import MIP_TOTAL, Gains
 from clutopss.problems.travel import (
     MOST_TABLED_SITES,

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from clutopss.model.instance import Instance
-from clutopss.model.timespan import allowance, useful_tmax
+from clutopss.model.rounding import allowance
+from clutopss.model.timespan import useful_tmax
 from clutopss.problems.problem import Obstacle, Problem
 
 

@@ -1,19 +1,19 @@
-"""Schedules with windows: a `Day`, or teams whose visits start together."""
+"""An instance with time windows as arrays, and the quick tests that rule clusters out."""
 
 import math
-from collections.abc import Hashable, Iterator
+from abc import abstractmethod
+from collections.abc import Iterator
 from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clutopss.days.day import Day
-from clutopss.model.instance import ROUNDING, Instance
-from clutopss.model.timespan import allowance, useful_tmax
+from clutopss.model.instance import Instance
+from clutopss.model.rounding import ROUNDING, allowance
+from clutopss.model.solution import Stops
 from clutopss.problems.matching import most_at_once
 from clutopss.problems.problem import Obstacle, Problem
-from clutopss.problems.routing import RoutingProblem
 from clutopss.problems.travel import Indices, Ticks, lowest
 
 FEW_TICKS = 8
@@ -25,7 +25,10 @@ NEARBY = 3 * RELATED
 
 
 class ScheduleProblem(Problem):
-    """Times of day count from the instance's `origin`, and have no tolerance.
+    """An instance with time windows, as arrays for the kernels and the solvers.
+
+    Times count from the instance's `origin`, in ticks, and include no tolerance. The two kinds
+    are a `TeamProblem` and a `DayProblem`.
 
     Attributes:
         opens: The start of each node's first window, and `closes` the end of its last.
@@ -34,35 +37,31 @@ class ScheduleProblem(Problem):
         keeps_vehicle: Whether a node shares its vehicle with the one `before`. Then the first of
             the cluster has the `load` of all.
         in_teams: Whether each node of a cluster needs a vehicle of its own.
-        rests: For each vehicle, a row for each break: its first and last start, and its duration.
+        breaks: For each vehicle, a row for each break: its first and last start, and its duration.
         ways_home: What each vehicle drives if it serves nothing.
-        leading: The nodes that come first on their vehicles.
-        usual: For each node, the vehicle that it would rather keep, or -1.
+        comes_first: Whether a node must be the first on its vehicle.
+        promised_vehicle: For each node, the vehicle that it had in an earlier plan, or -1.
+        promised_start: For each node, the start that it had there, or -1.
     """
 
     has_windows = waiting = True
+    opens: Ticks
+    closes: Ticks
 
-    def __init__(self, instance: Instance) -> None:
-        length = instance.length if isinstance(instance, Day) else useful_tmax(instance)
+    def __init__(self, instance: Instance, length: float) -> None:
         super().__init__(instance, length)
         self.in_teams, self.before = instance.in_teams, self._chain_clusters()
         shifts = [instance.shift(vehicle) for vehicle in range(self.vehicles)]
         self.shifts = self._since_origin(shifts).clip(0, self.horizon - self.tolerance)
         self.can = self._skills()
         self.skilled = np.asarray(self.can.any(axis=1))
-
         self.several_windows: dict[int, Ticks] = {}
-        self.rests = [np.zeros((0, 3), np.int64)] * self.vehicles
-        self.keeps_vehicle, self.leading = np.zeros((2, self.size), np.bool_)
+        self.breaks = [np.zeros((0, 3), np.int64)] * self.vehicles
+        self.keeps_vehicle, self.comes_first = np.zeros((2, self.size), np.bool_)
         self.load, self.capacity = np.zeros(self.size), np.full(self.vehicles, math.inf)
-        self.ways_home, self.usual = np.zeros(self.vehicles, np.int64), np.full(self.size, -1)
-        self._unfit: dict[int, Obstacle] = {}
-        if isinstance(instance, Day):
-            self._take_times(instance)
-            self._take_crews(instance)
-        else:
-            self._take_teams()
-
+        self.ways_home = np.zeros(self.vehicles, np.int64)
+        self.promised_vehicle, self.promised_start = np.full((2, self.size), -1, np.int64)
+        self._read_rules()
         self._narrow_vehicles()
         self.candidates = [c for c in range(len(self.clusters)) if not self._ruled_out(c)]
         self.nodes = sorted(node for c in self.candidates for node in self.clusters[c])
@@ -70,11 +69,16 @@ class ScheduleProblem(Problem):
     @property
     def has_only_rules_of_time(self) -> bool:
         """Whether one window for each node, the gaps, the shifts and `can` say all."""
-        crews = self.keeps_vehicle.any() or self.leading.any()
+        crews = self.keeps_vehicle.any() or self.comes_first.any()
         loads = self.load.sum() > self.capacity.min()
-        return not (self.several_windows or any(map(len, self.rests)) or crews or loads)
+        return not (self.several_windows or any(map(len, self.breaks)) or crews or loads)
+
+    def with_all_markers(self, stops: Stops) -> Stops:
+        """Return the stops with a marker for each break, as the kernels need them."""
+        return stops
 
     def windows_at(self, node: int) -> Ticks:
+        """Return the node's windows, with a row for each."""
         return self.several_windows.get(node, np.array([[self.opens[node], self.closes[node]]]))
 
     @cached_property
@@ -87,100 +91,49 @@ class ScheduleProblem(Problem):
         listed = np.sort(self.heads) if self.in_teams else nodes
         related = np.zeros((self.size, min(RELATED, len(listed))), np.int32)
         for rows, columns in self.travel.nearby(self.site[nodes], self.site[listed], NEARBY):
-            own, others = nodes[rows], listed[columns]
+            origins, others = nodes[rows], listed[columns]
             early, late = self.earliest[others], self.latest[others]
-            first, last = self.earliest[own, None], self.latest[own, None]
+            first, last = self.earliest[origins, None], self.latest[origins, None]
             waiting = np.maximum(np.maximum(early - last, first - late), 0)
-            apart = self.legs(own, others) + (WAITING_WEIGHT * waiting).astype(np.int64)
-            apart[own[:, None] == others] = -1
-            related[own] = others[lowest(apart, related.shape[1])]
+            apart = self.legs(origins, others) + (WAITING_WEIGHT * waiting).astype(np.int64)
+            apart[origins[:, None] == others] = -1
+            related[origins] = others[lowest(apart, related.shape[1])]
         return related
 
     def lenient(self, limits: Ticks, origin: float) -> Ticks:
-        """Sums that are equal on paper may differ by a few ticks, and by more if they are long."""
+        """Return limits that are a few ticks later, since sums that are equal on paper may differ."""
         share = (ROUNDING / 8 * np.abs(limits)).astype(np.int64)
         return limits + share + FEW_TICKS + int(allowance(origin, origin) / 4 * self.scale)
 
     def _since_origin(self, times: ArrayLike) -> Ticks:
-        """In decimals, since 1000000009.998 less 1e9 is not 9.998 in doubles."""
+        """Convert times to ticks. It subtracts in decimals: in doubles, 1e9 + 9.998 - 1e9 is off."""
         origin, (distinct, index) = self.instance.origin, np.unique(times, return_inverse=True)
         since = [float(Decimal(repr(at)) - Decimal(repr(origin))) for at in distinct.tolist()]
         return self.ticks(since)[index].reshape(np.shape(times))
 
-    def _take_teams(self) -> None:
-        instance = self.instance
-        self.site = self._map(np.arange(self.size), instance.travel_times)
-        self.starts, self.ends = ([int(self.site[k])] * self.vehicles for k in (0, -1))
-        windows = np.tile([0.0, instance.tmax], (self.size, 1))
-        for cluster in instance.clusters:
-            windows[list(cluster.nodes)] = cluster.window or (0, instance.tmax)
-        self.opens, self.closes = self.ticks(windows.T.copy())
-        self.least_gap = self.most_gap = np.zeros(self.size, np.int64)
-
-    def _take_times(self, day: Day) -> None:
-        depots = [place for pair in day.depots for place in pair if place is not None]
-        sites = self._map(np.r_[day.site, depots], day.place_times)
-        self.site = sites[: self.size]
-        site_of: dict[int | None, int] = dict(zip(depots, sites[self.size :].tolist()))
-        site_of[None] = self.travel.nowhere
-        self.starts, self.ends = ([site_of[pair[k]] for pair in day.depots] for k in (0, 1))
-
-        self.opens, self.closes = self._since_origin(day.windows.T)
-        self.opens = self.opens.clip(0)
-        self.least_gap, self.most_gap = self.ticks(day.gaps.T.copy())
-        for node, windows in day.several_windows.items():
-            self.several_windows[node] = self._since_origin(windows)
-        for vehicle, own in enumerate(day.rests):
-            if own:
-                spans = self._since_origin([(rest.opens, rest.closes) for rest in own])
-                self.rests[vehicle] = np.c_[spans, self.ticks([rest.duration for rest in own])]
-
-    def _take_crews(self, day: Day) -> None:
-        """Who may serve what. `_unfit` says which rule has left a node without a vehicle."""
-        self.load = day.loads.copy()
-        self.capacity[:] = [math.inf if v.capacity is None else v.capacity for v in day.fleet]
-        self.leading[list(day.leading)] = True
-        self.usual[list(day.usual)] = list(day.usual.values())
-        self.ways_home[list(day.ways_home)] = self.ticks(list(day.ways_home.values()))
-
-        def note(obstacle: Obstacle) -> None:
-            for node in np.flatnonzero(self.skilled & ~self.can.any(axis=1)).tolist():
-                self._unfit.setdefault(node, obstacle)
-
-        for node, vehicles in day.allowed.items():
-            self.can[node] &= np.isin(np.arange(self.vehicles), list(vehicles))
-        note(Obstacle("skill", "none of the vehicles that it allows has the skill"))
-        for job, (first, *others) in zip(day.jobs, self.clusters):
-            if job.same_vehicle:
-                self.keeps_vehicle[others] = True
-                self.can[[first, *others]] = self.can[[first, *others]].all(axis=0)
-                self.load[first] += self.load[others].sum()
-                self.load[others] = 0
-        note(Obstacle("crews", "no one vehicle may serve all its visits"))
-        self.can &= self.load[:, None] <= self.capacity * (1 + 2 * ROUNDING)
-        note(Obstacle("load", "its load is above the capacity of every able vehicle"))
-        self.can &= [day.can_rest(vehicle) for vehicle in range(self.vehicles)]
-        note(Obstacle("shifts", "the able crews' breaks do not fit into their shifts"))
+    @abstractmethod
+    def _read_rules(self) -> None:
+        """Set the sites, the windows and the gaps, and whatever else the instance has rules on."""
 
     def _narrow_vehicles(self) -> None:
-        """Sets `earliest` and `latest`, between which some vehicle can start each node."""
+        """Set `earliest` and `latest`, between which some vehicle can start each node."""
         self._out = self.travel.least_ways(self.starts)
         self._back = self.travel.least_ways(self.ends, backwards=True)
         self.reachable = np.zeros(self.size, np.bool_)
         self.earliest = np.full(self.size, self.limit, np.int64)
         self.latest = np.full(self.size, -1, np.int64)
         crews, closes = self.can.T.copy(), self.closes + self.slack
-        for able, (begins, ends), start, end, rests in zip(
-            crews, self.shifts, self.starts, self.ends, self.rests
+        for able, (begins, ends), start, end, breaks in zip(
+            crews, self.shifts, self.starts, self.ends, self.breaks
         ):
             out = back = self._out(start, self.site)
             if start != end or not self.travel.symmetric:
                 back = self._back(end, self.site)
             first, last = begins + out, ends + self.slack - back - self.duration
-            able &= first + rests[:, 2].sum() <= last
+            able &= first + breaks[:, 2].sum() <= last
             self.reachable |= able
             first, last = np.maximum(first, self.opens), np.minimum(last, closes)
-            for opens, latest, duration in rests:  # a visit lies wholly before it, or after it
+            for opens, latest, duration in breaks:  # a visit lies wholly before it, or after it
                 fits_before = first + self.duration <= latest + self.slack
                 first = np.where(fits_before, first, np.maximum(first, opens + duration))
             able &= first <= last
@@ -191,27 +144,17 @@ class ScheduleProblem(Problem):
             open_still = windows[windows[:, 1] + self.slack >= self.earliest[node], 0]
             self.earliest[node] = max(self.earliest[node], open_still.min(initial=2 * self.limit))
 
-    @cached_property
-    def _known_skills(self) -> set[Hashable]:
-        if not isinstance(self.instance, Day):
-            return super()._known_skills
-        return {skill for vehicle in self.instance.fleet for skill in vehicle.skills or ()}
-
-    def _obstacle(self, cluster: int) -> Obstacle:
-        unfit = (self._unfit[node] for node in self.clusters[cluster] if node in self._unfit)
-        return next(unfit, None) or super()._obstacle(cluster)
-
     def _clash(self, cluster: int) -> Obstacle:
         obstacle = self._ruled_out(cluster)
         assert obstacle
         return obstacle
 
     def _ruled_out(self, cluster: int) -> Obstacle | None:
-        """Quick tests, each of which proves that the cluster cannot be served."""
+        """Return the first of some quick tests that proves that the cluster cannot be served."""
         nodes = list(self.clusters[cluster])
         if any(self.earliest[node] > self.latest[node] for node in nodes):
-            breaks = ", and take its breaks" * any(map(len, self.rests))
-            return Obstacle("timing", f"no able vehicle can be there within its window{breaks}")
+            also = ", and take its breaks" * any(map(len, self.breaks))
+            return Obstacle("timing", f"no able vehicle can be there within its window{also}")
         if len(nodes) == 1:
             return None
         if not self._gaps_fit(nodes, self.opens, self.closes + self.slack):
@@ -241,7 +184,7 @@ class ScheduleProblem(Problem):
         return True
 
     def _teams(self, nodes: list[int]) -> Iterator[list[int]]:
-        """Runs of a cluster's visits of which no vehicle can do two."""
+        """Yield the runs of a cluster's visits of which no vehicle can do two."""
         team = nodes[:1]
         for node in nodes[1:]:
             least = most = kept = 0
@@ -275,7 +218,3 @@ class ScheduleProblem(Problem):
             most_at_once(able & (first <= start) & (start <= last)) == len(team)
             for start in np.unique(first[able & (first >= each_has_one)]).tolist()
         )
-
-
-def problem_of(instance: Instance) -> Problem:
-    return ScheduleProblem(instance) if instance.has_windows else RoutingProblem(instance)

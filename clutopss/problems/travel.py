@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clutopss.model.distances import Floats, Formula
+from clutopss.model.distances import Floats, Formula, shortest_paths
 
 Ticks = NDArray[np.int64]
 Indices = NDArray[np.int32]
@@ -158,17 +158,6 @@ def lowest(costs: Ticks, count: int) -> NDArray[np.int64]:
     keys = costs * columns + np.arange(columns)
     keys.partition(count - 1)
     return np.sort(keys[:, :count]) % columns
-
-
-def shortest_paths(table: Ticks, sources: list[int]) -> Ticks:
-    """From the nearest of the sources: Dijkstra's algorithm on a full matrix."""
-    distance = table[sources].min(axis=0)
-    settled = np.zeros_like(distance)
-    for _ in range(len(table)):
-        site = (distance + settled).argmin()
-        settled[site] = 1 << 60
-        np.minimum(distance, distance[site] + table[site], out=distance)
-    return distance
 
 
 def _blocks(rows: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:

@@ -1,79 +1,144 @@
-"""Where a crew stands at some moment, going by the plan that it has followed."""
+"""What each crew has done by now, and where that leaves it."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from clutopss.days.breaks import Spans, departure
+from clutopss.days.breaks import time_on_break
+from clutopss.days.carryover import SAME_START
 from clutopss.days.day import Day
-from clutopss.model.timespan import allowance
-from clutopss.plans.rows import Key, Row
+from clutopss.model.names import listed
+from clutopss.model.rounding import allowance
+from clutopss.plans.rows import DONE, FAILED, STARTED, VIA_SERVICE, PlanRow, by_vehicle
+from clutopss.replanning.position import Position
+from clutopss.replanning.replay import Step, Timeline, replay
 
 
 @dataclass(frozen=True)
 class Past:
-    """`rows` are the visits and breaks that have begun, and the leaving of home before them.
+    """One crew's day up to now.
 
-    The crew was last at the place `site`, and is `free` from then on. It is `heading` for a visit
-    if it has `set_off`. That time is put off by the breaks that it has begun on the way.
+    Attributes:
+        rows: What has begun, with the times that it really had.
+        ahead: The old rows that the crew has not yet come to.
+        position: Where it is, and `free` from when it can drive on.
+        drive: The step that it has set off for, if it is on that way or waits at its end.
     """
 
-    rows: tuple[Row, ...]
-    site: int
+    rows: Sequence[PlanRow]
+    ahead: Sequence[PlanRow]
+    position: Position
     free: float
-    heading: Row | None = None
-    set_off: float = 0.0
+    drive: Step | None = None
 
     @property
-    def visits(self) -> list[Row]:
-        return [row for row in self.rows if row.cluster]
+    def visits(self) -> list[PlanRow]:
+        """The visits that it has made, or is making."""
+        return [row for row in self.rows if row.cluster and row.status != FAILED]
 
     @property
-    def breaks(self) -> Spans:
-        return _breaks(self.rows)
+    def has_left(self) -> bool:
+        """Whether it has ever set off."""
+        return self.drive is not None or any(not row.is_break for row in self.rows)
+
+    @property
+    def heading(self) -> int | None:
+        """The node of the visit that it is on its way to, if that can still be made."""
+        return self.drive.row.node if self.drive and self.drive.is_made else None
 
 
-def has_begun(day: Day, start: float, now: float) -> bool:
-    return start < now - allowance(now, day.origin)
+def pasts_of(day: Day, rows: Sequence[PlanRow], now: float | None) -> dict[str, Past]:
+    """Return the past of each crew, by its name: first today's crews, and then any that are gone."""
+    crews, timelines = by_vehicle(rows), {} if now is None or not rows else replay(day, rows, now)
+    pasts, shift_ends = {}, {}
+    for v, vehicle in enumerate(day.fleet):
+        home, shift_ends[vehicle.name] = Position.at(day.depots[v][0]), day.shift(v)[1]
+        pasts[vehicle.name] = Past((), crews.get(vehicle.name, ()), home, now or 0.0)
+    for name, timeline in timelines.items():
+        # A crew that has gone off duty has stopped following its rows, whatever they say.
+        until = min(now or 0.0, shift_ends.get(name, math.inf) + SAME_START / 2)
+        pasts[name] = _cut(day, timeline, crews[name], until)
+    return pasts
 
 
-def nodes_by_key(day: Day) -> dict[Key, int]:
-    return {
-        (job.name, k): node
-        for job, cluster in zip(day.jobs, day.clusters)
-        for k, node in enumerate(cluster.nodes)
-    }
+def _cut(day: Day, timeline: Timeline, old: Sequence[PlanRow], now: float) -> Past:
+    def has_begun(row: PlanRow, start: float) -> bool:
+        is_told = row.is_told and not row.is_waypoint
+        return is_told or start < now - allowance(now, day.origin)
+
+    count = max(
+        (k + 1 for k, s in enumerate(timeline.steps) if has_begun(s.row, s.start)), default=0
+    )
+    begun, coming = timeline.steps[:count], timeline.steps[count:]
+    rows = [row for step in begun if (row := _row_of(day, step, now))]
+    ahead = {id(step.row) for step in coming}
+    for row, start, end in timeline.breaks:
+        if has_begun(row, start):
+            rows.append(replace(row, arrive=start, start=start, end=end))
+        else:
+            ahead.add(id(row))
+    rows.sort(key=lambda row: (row.start, row.end))
+    position, drive = timeline.home, None
+    for step in begun[-1:]:
+        position = step.origin.after_driving(day, step.target, step.leg, step.leg)
+    for step in coming[:1]:
+        driven = now - step.leaving - time_on_break(timeline.break_spans, step.leaving, now)
+        waits_at_door = begun and step.row.cluster and not step.leg and step.leaving < now
+        if (step.leg and driven > allowance(now, day.origin)) or waits_at_door:
+            drive, position = step, _on_the_way(day, step, min(max(driven, 0), step.leg))
+    free = max([now, *(row.end for row in rows)])
+    return Past(rows, [row for row in old if id(row) in ahead], position, free, drive)
 
 
-def past_of(
-    day: Day, vehicle: int, rows: Sequence[Row], now: float, nodes: Mapping[Key, int]
-) -> Past:
-    """`rows` are the vehicle's. Where the day no longer has a place, the one before counts."""
-    begun = [row for row in rows if has_begun(day, row.start, now)]
-    site, left = day.depots[vehicle][0], day.shift(vehicle)[0]
-    for row in begun:
-        left = row.end if row.cluster else left
-        if row.key in nodes:
-            site = int(day.site[nodes[row.key]])
-        elif row.cluster and row.place in day.names.places:
-            site = day.names.places.index(row.place)
-    work = [row for row in begun if row.cluster or row.is_break]
-    leaving_home = next((row for row in rows if not row.is_break), None)
-    kept = tuple(row for row in begun if row.cluster or row.is_break or row is leaving_home)
-    past = Past(kept, site, max([left, *(row.end for row in work)]))
-
-    ahead = next((row for row in rows if row.cluster and not has_begun(day, row.start, now)), None)
-    if not ahead or ahead.key not in nodes:
-        return past
-    leg = float(day.place_times(site, day.site[nodes[ahead.key]]))
-    leaving = max(left, departure(ahead.arrive, leg, _breaks(rows)))
-    for start, end in _breaks(rows):  # one that it takes before it drives on holds it there
-        if leaving < end and not has_begun(day, leaving, start):
-            leaving = end
-    if not has_begun(day, leaving, now):
-        return past
-    rested = sum(end - start for start, end in past.breaks if (start + end) / 2 > leaving)
-    return replace(past, heading=ahead, set_off=leaving + rested)
+def _on_the_way(day: Day, step: Step, driven: float) -> Position:
+    if step.is_detour and step.target is not None:  # nothing tells what lies behind it
+        return Position({step.target: step.leg - driven})
+    return step.origin.after_driving(day, step.target, step.leg, driven)
 
 
-def _breaks(rows: Sequence[Row]) -> Spans:
-    return tuple((row.start, row.end) for row in rows if row.is_break)
+def _row_of(day: Day, step: Step, now: float) -> PlanRow | None:
+    """Return the row that records a step. A visit that was not made leaves only its drive."""
+    row = replace(step.row, arrive=step.arrive, start=step.start, end=step.end)
+    if row.status == DONE and row.actual_end is None and row.cluster and step.end == now:
+        return replace(row, actual_end=now)  # or a later plan would let it take its full time
+    if row.is_waypoint:
+        return row if row.service == VIA_SERVICE else replace(row, arrive=step.start)
+    if step.is_made or row.is_told:
+        return row
+    return via_row(day, row.vehicle, step.target, step.arrive, step.start) if step.leg else None
+
+
+def via_row(
+    day: Day, vehicle: str, site: int | None, arrive: float, leave: float
+) -> PlanRow | None:
+    """Return the row of a place that a crew comes to for nothing, if the day still has the place."""
+    if site is None:
+        return None
+    return PlanRow(vehicle, "", 0, VIA_SERVICE, day.places[site].name, arrive, leave, leave)
+
+
+def describe(day: Day, name: str, past: Past, now: float) -> str:
+    """Return a line on what a crew is taken to have done, and where it is."""
+
+    def time(at: float) -> str:
+        return day.time_text(round(at) if day.has_clock_times else round(at, 2))
+
+    groups: dict[str, list[str]] = {"done": [], "failed": [], "working on": []}
+    for row in (row for row in past.rows if row.cluster):
+        is_over = row.end <= now and (row.status != STARTED or row.end < now)
+        group = "failed" if row.status == FAILED else "done" if is_over else "working on"
+        groups[group].append(f"{row.cluster} ({time(row.start)}-{time(row.end)})")
+    parts = [f"{group} {listed(rows)}" for group, rows in groups.items() if rows] or [
+        "nothing done"
+    ]
+    if (site := past.position.site) is not None:
+        where = f"at {day.places[site].name}"
+    elif past.drive:
+        ways = (
+            f"{way:.3g} from {day.places[site].name}" for site, way in past.position.ways.items()
+        )
+        where = f"on the road, {listed(list(ways))}"
+    else:
+        where = f"at {next(row.place for row in reversed(past.rows) if row.place)}"
+    until = f" until {time(past.free)}" * (past.free > now)
+    return f"{name}: {'; '.join(parts)}; {where}{until}"

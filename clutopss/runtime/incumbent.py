@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 
 from clutopss.model.checker import check, paid_clusters
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, driving_time, visits_moved
-from clutopss.model.timing import leaving_late, schedule
-from clutopss.plans.equal_vehicles import as_before
+from clutopss.model.solution import Solution, Stops, visited_nodes
+from clutopss.plans.equal_vehicles import on_old_vehicles
 
 SHORTER = 1 - 1e-12
 """The same route the other way round may differ in its last digits."""
@@ -18,21 +17,24 @@ SHORTER = 1 - 1e-12
 
 @dataclass(frozen=True)
 class Best:
-    """`seconds` is when its profit was first reached. `moved` is as in `visits_moved`."""
+    """A checked solution, with what ranks it. `seconds` is when its profit was first reached."""
 
     solution: Solution
     profit: float
     driving: float
     seconds: float
-    moved: int
+    broken_promises: tuple[int, ...]
 
     def beats_at_equal_profit(self, other: "Best") -> bool:
-        return (self.moved, self.driving) < (other.moved, other.driving * SHORTER)
+        """Say whether it changes less of an earlier plan, or else drives less."""
+        ours = self.broken_promises, self.driving
+        return ours < (other.broken_promises, other.driving * SHORTER)
 
 
 class Incumbent:
-    """Starts from the solution that serves nothing.
+    """Keeps the best solution that the checker has passed, and the best bound.
 
+    It starts from the solution that serves nothing.
     That is infeasible where clusters are required or the direct way to the end is too long, and
     `best` is None until routes are found. A `bound` of minus infinity proves that there are none.
     `unmet` are the required clusters that the nearest miss leaves out, and `clashes` are sets of
@@ -67,18 +69,18 @@ class Incumbent:
     def offer(self, stops: Stops) -> bool:
         """Keep the routes if they pay more, or as much in a better way. False if infeasible."""
         if self.old_routes and len(stops) == self.instance.vehicles:
-            stops = as_before(self.instance, stops, self.old_routes)
-        solution = schedule(self.instance, stops)
+            stops = on_old_vehicles(self.instance, stops, self.old_routes)
+        solution = self.instance.timing.earliest(stops)
         verdict = check(self.instance, solution)
         if not verdict.feasible:
             self._note_unmet(stops)
             return False
-        profit, driving = verdict.profit, driving_time(self.instance, solution)
+        profit, driving = verdict.profit, self.instance.driving_time(solution)
         if profit >= self.profit:
-            solution = leaving_late(self.instance, solution)
-        moved = visits_moved(self.instance, solution)
+            solution = self.instance.timing.preferred(solution)
+        broken = self.instance.broken_promises(solution)
         with self._lock:
-            found = Best(solution, profit, driving, time.monotonic() - self.started, moved)
+            found = Best(solution, profit, driving, time.monotonic() - self.started, broken)
             if profit > self.profit:
                 self.best = found
                 if profit:
@@ -90,7 +92,7 @@ class Incumbent:
         return True
 
     def _note_unmet(self, stops: Stops) -> None:
-        paid = set(paid_clusters(self.instance, {node for route in stops for node in route}))
+        paid = set(paid_clusters(self.instance, visited_nodes(stops)))
         unmet = [cluster for cluster in self.instance.required if cluster not in paid]
         if 0 < len(unmet) < len(self.unmet):
             self.unmet = unmet

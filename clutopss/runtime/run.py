@@ -5,46 +5,27 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from random import Random
 
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Stops, stops_of
+from clutopss.model.solution import Stops
 from clutopss.plans.unserved import Unserved, unserved_of
+from clutopss.problems.choice import problem_of
 from clutopss.problems.gains import MARGIN, Gains
 from clutopss.problems.problem import Problem
-from clutopss.problems.schedule import problem_of
-from clutopss.replanning.whole_day import whole_unserved
 from clutopss.runtime.incumbent import Best, Incumbent
-from clutopss.runtime.parameters import DEFAULT, OwnOperator, Parameters
+from clutopss.runtime.options import Options
 from clutopss.runtime.statistics import Statistics
-
-CRASHED, CUT_SHORT = "a worker crashed", "the time limit ended the run before its iterations"
-"""How the notices begin that fail a run in a batch."""
-
-
-@dataclass(frozen=True)
-class Options:
-    seed: int = 0
-    threads: int = 1
-    iterations: int | None = None
-    backend: str = "auto"
-    target: float = math.inf
-    patience: float = math.inf
-    parameters: Parameters = field(default_factory=Parameters)
-    operators: tuple[str | OwnOperator, ...] = (DEFAULT,)
-
-    @property
-    def chooses_operators(self) -> bool:
-        """Then they run alone: from a greedy start, with no proof and no shortening."""
-        return DEFAULT not in self.operators
 
 
 class Run:
-    """A method is a function of a run. It offers solutions and bounds until `finished`.
+    """Everything that a method works with: the instance, the options, the time and the incumbent.
 
-    `started` and `deadline` are on the `time.monotonic` clock.
+    A method is a function of a run, and offers it solutions and bounds until it is `finished`.
+    `started` and `deadline` are on the `time.monotonic` clock. `notices` are messages for the user,
+    and `failures` name those of them that make the run unfit for a benchmark.
     """
 
     def __init__(
@@ -54,6 +35,7 @@ class Run:
         self.incumbent = Incumbent(instance, started)
         self.statistics = Statistics(self.incumbent)
         self.notices: list[str] = []
+        self.failures: list[str] = []
         self.searching_since = math.inf
         self.ends_at_proof = True
         self._stopped = threading.Event()
@@ -121,6 +103,12 @@ class Run:
         if message not in self.notices:
             self.notices.append(message)
 
+    def fail(self, failure: str, message: str) -> None:
+        """Record something for which a batch counts the run as failed, and tell the user."""
+        if failure not in self.failures:
+            self.failures.append(failure)
+        self.notify(message)
+
     # Solutions
 
     @property
@@ -139,11 +127,20 @@ class Run:
     @property
     def stops(self) -> list[list[int]]:
         best = self.incumbent.best
-        return stops_of(best.solution) if best else [[] for _ in range(self.instance.vehicles)]
+        return (
+            self.instance.timing.stops_of(best.solution)
+            if best
+            else [[] for _ in range(self.instance.vehicles)]
+        )
 
     def offer(self, stops: Stops) -> bool:
         """Keep the routes if they are better than the best. False if the checker refuses them."""
         return self.incumbent.offer(stops)
+
+    def start_from(self, stops: Stops) -> None:
+        """Go on from the routes of an earlier plan, even if they lack a required cluster."""
+        self.offer(stops)
+        self.incumbent.old_routes = stops
 
     def offer_if_better(self, stops: Stops, profit: float) -> None:
         """For routes that a search holds to be feasible, and to pay `profit`."""
@@ -154,14 +151,13 @@ class Run:
             self.notify("the checker refused a solution of the search, so it was left out")
 
     def unserved(self, best: Best) -> tuple[Unserved, ...]:
+        """List the clusters that a solution leaves out, with the reasons as far as they are known."""
         problem, optimal = (
             self.problem if self.is_set_up else None,
             self.incumbent.proves(best.profit),
         )
-        own = unserved_of(
-            self.instance, problem, best.solution, optimal, not self.ended_before_search
-        )
-        return whole_unserved(self.instance, own)
+        searched = not self.ended_before_search
+        return unserved_of(self.instance, problem, best.solution, optimal, searched)
 
     def improves(self, clusters: Iterable[int]) -> bool:
         """Whether serving these clusters would pay more than the best solution."""
@@ -210,7 +206,7 @@ class Run:
                 work()
             except Exception as error:
                 cause = f"{type(error).__name__}: {error}"
-                self.notify(f"{CRASHED} ({cause}); the best solution is kept")
+                self.fail("crashed", f"a worker crashed ({cause}); the best solution is kept")
 
         thread = threading.Thread(target=guarded, daemon=True)
         thread.start()

@@ -16,7 +16,7 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any, TypeVar
 
-from clutopss.model.solution import Stops, stops_of
+from clutopss.model.solution import Stops
 from clutopss.runtime.children import DEAF_TO_CTRL_C
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
@@ -85,7 +85,8 @@ class SolverProcess:
         )
         self._outbox: SimpleQueue[Any] = SimpleQueue()
         self._inbox: SimpleQueue[Any] = SimpleQueue()
-        self._outbox.put((run.instance, replace(run.options, operators=())))  # functions stay here
+        # A user's functions cannot be sent, and the child has no use for the initial plan.
+        self._outbox.put((run.instance, replace(run.options, operators=(), initial=None)))
         self._shared: Best | None = None
         self._hung_up = threading.Event()
         self._printed: deque[bytes] = deque(maxlen=3)
@@ -153,7 +154,7 @@ class SolverProcess:
         best = self.run.incumbent.best
         if self.shares_best and best and best is not self._shared:
             self._shared = best
-            self._outbox.put(("solution", stops_of(best.solution)))
+            self._outbox.put(("solution", self.run.instance.timing.stops_of(best.solution)))
 
     def _write(self) -> None:
         assert self._process.stdin

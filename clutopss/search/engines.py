@@ -40,6 +40,8 @@ LONG_ROUTE, KICKS_FROM = 120, 0.3
 """Routes of this many nodes get Lin-Kernighan kicks, from this share of the cooling on."""
 INFEASIBLE_LEAD = 3
 """In typical profits."""
+SHIFTS_A_MOVE = 4
+"""Changing this many promised starts costs as much as moving one visit to another crew."""
 OVERTIME_WORTH = 0.75
 """The share of its earning that is lost with each tick that a route gives up."""
 
@@ -55,7 +57,18 @@ class Engine(Protocol):
     def run(self, steps: int, temperature: float) -> None:
         """The temperature is in the scale's typical profits."""
 
-    def best(self) -> Individual: ...
+    def best(self) -> Individual:
+        """Return the best feasible solution since `restart`."""
+
+    def stops(self) -> Stops:
+        """Return the routes of the present state, which may break rules."""
+
+    @property
+    def is_far_from_feasible(self) -> bool:
+        """Whether the state breaks a rule, and pays far more than the best that breaks none."""
+
+    def force_feasible(self, steps: int) -> None:
+        """Go on cold for that many steps, and head for a state that breaks no rule."""
 
 
 class RoutingEngine:
@@ -163,6 +176,10 @@ class RoutingEngine:
         best = self.annealer.best
         return Individual(best.profit, best.length, best.stops())
 
+    def stops(self) -> Stops:
+        """Return the routes of the present state, which may break rules."""
+        return self.state.routes.stops()
+
 
 class DayEngine:
     """For windows. A plan that lacks a required cluster is the best only until there is another."""
@@ -186,6 +203,7 @@ class DayEngine:
                 room_share=preset.room_share,
                 ruins_regions=preset.ruins_regions,
                 move_price=preset.move_price * scale.hop,
+                shift_price=preset.move_price * scale.hop / SHIFTS_A_MOVE,
             )
         )
         self.annealer.load(stops)
@@ -197,6 +215,19 @@ class DayEngine:
     def best(self) -> Individual:
         stops = self.annealer.best_stops()  # its profit is a running sum, which may be a little off
         return Individual(self.problem.profit_of(stops), self.annealer.best_length, stops)
+
+    def stops(self) -> Stops:
+        """Return the routes of the present plan."""
+        return self.annealer.plan.stops()
+
+    @property
+    def is_far_from_feasible(self) -> bool:
+        """Whether the plan breaks a rule of time, which no plan of this engine ever does."""
+        return False
+
+    def force_feasible(self, steps: int) -> None:
+        """Go on cold for that many steps, which is all that it takes here."""
+        self.run(steps, self.preset.cold)
 
     def times_of(self, stops: Stops) -> tuple[Ticks, Ticks]:
         """Each node's vehicle, or -1, and its earliest start. It needs a `restart` afterwards."""

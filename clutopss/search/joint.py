@@ -22,7 +22,7 @@ class JointAnneal:
     def __init__(self, leader: RoutingEngine, temperature: float) -> None:
         self.leader, self.temperature, self.is_over = leader, temperature, False
         self.log = leader.annealer.replica.new_log(LOG_WORDS)
-        self.checkpoint = leader.state.routes.stops(), 0
+        self.checkpoint = leader.stops(), 0
 
     def lead(self, temperature: float) -> None:
         """Before each of the leader's slices."""
@@ -48,7 +48,7 @@ class JointAnneal:
             engine.state.load(stops)
             replica.follow(self.log, position)
         elif replica.position > position:
-            self.checkpoint = engine.state.routes.stops(), replica.position
+            self.checkpoint = engine.stops(), replica.position
 
 
 class Pair:

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import Generic, Protocol, TypeVar
 
-from clutopss.runtime.parameters import Parameters
+from clutopss.search.parameters import Parameter, Values
+
+FLOOR = Parameter("floor", 0.01, 0.001, 0.5, "The least share of the time for each operator")
+MEMORY = Parameter("memory", 0.2, 0.001, 10, "The share of a run in which an earning fades to half")
 
 
 class Choice(Protocol):
@@ -22,8 +25,9 @@ class Selector(Generic[Chosen]):
     Costs are shares of the budget, so they are steps where the run counts those.
     """
 
-    def __init__(self, choices: Sequence[Chosen], parameters: Parameters) -> None:
-        self.choices, self.floor, self.half_life = choices, parameters.floor, parameters.memory
+    def __init__(self, choices: Sequence[Chosen], parameters: Values) -> None:
+        self.choices = choices
+        self.floor, self.half_life = FLOOR.value_in(parameters), MEMORY.value_in(parameters)
         self.earned = dict.fromkeys(choices, 0.0)
         self.cost = dict.fromkeys(choices, 0.0)
         self.successes = 0.0

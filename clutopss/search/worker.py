@@ -11,8 +11,9 @@ from clutopss.model.solution import Stops
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 from clutopss.search.charged_waits import ChargedWaitsEngine
-from clutopss.search.engines import Engine, RoutingEngine, make_engine
+from clutopss.search.engines import Engine, make_engine
 from clutopss.search.joint import Pair
+from clutopss.search.parameters import Parameter
 from clutopss.search.pool import Individual, Pool
 from clutopss.search.presets import preset_for
 from clutopss.search.scale import calibrate
@@ -28,9 +29,13 @@ PATIENCE_SHARE = 0.7
 """A hot anneal improves nothing, so it must be cold well before the user's patience ends."""
 REST_SECONDS = 0.01
 LAST_OFFERS = 4
-"""An anneal ends this many offers' time before the deadline, so that its result arrives."""
+"""A shortening anneal ends this many offers' time before the deadline, so that its result arrives."""
 MOST_FORCING_ROUNDS = 200
 """How many short, cold anneals may try to make the last state of an anneal feasible."""
+
+
+POOL_SIZE = Parameter("pool_size", 24, 1, 1000, "How many good solutions are kept")
+ANNEAL_LENGTH = Parameter("anneal_length", 1.0, 0.01, 100, "Factor on the steps of an anneal")
 
 
 class Shared:
@@ -38,7 +43,7 @@ class Shared:
 
     def __init__(self, run: Run, start: Individual) -> None:
         self.run, self.solver = run, SharedSolver(run)
-        self.pool = Pool(run.options.parameters.pool_size, start)
+        self.pool = Pool(POOL_SIZE.value_in(run.options.parameters), start)
         self.pairs: dict[int, Pair] = defaultdict(Pair)
         self.locks: dict[object, threading.Lock] = defaultdict(threading.Lock)
 
@@ -64,7 +69,9 @@ class Worker:
     def anneal_steps(self) -> float:
         """A longer limit buys both more anneals and longer ones."""
         natural = self.preset.natural_steps * (self.scale.nodes / 100) ** self.preset.size_exponent
-        return self.parameters.anneal_length * math.sqrt(natural * self.budget.total_steps)
+        return ANNEAL_LENGTH.value_in(self.parameters) * math.sqrt(
+            natural * self.budget.total_steps
+        )
 
     @property
     def steps_left(self) -> float:
@@ -139,9 +146,7 @@ class Worker:
         """On a large problem an anneal may never meet a state that keeps all rules at once."""
         steps, growing = self.preset.slice_steps // 4, False
         for _ in range(MOST_FORCING_ROUNDS):
-            if self.budget.spent or not isinstance(engine, RoutingEngine):
-                break
-            if not (growing or engine.is_far_from_feasible):
+            if self.budget.spent or not (growing or engine.is_far_from_feasible):
                 break
             before = engine.profit
             engine.force_feasible(steps)
@@ -164,7 +169,7 @@ class Worker:
         cost = self.budget.used - began
         if self.budget.counted:  # in a day, checking a visit takes about as long as a step
             cost = sum(map(len, found.stops)) / max(self.budget.total_steps, 1)
-        else:
+        elif self.is_shortening:
             self._time_for_last_offer = LAST_OFFERS * cost
         self._next_offer = began + max(OFFER_PAUSE, PAUSE_FACTOR * cost)
 

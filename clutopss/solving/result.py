@@ -1,16 +1,11 @@
 """What a run has found, or why it has found nothing."""
 
 import math
-import time
 from dataclasses import dataclass
 
-from clutopss.model.errors import NoSolutionError
 from clutopss.model.names import Names, listed
-from clutopss.model.solution import Solution, driving_time
+from clutopss.model.solution import Solution
 from clutopss.plans.unserved import Unserved
-from clutopss.replanning.rest_of_day import RestOfDay
-from clutopss.replanning.whole_day import as_given, whole_solution
-from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
 from clutopss.runtime.statistics import OperatorStatistics
 
@@ -30,6 +25,7 @@ class Result:
         driving: The travel time of all vehicles. The status says nothing about it.
         unserved: An `Unserved` for each cluster that is left out, with the reason.
         operators: The `OperatorStatistics` of each operator that ran.
+        past: With `now`, a line for each crew on what it is taken to have done, and where it is.
     """
 
     solution: Solution
@@ -42,30 +38,12 @@ class Result:
     driving: float = 0.0
     unserved: tuple[Unserved, ...] = ()
     operators: tuple[OperatorStatistics, ...] = ()
+    past: tuple[str, ...] = ()
 
 
-def result_of(run: Run, best: Best | None) -> Result:
-    """For the best solution, or for an earlier one such as that on disk."""
-    incumbent = run.incumbent
-    if best is None:
-        why = _why_required_are_unmet if run.instance.required else _why_no_way_to_the_end
-        locked = isinstance(run.instance, RestOfDay) and any(r.locked for r in run.instance.old)
-        raise NoSolutionError(why(run) + "; a locked row makes its cluster required" * locked)
-    optimal = incumbent.proves(best.profit)
-    bound = best.profit if optimal else incumbent.bound
-    whole, solution = as_given(run.instance), whole_solution(run.instance, best.solution)
-    return Result(
-        solution=solution,
-        profit=best.profit,
-        bound=bound if math.isfinite(bound) else None,
-        status="optimal" if optimal else "feasible",
-        seconds=time.monotonic() - incumbent.started,
-        history=tuple(step for step in incumbent.history if step[1] <= best.profit),
-        notices=tuple(run.notices),
-        driving=best.driving if solution is best.solution else driving_time(whole, solution),
-        operators=run.statistics.operators(),
-        unserved=run.unserved(best),
-    )
+def why_no_solution(run: Run) -> str:
+    """Return the message for a run that has ended without any feasible solution."""
+    return _why_required_are_unmet(run) if run.instance.required else _why_no_way_to_the_end(run)
 
 
 def _why_required_are_unmet(run: Run) -> str:

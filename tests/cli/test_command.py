@@ -1,6 +1,5 @@
 """The command's contract: files, output, errors and exit codes."""
 
-import inspect
 import json
 import subprocess
 import sys
@@ -13,9 +12,9 @@ from hypothesis import strategies as st
 
 from clutopss import read
 from clutopss.cli.app import app
-from clutopss.cli.entry import FLAGS, VALUES, plain_solve
-from clutopss.cli.solve import command as solve_command
-from clutopss.cli.solve import progress
+from clutopss.cli.entry import FLAGS, VALUES, parse_common_options
+from clutopss.cli.solve import command, progress
+from clutopss.cli.solve.request import make_request
 from clutopss.methods.table import METHODS
 
 from support import CASES, DATA, EXAMPLE, QUICK, clutop, needs_data, not_on_windows, run_of
@@ -116,7 +115,7 @@ def test_check_accepts_gurobis_own_file():
         (EXAMPLE, ("--method", "memetic"), "takes SOP"),
         (EXAMPLE, ("--initial", "i.sol"), "i.sol, line 1"),
         (EXAMPLE, ("-o", "no/such/i.sol"), "no such folder"),
-        (EXAMPLE, ("-o", "i.txt"), "destroy the input"),
+        (EXAMPLE, ("-o", "i.txt"), "that is the input"),
         (EXAMPLE, ("methods",), "stands before"),
     ],
 )
@@ -209,21 +208,28 @@ PHRASES = st.one_of(
 def test_the_short_cut_round_typer_means_the_same_as_typer(phrases, file, position):
     phrases.insert(position, ("-f", file))
     words = [word for phrase in phrases for word in phrase]
-    if (arguments := plain_solve(words)) is not None:
-        expected = inspect.signature(solve_command.execute).bind(**arguments)
-        expected.apply_defaults()
-        with mock.patch.object(solve_command, "execute") as execute:
+    if (arguments := parse_common_options(words)) is not None:
+        with (
+            mock.patch("clutopss.cli.app.make_request") as request,
+            mock.patch.object(command, "execute"),
+        ):
             app(words, standalone_mode=False)
-        assert repr(sorted(execute.call_args.kwargs.items())) == repr(
-            sorted(expected.arguments.items())
-        )
+            app(["-f", "."], standalone_mode=False)
+        (given,), (defaults,) = (call.args for call in request.call_args_list)
+        assert repr(sorted(given.items())) == repr(sorted((defaults | arguments).items()))
+
+
+def test_the_short_cut_has_typers_defaults():
+    with mock.patch.object(command, "execute") as execute:
+        app(["-f", "a.txt"], standalone_mode=False)
+    assert execute.call_args.args == (make_request(parse_common_options(["-f", "a.txt"])),)
 
 
 @pytest.mark.parametrize(
     "line", ["", "-t 1", "-f", "-f a -t x", "-f a --json=1", "-f a bench", "-h"]
 )
 def test_anything_else_is_left_to_typer(line):
-    assert plain_solve(line.split()) is None
+    assert parse_common_options(line.split()) is None
 
 
 def test_a_short_run_loads_no_slow_module(hard):

@@ -19,10 +19,8 @@ from clutopss import (
     read,
     solve,
 )
-from clutopss.days.breaks import visits_of
-from clutopss.model.checker import timed_and_checked
-from clutopss.model.solution import stops_of
-from clutopss.model.timing import schedule
+from clutopss.model.checker import time_and_check
+from clutopss.model.solution import visits_of
 
 from support import QUICK, ROOT, clutop
 from tiny_days import KINDS, all_routes, judge, ruled_day, run_case, tiny_day
@@ -40,7 +38,7 @@ def line(*jobs, shift=(0, 10)):
 def test_the_checker_agrees_with_exact_fractions(seed):
     day = tiny_day(seed, 4)
     for stops in all_routes(day):
-        assert check(day, schedule(day, stops)).feasible == bool(judge(day, stops)), stops
+        assert check(day, day.timing.earliest(stops)).feasible == bool(judge(day, stops)), stops
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -50,10 +48,10 @@ def test_routes_alone_are_feasible_exactly_where_some_legs_suit_their_breaks(see
         routes = tuple((0, *visits_of(route), day.size - 1) for route in stops)
         feasible[routes] = feasible.get(routes) or bool(judge(day, stops))
         if judge(day, stops):
-            timed, verdict = timed_and_checked(day, stops)
+            timed, verdict = time_and_check(day, stops)
             assert verdict.feasible and check(day, timed).feasible, stops
             assert check(day, Solution(timed.routes, timed.times)).feasible, stops
-            assert judge(day, stops_of(timed)), stops
+            assert judge(day, day.timing.stops_of(timed)), stops
     for routes, expected in feasible.items():
         assert check(day, Solution(routes)).feasible == expected, routes
 

@@ -10,7 +10,7 @@ from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.generators import course, stoptw
 from clutopss.methods.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
 from clutopss.methods.table import METHODS
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 from clutopss.solvers.backends import Solver
 from clutopss.solvers.linear import Limits, Model, at_most, equal, ones
 

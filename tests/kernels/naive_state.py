@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from hypothesis import assume
 
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 
 from support import tiny
 

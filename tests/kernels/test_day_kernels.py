@@ -8,13 +8,14 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from clutopss.days.breaks import BREAK, visits_of
+from clutopss.days.breaks import BREAK
 from clutopss.kernels.day.annealer import DayAnnealer, Settings
 from clutopss.kernels.day.insertion import Inserter
 from clutopss.kernels.day.layout import tasks_and_windows
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.problems.schedule import ScheduleProblem
+from clutopss.model.solution import visits_of
+from clutopss.problems.choice import problem_of
 
 from support import optimum, profit_of, tiny
 from tiny_days import all_markings, best_plan, judge, ruled_day, tiny_day
@@ -63,7 +64,7 @@ def assert_sums_agree(plan, problem):
 @pytest.mark.parametrize("seed", range(40))
 def test_placing_visits_agrees_with_the_twin(draw, seed):
     day, rng = timed_only(draw(seed, 9, roads=False)), Random(seed)
-    problem = ScheduleProblem(day)
+    problem = problem_of(day)
     plan, window = Plan(problem), tasks_and_windows(problem)[0]["first_window"]
     stops = [[BREAK] * len(vehicle.breaks) for vehicle in day.fleet]
     for cluster in problem.candidates * 6:
@@ -99,7 +100,7 @@ def test_placing_visits_agrees_with_the_twin(draw, seed):
 @given(seed=st.integers(0, 10**6))
 def test_removing_clusters_and_taking_that_back_agree_with_the_twin(draw, seed):
     day, rng = timed_only(draw(seed, 14)), Random(seed)
-    problem = ScheduleProblem(day)
+    problem = problem_of(day)
     assume(problem.candidates)
     annealer = DayAnnealer(problem, seed)
     annealer.anneal(50, 1.0, 0.0)
@@ -129,7 +130,7 @@ def test_a_visit_is_inserted_exactly_where_some_place_is_feasible(seed, thorough
     """Skipping the slots without time to spare loses nothing where there are no short cuts."""
     day = optional(ruled_day(seed, 8, roads=thorough))
     jobs = [replace(job, visits=job.visits[:1]) for job in day.jobs]
-    problem = ScheduleProblem(day := day.replace(clusters=jobs))
+    problem = problem_of(day := day.replace(clusters=jobs))
     plan = Plan(problem)
     inserter = Inserter(problem, plan, RandomNumberGenerator(seed))
     inserter.options.is_thorough = thorough
@@ -159,7 +160,7 @@ def test_a_visit_is_inserted_exactly_where_some_place_is_feasible(seed, thorough
 @pytest.mark.parametrize("seed", range(40))
 def test_every_annealed_plan_is_what_it_claims(draw, seed):
     day = optional(draw(seed, 12))
-    problem = ScheduleProblem(day)
+    problem = problem_of(day)
     annealer = DayAnnealer(problem, seed)
     for _ in range(8 if problem.candidates else 0):
         annealer.anneal(20, 3.0, 0.0)
@@ -183,7 +184,7 @@ def annealed(problem, seed):
 def test_annealing_reaches_the_optimum_with_the_least_driving(draw):
     for seed in range(30):
         day = optional(draw(seed, 4, roads=False))
-        problem, (profit, driving) = ScheduleProblem(day), best_plan(day)[0]
+        problem, (profit, driving) = problem_of(day), best_plan(day)[0]
         if problem.candidates:
             annealer = annealed(problem, seed)
             found = annealer.best_profit, annealer.best_length / problem.scale
@@ -193,6 +194,6 @@ def test_annealing_reaches_the_optimum_with_the_least_driving(draw):
 @pytest.mark.parametrize("seed", range(0, 40, 2))
 def test_annealing_reaches_the_optimum_of_teams(seed):
     instance = tiny("together", seed)
-    problem = ScheduleProblem(instance)
+    problem = problem_of(instance)
     stops = annealed(problem, seed).best_stops() if problem.candidates else [[]] * problem.vehicles
     assert profit_of(instance, stops) == optimum(instance)

@@ -19,7 +19,7 @@ from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.kernels.splitting.beam import GiantTour
 from clutopss.kernels.splitting.set_split import SetSplit
 from clutopss.model.checker import paid_clusters
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 
 from naive_state import length, naive_cost, naive_value, tiny_problem
 from support import profit_of, tiny

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from clutopss.generators import course
 from clutopss.kernels.routing.annealer import MOVES, Annealer
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 
 from naive_state import naive_value, tiny_problem
 

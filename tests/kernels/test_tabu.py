@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from clutopss import Cluster, Instance
 from clutopss.kernels.routing.annealer import Annealer
 from clutopss.kernels.routing.tabu import TabuSearch
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 
 from naive_state import length, naive_cost, naive_value, tiny_problem
 from support import profit_of

@@ -7,8 +7,7 @@ from clutopss.exact.models.assets import assets_of
 from clutopss.generators import stoptw
 from clutopss.methods.papers import grasp_ils_models as models
 from clutopss.methods.papers.memetic import linear_order_crossover
-from clutopss.model.solution import stops_of
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 from clutopss.solvers.linear import Limits
 
 from support import optimum, profit_of, run_of, tiny
@@ -41,7 +40,7 @@ def test_cp_insertion_and_set_cover_improve_a_schedule():
     instance = stoptw.generate(seed=1, clusters=12, fleet="2,2,2")
     problem, empty = problem_of(instance), [[]] * 6
     assets, best = assets_of(problem), solve(instance, **QUICK)
-    stops = stops_of(best.solution)
+    stops = instance.timing.stops_of(best.solution)
     dropped = instance.clusters[assets.of(max(stops, key=len))[0]].nodes
     kept = [[node for node in route if node not in dropped] for route in stops]
     for start in (kept, empty):

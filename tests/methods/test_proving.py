@@ -12,7 +12,7 @@ from clutopss.bench import records
 from clutopss.formats.instances.any_format import write
 from clutopss.generators import course
 from clutopss.methods import proving
-from clutopss.runtime.run import Options
+from clutopss.runtime.options import Options
 from clutopss.runtime.solver_process import SolverProcess
 
 from support import QUICK, ROOT, clutop, run_of, tiny

@@ -18,8 +18,7 @@ from clutopss import (
     write_solution,
 )
 from clutopss.exact import strategy
-from clutopss.model.checker import timed_and_checked
-from clutopss.model.timing import schedule
+from clutopss.model.checker import time_and_check
 
 from support import CASES, QUICK, clutop, profit_of, run_of
 from tiny_days import all_routes, best_plan, judge, tiny_day
@@ -127,7 +126,7 @@ def test_no_file_passes_that_beats_the_optimum(answer, tmp_path):
 def test_vehicles_leave_as_late_as_they_can_without_ending_later(seed):
     day = tiny_day(seed, 4)
     for stops in filter(lambda stops: judge(day, stops), all_routes(day)):
-        late, earliest = timed_and_checked(day, stops)[0], schedule(day, stops)
+        late, earliest = time_and_check(day, stops)[0], day.timing.earliest(stops)
         ends = [times[-1] for times in earliest.times]
         used = [v for v, route in enumerate(stops) if route]
         assert check(day, late).feasible

@@ -12,7 +12,6 @@ from hypothesis.extra.numpy import arrays
 
 from clutopss import Day, Job, NoSolutionError, Place, Vehicle, Visit, read, solve
 from clutopss.problems.matching import most_at_once
-from clutopss.solving.result import result_of
 
 from support import CASES, run_of
 
@@ -74,6 +73,6 @@ def test_required_clusters_that_clash_are_all_named_and_no_others():
 def test_a_search_that_never_began_is_not_said_to_have_chosen():
     run = run_of(read(CASES / "day.json"))
     run.deadline = time.monotonic()
-    assert {c.reason for c in result_of(run, run.incumbent.best).unserved} == {"no_time"}
+    assert {c.reason for c in run.unserved(run.incumbent.best)} == {"no_time"}
     run.searching_since = run.deadline - 1
-    assert {c.reason for c in result_of(run, run.incumbent.best).unserved} == {"left_out"}
+    assert {c.reason for c in run.unserved(run.incumbent.best)} == {"left_out"}

@@ -10,11 +10,11 @@ from clutopss.exact.knapsack_bound import entry_times
 from clutopss.formats.instances.toptw import BenchmarkDay
 from clutopss.generators import course, day
 from clutopss.kernels.ruler import Ruler
-from clutopss.model.distances import METRICS
+from clutopss.model.distances import METRICS, shortest_paths
 from clutopss.problems import problem as base
+from clutopss.problems.choice import problem_of
 from clutopss.problems.problem import NEIGHBOURS
-from clutopss.problems.schedule import problem_of
-from clutopss.problems.travel import TILE_SIDE, MeasuredTravel, shortest_paths
+from clutopss.problems.travel import TILE_SIDE, MeasuredTravel
 
 SIZE = 2 * TILE_SIDE + 5
 POINTS = np.random.default_rng(0).uniform(0, 60, (SIZE, 2)).round(1)

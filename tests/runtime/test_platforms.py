@@ -18,7 +18,7 @@ from clutopss.runtime.children import DEAF_TO_CTRL_C
 from support import CASES, QUICK, WINDOWS, clutop, patched
 
 HOLD_ON_WINDOWS = """
-import clutopss.solving.api as solving
+import clutopss.cli.solve.command as solving
 def supervise(*arguments, real=solving.supervise):
     solving.held = open(NAME, "rb")
     return real(*arguments)

@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clutopss.generators.course import generate
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 from clutopss.search.charged_waits import ChargedWaitsEngine
 from clutopss.search.presets import ORDERED
 from clutopss.search.scale import calibrate

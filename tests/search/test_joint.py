@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from clutopss.generators import course
-from clutopss.problems.schedule import problem_of
-from clutopss.runtime.parameters import Parameters
+from clutopss.problems.choice import problem_of
 from clutopss.search import joint, vns
 from clutopss.search.engines import RoutingEngine
 from clutopss.search.presets import ORDERED
@@ -56,7 +55,7 @@ def test_a_large_problem_is_annealed_by_both_threads(monkeypatch):
     monkeypatch.setattr(joint.JointAnneal, "help", noting_help)
     monkeypatch.setattr(vns, "usable_cores", lambda: 2)
     run = run_of(course.generate(seed=1, clusters=100), seconds=1.5, backend="none").part(threads=2)
-    run.options = replace(run.options, parameters=Parameters(anneal_length=100))
+    run.options = replace(run.options, parameters={"anneal_length": 100})
     monkeypatch.setattr("clutopss.search.operators.anneal.JOINT_NODES", 0)
     monkeypatch.setattr("clutopss.search.starts.convoy.Convoy.is_ready", lambda start: False)
     vns.search(run)

@@ -8,7 +8,6 @@ import pytest
 
 from clutopss import solve
 from clutopss.generators import course
-from clutopss.model.solution import stops_of
 from clutopss.search.operators.repair.model import RepairModel, solve_subproblem
 from clutopss.search.operators.repair.operator import KINDS, Repair
 from clutopss.search.operators.repair.rules import Rules
@@ -76,7 +75,9 @@ def test_the_rest_keeps_its_vehicles_and_its_order(kind, waiting):
     instance = course.generate(seed=5, clusters=60, vehicles=4, skills=2).replace(
         allow_waiting=waiting
     )
-    stops = stops_of(solve(instance.replace(tmax=0.8 * instance.tmax), **SEARCH).solution)
+    stops = instance.timing.stops_of(
+        solve(instance.replace(tmax=0.8 * instance.tmax), **SEARCH).solution
+    )
     repair, gains = Repair(worker_of(instance, parameters={"repair_nodes": 8})), []
     for _ in range(4):
         free = repair.choose(stops, kind)
@@ -90,7 +91,7 @@ def test_the_rest_keeps_its_vehicles_and_its_order(kind, waiting):
 
 def test_the_clusters_that_break_a_rule_are_freed():
     instance = course.generate(seed=5, clusters=60, vehicles=4, skills=2)
-    stops = stops_of(solve(instance, **SEARCH).solution)
+    stops = instance.timing.stops_of(solve(instance, **SEARCH).solution)
     repair = Repair(worker_of(instance, parameters={"repair_nodes": 2}))
     cluster_of = repair.problem.membership[2]
     route, k = next(

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import clutopss
 from clutopss import Cluster, InputError, Instance, NoSolutionError, check, solve
 from clutopss.generators import course
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 from clutopss.search import engines
 from clutopss.search.operators.anneal import Anneal
 from clutopss.search.operators.crossover import cross

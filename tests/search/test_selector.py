@@ -6,7 +6,6 @@ from random import Random
 
 import pytest
 
-from clutopss.runtime.parameters import Parameters
 from clutopss.search.pool import Individual, Pool
 from clutopss.search.selector import Selector
 
@@ -34,23 +33,23 @@ def time_of(selector, budget=1.0):
 
 def test_without_earnings_time_goes_by_weight_whatever_a_call_costs():
     choices = [Scripted(cost=0.01, weight=3), Scripted(cost=0.0001)]
-    assert time_of(Selector(choices, Parameters())) == pytest.approx([0.75, 0.25], abs=0.02)
+    assert time_of(Selector(choices, {})) == pytest.approx([0.75, 0.25], abs=0.02)
 
 
 def test_time_goes_by_what_is_earned_for_its_cost():
     choices = [Scripted(earns=1), Scripted(earns=1, cost=0.003)]
-    assert time_of(Selector(choices, Parameters())) == pytest.approx([0.75, 0.25], abs=0.04)
+    assert time_of(Selector(choices, {})) == pytest.approx([0.75, 0.25], abs=0.04)
 
 
 @pytest.mark.parametrize("floor", (0.05, 0.2))
 def test_one_that_never_earns_keeps_the_floor(floor):
     choices = [Scripted(earns=1), Scripted(weight=0.01)]
-    assert time_of(Selector(choices, Parameters(floor=floor)))[1] == pytest.approx(floor, rel=0.2)
+    assert time_of(Selector(choices, {"floor": floor}))[1] == pytest.approx(floor, rel=0.2)
 
 
 def test_old_earnings_fade():
     early, late = Scripted(earns=1), Scripted()
-    selector = Selector([early, late], Parameters(memory=0.05))
+    selector = Selector([early, late], {"memory": 0.05})
     assert time_of(selector, 0.3)[0] > 0.8
     early.earns, late.earns = 0, 1
     time_of(selector, 0.3)
@@ -63,7 +62,7 @@ def test_each_has_a_turn_before_any_has_two_and_none_saves_turns_up():
         Scripted(weight=0.1),
         absent := Scripted(weight=50, ready=False),
     ]
-    selector = Selector(choices, Parameters())
+    selector = Selector(choices, {})
     assert time_of(selector, 0.002) == [0.5, 0.5, 0]
     time_of(selector, 0.5)
     absent.ready = True

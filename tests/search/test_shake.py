@@ -4,7 +4,7 @@ from dataclasses import replace
 from random import Random
 
 from clutopss import Cluster, Instance
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 from clutopss.search.engines import RoutingEngine
 from clutopss.search.operators.shake import Shake, without_region
 from clutopss.search.pool import Individual

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from clutopss import Cluster, Instance
-from clutopss.problems.schedule import problem_of
+from clutopss.problems.choice import problem_of
 from clutopss.search.engines import make_engine
 from clutopss.search.operators.anneal import Anneal
 from clutopss.search.presets import UNORDERED

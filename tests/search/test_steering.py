@@ -6,7 +6,6 @@ import re
 import threading
 import time
 from collections import Counter
-from dataclasses import fields
 from functools import cache
 from pathlib import Path
 
@@ -24,7 +23,7 @@ from clutopss import (
     write_solution,
 )
 from clutopss.generators import course
-from clutopss.runtime.parameters import OPERATORS, Parameters, make_parameters
+from clutopss.search.operators.table import OPERATORS, PARAMETERS, checked_parameters
 
 from support import CASES, QUICK, ROOT, WINE_DELAY, clutop, tiny
 
@@ -87,16 +86,18 @@ def test_the_trace_the_table_and_the_json_agree(hard):
 
 def test_every_parameter_is_listed_with_its_default_and_its_range():
     listed = clutop("parameters").stdout
-    for parameter in fields(Parameters):
+    for parameter in PARAMETERS.values():
         default, *ends = re.search(
             rf"^{parameter.name} +(\S+) +(\S+) to (\S+)", listed, re.M
         ).groups()
-        assert make_parameters({parameter.name: float(default)}) == Parameters()
+        assert checked_parameters({parameter.name: float(default)}) == {
+            parameter.name: parameter.default
+        }
         with pytest.raises(InputError, match=parameter.name):
-            make_parameters({parameter.name: float(ends[1]) + 1})
+            checked_parameters({parameter.name: float(ends[1]) + 1})
 
 
-@pytest.mark.parametrize("parameter", fields(Parameters), ids=lambda parameter: parameter.name)
+@pytest.mark.parametrize("parameter", PARAMETERS.values(), ids=lambda parameter: parameter.name)
 def test_every_parameter_changes_the_search(parameter):
     """With the operator that it belongs to, or else with all. Two courses may end alike by luck."""
     instance, owner = course.generate(seed=1, clusters=60), parameter.name.partition("_")[0]
@@ -115,7 +116,7 @@ def test_every_parameter_changes_the_search(parameter):
     assert any(
         outcome(seed, **{parameter.name: end}) != outcome(seed)
         for seed in range(5)
-        for end in reversed(parameter.metadata["range"])
+        for end in (parameter.highest, parameter.lowest)
     )
 
 
@@ -142,7 +143,7 @@ def test_set_goes_before_the_file_and_both_mean_what_python_does(hard):
         (("--operators", "repair", "--backend", "none"), "repair needs a solver"),
         (("--operators", "tabu", "--method", "exact"), "method cannot be exact"),
         (("--operators", "tabu", "-f", CASES / "day.json"), "tabu does not take a problem with"),
-        (("--trace", "example.txt"), "that is the instance"),
+        (("--trace", "example.txt"), "that is the input"),
     ],
 )
 def test_a_wrong_name_or_value_is_refused_by_name(example, flags, words):

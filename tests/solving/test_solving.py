@@ -25,8 +25,6 @@ from clutopss import (
     solve,
     write_schedule,
 )
-from clutopss.model.solution import stops_of
-from clutopss.model.timing import schedule
 from clutopss.plans.mending import mend
 
 from support import CASES, QUICK, ROOT, RULES, clutop, tiny
@@ -53,7 +51,7 @@ def test_any_routes_are_mended_into_feasible_ones(rule):
     for seed in range(30):
         instance, rng = tiny(rule, seed), Random(seed)
         stops = [rng.choices(range(9), k=5) for _ in range(3)]
-        assert check(instance, schedule(instance, mend(instance, stops))).feasible
+        assert check(instance, instance.timing.earliest(mend(instance, stops))).feasible
 
 
 def test_a_schedule_is_mended_by_its_names_after_the_day_has_changed():
@@ -67,7 +65,7 @@ def test_a_schedule_is_mended_by_its_names_after_the_day_has_changed():
     with pytest.raises(InputError, match=r"line 3: .* no cluster named 'kitchen'.*--mend"):
         read_solution(changed, "old.csv")
     kept = read_solution(changed, "old.csv", mend=True)
-    assert stops_of(kept) == [[6, 3], [2, 5, 4], [7]] or stops_of(kept) == [[6, 4], [2, 5, 3], [7]]
+    assert changed.timing.stops_of(kept) in ([[6, 3], [2, 5, 4], [7]], [[6, 4], [2, 5, 3], [7]])
     result = solve(changed, initial=kept, mend=True, iterations=500, **SEARCH)
     assert "gutter" not in [cluster.name for cluster in result.unserved]
 
@@ -114,7 +112,7 @@ def test_the_figure_keeps_names_as_text_and_shows_in_a_notebook():
 def test_the_first_file_does_not_wait_for_the_search_to_load():
     code = "import sys, clutopss.cli.entry; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "clutopss.solving.api" in loaded
+    assert "clutopss.solving.session" in loaded
     assert not {"clutopss.methods.proving", "clutopss.search.engines"} & set(loaded)
 
 

@@ -1,13 +1,10 @@
 """A batch's runs for other programs: CSV and JUnit XML. Names stay text."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
 from xml.etree import ElementTree
 
 from clutopss.bench.records import Record
 from clutopss.bench.reporting.gates import Check
-from clutopss.formats.io.spreadsheet import as_text
+from clutopss.formats.io.csv_files import render_csv
 from clutopss.formats.io.text import printable
 
 CSV_COLUMNS = (
@@ -15,19 +12,10 @@ CSV_COLUMNS = (
 )
 
 
-def render_csv(records: list[Record]) -> str:
+def render_results_csv(records: list[Record]) -> str:
+    """Return results.csv, which has a row for each run."""
     columns = CSV_COLUMNS.split()
-    return csv_of(columns, ([getattr(run, column) for column in columns] for run in records))
-
-
-def csv_of(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    def cell(value: object) -> object:
-        return as_text(value) if isinstance(value, str) else value
-
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerows([columns, *(map(cell, row) for row in rows)])
-    return text.getvalue()
+    return render_csv([columns, *([getattr(run, column) for column in columns] for run in records)])
 
 
 def render_junit(checks: list[Check]) -> bytes:

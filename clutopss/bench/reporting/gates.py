@@ -17,6 +17,8 @@ class Check:
     fault: str
     solver: str
     run: Record | None = None
+    private_name: str = ""
+    """What the solver's own feedback calls it, where `name` tells of another team."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ class Gates:
             loss = -standing.difference
             fault = f"{loss:.3f}% is more than {limit:g}%" if loss > limit + TIE else ""
             if standing.solver != baseline:
-                yield Check(f"loss of {standing.solver} against {baseline}", fault, standing.solver)
+                name = f"loss of {standing.solver} against {baseline}"
+                yield Check(name, fault, standing.solver, private_name="loss against the baseline")
 
 
 def checks_of(settings: Settings, records: list[Record]) -> list[Check]:

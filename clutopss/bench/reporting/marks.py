@@ -38,7 +38,12 @@ def marks_of(records: list[Record], checks: list[Check]) -> list[Mark]:
 
 def marks_table(marks: list[Mark]) -> Table:
     rows = [[printable(m.solver), m.verdict, fixed(m.mean_gap), *map(str, m[3:])] for m in marks]
-    return Table("Marks", ["Solver", "Verdict", "Mean gap %", "Late", "Infeasible", "Failed"], rows)
+    return Table(
+        "Marks",
+        ["Solver", "Verdict", "Mean gap %", "Late", "Infeasible", "Failed"],
+        rows,
+        is_verdict=True,
+    )
 
 
 def feedback_files(records: list[Record], checks: list[Check]) -> Iterator[tuple[str, str]]:
@@ -59,8 +64,7 @@ def _feedback(mark: Mark, checks: list[Check]) -> Iterator[str]:
     yield f"Verdict: **{mark.verdict}**.{gap} A run that went wrong counts as profit 0.\n"
     for check in checks:
         if check.fault and not check.run:
-            # The name of that check holds the baseline's, which is another team's business.
-            name = "loss against the baseline" if check.name.startswith("loss of") else check.name
+            name = check.private_name or check.name
             yield f"- {escaped(printable(f'{name}: {check.fault}'))}\n"
     headings = ["Instance", "Seed", "Status", "Profit", "Benchmark", "Gap %", "Wall s"]
     rows = [

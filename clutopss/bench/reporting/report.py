@@ -93,12 +93,11 @@ class Report:
         template = (
             files("clutopss.bench.reporting").joinpath("report.html.jinja").read_text("utf-8")
         )
-        first = ("Marks", "Against")
         return environment.from_string(template).render(
             settings=self.settings,
             records=self.records,
             totals=totals_of(scores_of(self.records)),
-            tables=sorted(self.tables(), key=lambda table: not table.title.startswith(first)),
+            tables=sorted(self.tables(), key=lambda table: not table.is_verdict),
             text_columns=tables.TEXT_COLUMNS,
             charts=[
                 (chart, _embedded(chart.rendered("svg"), "svg+xml")) for chart in self.charts()

@@ -29,6 +29,7 @@ class Table:
     rows: list[list[str]]
     means: list[list[str]] = field(default_factory=list)
     note: str = ""
+    is_verdict: bool = False
 
 
 def tables_of(records: list[Record], baseline: str | None = None) -> list[Table]:
@@ -98,7 +99,9 @@ def _comparison(records: list[Record], baseline: str) -> Table:
         "Wins, ties and losses count instances, by the mean over the seeds. The difference is the "
         "mean gain over the baseline's profit. To match is the median time to reach that profit."
     )
-    return Table(f"Against {printable(baseline)}", *filled_columns(rows, set()), note=note)
+    return Table(
+        f"Against {printable(baseline)}", *filled_columns(rows, set()), note=note, is_verdict=True
+    )
 
 
 def filled_columns(

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 
 import clutopss
@@ -19,13 +19,43 @@ from clutopss.bench.running.variants import Variant
 from clutopss.formats.instances.any_format import MAX_MEGABYTES
 from clutopss.formats.io.files import file_name, require_writable, write_atomically
 from clutopss.formats.io.text import read_bytes
+from clutopss.formats.overwriting import kind_with_head
 from clutopss.model.errors import InputError
 
 SUMMARY_PAUSE = 5.0
+OUTPUTS = (
+    records.SUMMARY,
+    "results.csv",
+    "marks.csv",
+    "junit.xml",
+    "feedback",
+    "runs",
+    "instances",
+)
+"""What a batch writes into its folder."""
+RESULTS = kind_with_head("a batch's results", rb'"format":\s*"clutop-results"')
 KEY_SETTINGS = (
     "time_limit threads iterations backend allow_waiting vehicles grace arc_names solvers "
     "baseline patience"
 ).split()
+
+
+def require_own_folder(folder: Path) -> None:
+    """Refuse a folder that is neither new nor a batch's own, since the batch replaces files there."""
+    if folder.is_dir() and (stranger := _stranger_in(folder)):
+        raise InputError(
+            f"{folder}: no batch has written that folder, and it holds {stranger.name}; "
+            "name a new folder with --out"
+        )
+
+
+def _stranger_in(folder: Path) -> Path | None:
+    """Return something that a folder holds, unless it is a batch's own or holds only such folders."""
+    for file in (folder / records.SUMMARY, *islice(folder.glob("runs/*.json"), 1)):
+        if file.is_file() and RESULTS.recognises(file):
+            return None
+    others = (path for path in sorted(folder.iterdir()) if not path.name.startswith("."))
+    return next((p for p in others if p.name in OUTPUTS or not p.is_dir() or _stranger_in(p)), None)
 
 
 class Batch:
@@ -35,6 +65,8 @@ class Batch:
         self.folder, self.settings, self.stop_at_benchmark = folder, settings, stop_at_benchmark
         folder.mkdir(parents=True, exist_ok=True)
         require_writable(folder / records.SUMMARY)
+        if not (folder / records.SUMMARY).exists():  # from now on the folder is known to be ours
+            records.save(folder / records.SUMMARY, settings, [])
         self._runs: dict[tuple[str, str, int], Record | None] = {}
         self._pending: list[tuple[Record, Entry, Program | Variant]] = []
         self._summary_due, self.reused, self._judges_anew = 0.0, 0, False

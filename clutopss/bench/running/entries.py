@@ -11,7 +11,8 @@ from clutopss.bench.values import keys_of
 from clutopss.formats.instances import json_format as native
 from clutopss.formats.instances.any_format import MAX_MEGABYTES, instance_name, recognise
 from clutopss.formats.io.text import Text
-from clutopss.formats.solutions import schedule_csv, sol, vrplib
+from clutopss.formats.solutions import sol, vrplib
+from clutopss.formats.solutions.schedule_reader import is_schedule
 from clutopss.model.errors import InputError
 
 OTHER_SUFFIXES = frozenset(
@@ -81,7 +82,7 @@ def _is_something_else(file: Path) -> bool:
     numbers = sum(
         row.numeric and not re.search("[a-z]{2}", "".join(row.words), re.I) for row in rows
     )
-    lists_routes = vrplib.matches(text) or schedule_csv.matches(text)
+    lists_routes = vrplib.matches(text) or is_schedule(text)
     if sol.OBJECTIVE.search(text.content, 0, 4096) or (lists_routes and not parser):
         return True
     return 2 * numbers < len(rows) and (parser is None or (not numbers and len(rows) > 12))

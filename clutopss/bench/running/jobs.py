@@ -20,7 +20,6 @@ from clutopss.formats.io.text import MEGABYTE, format_number, read_bytes
 from clutopss.formats.solutions import any_format as solutions
 from clutopss.formats.solutions import sol
 from clutopss.model.errors import InputError
-from clutopss.runtime.run import CRASHED, CUT_SHORT
 
 LAUNCH = "import sys; sys.path[:] = {!r}; from clutopss.__main__ import main; main()"
 KILL_AFTER = 5.0
@@ -86,7 +85,7 @@ def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
     faults = [record.message or missing, _exception(printed) if missing else ""]
     if ended.killed:
         faults.insert(0, f"{KILLED} {record.seconds} s")
-        record = replace(record, status="late")
+        record = replace(record, status="late", was_killed=True)
     elif ended.code:
         faults = [_crash(job, ended, printed)]
         if record.profit is not None:
@@ -204,10 +203,9 @@ def _with_own_report(job: Job, record: Record, printed: str) -> Record:
             record = replace(record, history=history, seconds_to_best=at_best)
     if job.program or not report:
         return record
-    failed = any(notice.startswith((CRASHED, CUT_SHORT)) for notice in report["notices"])
     return replace(
         record,
-        status="failed" if failed else report["status"],
+        status="failed" if report["failures"] else report["status"],
         bound=report["bound"],
         bounds=report["bounds"],
         operators=report["operators"],

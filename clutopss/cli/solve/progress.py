@@ -6,13 +6,13 @@ import time
 from contextlib import suppress
 
 from clutopss.cli import console
-from clutopss.days.day import Day
 from clutopss.formats.io.text import printable
 from clutopss.methods.table import problems_of
 from clutopss.model.instance import Instance
-from clutopss.replanning.whole_day import as_given
+from clutopss.model.names import counted
 from clutopss.runtime.incumbent import Best
 from clutopss.runtime.run import Run
+from clutopss.solving.session import Session
 
 
 class Notices:
@@ -99,22 +99,20 @@ class Live(Notices):
         super().close(saved)
 
 
-def open_display(run: Run, limit: float, quiet: bool) -> Notices:
+def open_display(session: Session, limit: float, quiet: bool) -> Notices:
+    """Return the display that suits the terminal or the pipe, for a run that ends at `limit`."""
     if quiet:
-        return Notices(run)
-    console.say(describe(as_given(run.instance)), error=True)
-    return Live(run, limit) if sys.stderr and sys.stderr.isatty() else Lines(run)
+        return Notices(session.run)
+    console.say(describe(session.instance), error=True)
+    return Live(session.run, limit) if sys.stderr and sys.stderr.isatty() else Lines(session.run)
 
 
 def describe(instance: Instance) -> str:
-    if isinstance(instance, Day):
-        return (
-            f"{printable(instance.name)}: a day of {len(instance.clusters)} clusters, "
-            f"{instance.size - 2} visits, {len(instance.places)} places and {instance.vehicles} "
-            f"vehicle{'s' if instance.vehicles > 1 else ''}"
-        )
-    return (
-        f"{printable(instance.name)}: {problems_of(instance)[0]} problem, "
-        f"{len(instance.clusters)} clusters, {instance.size} nodes, {instance.vehicles} "
-        f"vehicle{'s' if instance.vehicles > 1 else ''}, tmax {instance.tmax:.12g}"
-    )
+    """Return one line on the instance's name, kind and size."""
+    name, kind = printable(instance.name), problems_of(instance)[0]
+    clusters, vehicles = len(instance.clusters), counted(instance.vehicles, "vehicle")
+    if kind == "day":
+        sizes = f"{instance.size - 2} visits, {len(instance.names.places)} places"
+        return f"{name}: a day of {clusters} clusters, {sizes} and {vehicles}"
+    sizes = f"{clusters} clusters, {instance.size} nodes, {vehicles}"
+    return f"{name}: {kind} problem, {sizes}, tmax {instance.tmax:.12g}"

@@ -36,7 +36,7 @@ class DayCircuits:
         self.steps = problem.legs(nodes, nodes) + problem.duration[nodes, None]
         self.usable = problem.earliest[nodes, None] + self.steps <= problem.latest[nodes]
         np.fill_diagonal(self.usable, False)
-        self.usable[:, problem.leading[nodes]] = False
+        self.usable[:, problem.comes_first[nodes]] = False
         crews = problem.can[nodes].T
         if sum(self.usable[np.ix_(able, able)].sum() for able in crews) > MOST_ARCS:
             raise TooLarge
@@ -70,7 +70,7 @@ class DayCircuits:
                 before = sum(map(value, self.rested[vehicle, node]))
                 route += [BREAK] * (before - taken) + [node]
                 taken = before
-            route += [BREAK] * (len(self.problem.rests[vehicle]) - taken) * bool(route)
+            route += [BREAK] * (len(self.problem.breaks[vehicle]) - taken) * bool(route)
         return routes
 
     def _domain(self, node: int) -> cp_model.Domain:
@@ -82,7 +82,7 @@ class DayCircuits:
     def _grid(self) -> tuple[int, bool]:
         problem = self.problem
         spans = problem.opens, problem.closes, problem.least_gap, problem.most_gap
-        tables = problem.travel.as_table(), problem.shifts, *problem.rests
+        tables = problem.travel.as_table(), problem.shifts, *problem.breaks
         tables += tuple(problem.several_windows.values())
         times = np.abs(np.r_[problem.duration, *spans, *(table.ravel() for table in tables)])
         unit = int(np.gcd.reduce(times[times <= problem.limit])) or problem.limit + 1
@@ -135,7 +135,7 @@ class DayCircuits:
         """The start and the length of each. Their windows are such that they can always be kept."""
         breaks: list[tuple[cp_model.IntVar, int]] = []
         usable = self.problem.can[self.nodes, vehicle].any()
-        for opens, closes, duration in self.problem.rests[vehicle] if usable else ():
+        for opens, closes, duration in self.problem.breaks[vehicle] if usable else ():
             start = self.model.new_int_var(self._down(opens), self._up(closes), "")
             if breaks:
                 self.model.add(start >= breaks[-1][0] + breaks[-1][1])

@@ -6,13 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from clutopss.days.day import Day
-from clutopss.formats.instances import chao, course, oplib, sets, toptw, tsiligirides
-from clutopss.formats.instances import json_format as native
+from clutopss.formats.instances import chao, course, json_format, oplib, sets, toptw, tsiligirides
 from clutopss.formats.instances.build import is_setting, split_header
-from clutopss.formats.instances.days import sheet_reader as day_tables
-from clutopss.formats.io import sheets as tables
 from clutopss.formats.io.files import write_atomically
 from clutopss.formats.io.text import FilePath, Text, as_path
+from clutopss.formats.io.workbook_reader import is_workbook
 from clutopss.model import arguments
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
@@ -38,10 +36,17 @@ def read(path: FilePath, *, vehicles: int | None = None, allow_waiting: bool = F
     Raises:
         InputError: The file cannot be read or is faulty; the message names the line and the cause.
     """
-    in_sheets = day_tables.is_day_folder(as_path(path)) or tables.is_workbook(as_path(path))
-    instance = day_tables.read(Path(path), instance_name(path)) if in_sheets else _read_text(path)
-    if vehicles is not None:
-        instance = with_fleet(instance, arguments.whole(vehicles, "vehicles"))
+    if as_path(path).is_dir() or is_workbook(Path(path)):
+        from clutopss.formats.instances.days.sheet_reader import read_day  # only sheets pay for it
+
+        instance: Instance = read_day(Path(path), instance_name(path))
+    else:
+        instance = _read_text(path)
+    if (
+        vehicles is not None
+        and (count := arguments.whole(vehicles, "vehicles")) != instance.vehicles
+    ):
+        instance = instance.with_fleet(count)
     if arguments.flag(allow_waiting, "allow_waiting") and not instance.allow_waiting:
         instance = instance.replace(allow_waiting=True)
     return instance
@@ -60,22 +65,9 @@ def _read_text(path: FilePath) -> Instance:
     return parser(text, instance_name(path))
 
 
-def with_fleet(instance: Instance, vehicles: int) -> Instance:
-    if vehicles == instance.vehicles:
-        return instance
-    if isinstance(instance, toptw.BenchmarkDay):
-        return instance.with_fleet(vehicles)
-    if isinstance(instance, Day):
-        raise InputError("the number of vehicles is fixed where the file lists them by name")
-    if instance.skills is not None:
-        raise InputError("the number of vehicles is fixed where each has skills of its own")
-    tmax = instance.tmax * instance.vehicles / max(vehicles, 1)
-    return instance.replace(vehicles=vehicles, tmax=tmax)
-
-
 def recognise(text: Text) -> Parser | None:
-    if re.match(r"\s*[{\[]\s*[\"{}\[]", text.content) or native.FORMAT in text.content[:4096]:
-        return native.parse
+    if re.match(r"\s*[{\[]\s*[\"{}\[]", text.content) or json_format.FORMAT in text.content[:4096]:
+        return json_format.parse
     above, _ = split_header(text)
     keys = {row.key for row in above}
     if "dimension" in keys:
@@ -110,15 +102,19 @@ def instance_name(path: FilePath) -> str:
 
 
 def write(instance: Instance, path: Path) -> None:
-    """Write JSON or a workbook if the name ends in .json or .xlsx, and else the course format."""
-    if path.suffix.lower() == ".xlsx":
-        from clutopss.formats.instances.days import sheet_writer as day_workbook
+    """Write an instance in the format that the file's name asks for."""
+    write_atomically(path, render(instance, path))
 
-        if not isinstance(instance, Day):
-            raise InputError(f"{path}: only a day can be a workbook; name a .txt or .json file")
-        return write_atomically(path, day_workbook.render(instance))
-    writer = native if path.suffix.lower() == ".json" else course
-    write_atomically(path, writer.render(instance))
+
+def render(instance: Instance, path: Path) -> bytes:
+    """Return JSON or a workbook if the name ends in .json or .xlsx, and else the course format."""
+    if path.suffix.lower() != ".xlsx":
+        return (json_format if path.suffix.lower() == ".json" else course).render(instance).encode()
+    from clutopss.formats.instances.days import sheet_writer
+
+    if not isinstance(instance, Day):
+        raise InputError(f"{path}: only a day can be a workbook; name a .txt or .json file")
+    return sheet_writer.render(instance)
 
 
 def _refuse_plain_tsplib(text: Text, name: str) -> Instance:

@@ -5,13 +5,16 @@ from itertools import chain, islice
 from typing import Any
 
 from clutopss.formats.instances.keywords import refuse_unknown
-from clutopss.formats.io.text import Row, Text, next_row
+from clutopss.formats.io.text import Line, Text, next_row
 from clutopss.model.errors import PartError
-from clutopss.model.instance import MAX_NUMBER, BenchmarkInstance, Cluster, Instance
+from clutopss.model.instance import BenchmarkInstance, Cluster, Instance
+from clutopss.model.validation import MAX_NUMBER
 
 MOST_TITLE_ROWS = 10
 Lines = Mapping[tuple[str, int], int]
 """The line of each part of an instance, such as ("node", 3) or ("tmax", 0)."""
+PART_OF = {"travel": "node", "coordinates": "node", "durations": "node", "clusters": "cluster"}
+"""What a row of a text file holds, for each argument of an instance that is a list."""
 
 
 def build(text: Text, lines: Lines, kind: type[Instance] = Instance, **arguments: Any) -> Instance:
@@ -19,11 +22,13 @@ def build(text: Text, lines: Lines, kind: type[Instance] = Instance, **arguments
     try:
         return kind(**arguments)
     except PartError as fault:
-        raise text.error(str(fault), lines.get((fault.part, fault.index))) from None
+        raise text.error(
+            str(fault), lines.get((PART_OF.get(fault.part, fault.part), fault.index or 0))
+        ) from None
 
 
 def orienteering(
-    text: Text, name: str, rows: Iterable[Row], vehicles: int, tmax: float, tmax_line: int
+    text: Text, name: str, rows: Iterable[Line], vehicles: int, tmax: float, tmax_line: int
 ) -> Instance:
     """From rows `x y profit`, the start first and the end last. A depot's profit always counts."""
     lines, points, profits = {("tmax", 0): tmax_line}, [], []
@@ -50,17 +55,17 @@ def orienteering(
     )
 
 
-def is_setting(row: Row) -> bool:
+def is_setting(row: Line) -> bool:
     """Whether the row is a word and a number, as in `tmax 10.6`."""
     return (
-        len(row.words) == 2 and not row.numeric and Row(row.text, row.line, row.words[1:]).numeric
+        len(row.words) == 2 and not row.numeric and Line(row.text, row.line, row.words[1:]).numeric
     )
 
 
-def split_header(text: Text) -> tuple[list[Row], Iterator[Row]]:
+def split_header(text: Text) -> tuple[list[Line], Iterator[Line]]:
     """The rows above the first one that starts with a number, and the rows from there on."""
     rows = text.rows()
-    above: list[Row] = []
+    above: list[Line] = []
     for row in rows:
         if row.numeric and any(map(is_setting, above[-5:])):
             return above, chain([row], rows)
@@ -70,9 +75,9 @@ def split_header(text: Text) -> tuple[list[Row], Iterator[Row]]:
     return above, rows
 
 
-def split_title(text: Text) -> tuple[list[Row], Iterator[Row]]:
+def split_title(text: Text) -> tuple[list[Line], Iterator[Line]]:
     """For formats without keywords: the rows above the first number, and the rest."""
-    rows, title = text.rows(), list[Row]()
+    rows, title = text.rows(), list[Line]()
     for row in islice(rows, MOST_TITLE_ROWS):
         if row.numeric:
             return title, chain([row], rows)
@@ -80,10 +85,10 @@ def split_title(text: Text) -> tuple[list[Row], Iterator[Row]]:
     return title, iter(())
 
 
-def named_header(above: list[Row], keys: Collection[str]) -> dict[str, Row]:
+def named_header(above: list[Line], keys: Collection[str]) -> dict[str, Line]:
     """The rows `key NUMBER` for these keys. Other settings beside them are refused."""
     refuse_unknown(above, keys)
-    header: dict[str, Row] = {}
+    header: dict[str, Line] = {}
     for row in above:
         if row.key in keys:
             row.expect(f"the header line '{row.key} NUMBER'", 2)
@@ -92,13 +97,13 @@ def named_header(above: list[Row], keys: Collection[str]) -> dict[str, Row]:
     return header
 
 
-def expect_end(rows: Iterator[Row], counts: str) -> None:
+def expect_end(rows: Iterator[Line], counts: str) -> None:
     if extra := next(rows, None):
         raise extra.error(
             f"there are more rows than the header's {counts} allow, from {extra.words[0][:40]!r} on"
         )
 
 
-def take(text: Text, rows: Iterator[Row], count: int, what: str) -> Iterator[tuple[int, Row]]:
+def take(text: Text, rows: Iterator[Line], count: int, what: str) -> Iterator[tuple[int, Line]]:
     for index in range(count):
         yield index, next_row(text, rows, f"{what} {index}")

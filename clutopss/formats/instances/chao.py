@@ -12,8 +12,9 @@ from clutopss.formats.instances.build import (
     take,
 )
 from clutopss.formats.instances.keywords import refuse_unknown
-from clutopss.formats.io.text import Row, Text
-from clutopss.model.instance import MAX_NODES, MAX_VEHICLES, Instance
+from clutopss.formats.io.text import Line, Text
+from clutopss.model.instance import Instance
+from clutopss.model.validation import MAX_NODES, MAX_VEHICLES
 
 HEADER = ("n", "m", "tmax")
 
@@ -39,11 +40,11 @@ def parse_bare(text: Text, name: str) -> Instance:
     title, rows = split_title(text)
     refuse_unknown(title, ())
     numbers = ((row.line, word) for row in rows for word in row.words)
-    header = {key: Row(text, line, [key, word]) for key, (line, word) in zip(HEADER, numbers)}
+    header = {key: Line(text, line, [key, word]) for key, (line, word) in zip(HEADER, numbers)}
     return _parse(text, name, header, rows)
 
 
-def _parse(text: Text, name: str, header: dict[str, Row], rows: Iterator[Row]) -> Instance:
+def _parse(text: Text, name: str, header: dict[str, Line], rows: Iterator[Line]) -> Instance:
     size = header["n"].whole(1, "the number of nodes", 2, MAX_NODES)
     vehicles = header["m"].whole(1, "the number of vehicles", 1, MAX_VEHICLES)
     tmax = header["tmax"].number(1, "tmax")

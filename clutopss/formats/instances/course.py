@@ -2,10 +2,11 @@
 
 from clutopss.formats.instances.build import build, expect_end, named_header, split_header, take
 from clutopss.formats.instances.keywords import refuse_unknown
-from clutopss.formats.io.text import Row, Text, format_number
+from clutopss.formats.io.text import Line, Text, format_number
 from clutopss.model import arguments
 from clutopss.model.errors import InputError
-from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Cluster, Instance
+from clutopss.model.instance import Cluster, Instance
+from clutopss.model.validation import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
 
 HEADER = ("c", "v", "s", "n", "tmax")
 
@@ -59,7 +60,7 @@ def parse(text: Text, name: str) -> Instance:
     )
 
 
-def _header(text: Text, above: list[Row]) -> dict[str, Row]:
+def _header(text: Text, above: list[Line]) -> dict[str, Line]:
     if {row.key for row in above} >= set(HEADER):
         return named_header(above, HEADER)
     # The course's own reader ignores the words and goes by position.

@@ -1,40 +1,51 @@
-"""Our own JSON format; version 2 is in `day_json`. docs/formats.md defines it."""
+"""Our own JSON format, version 1, and the way to version 2. docs/formats.md defines it."""
 
 import json
 import math
 import re
 from itertools import pairwise
-from types import NoneType
 from typing import Any
 
 from clutopss.days.day import Day
 from clutopss.formats.instances.days import json_format as day_json
 from clutopss.formats.io import json_text
+from clutopss.formats.io.json_values import (
+    AMOUNT,
+    FLAG,
+    MATRIX,
+    NUMBER,
+    OBJECTS,
+    TEXT,
+    WHOLE,
+    Shape,
+    fields_of,
+)
 from clutopss.formats.io.text import Text
 from clutopss.model.errors import PartError
-from clutopss.model.instance import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES, Cluster, Instance
-from clutopss.model.names import hint
+from clutopss.model.instance import Cluster, Instance
+from clutopss.model.validation import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
 
 FORMAT, VERSION = "clutop-instance", 1
 MOST_LISTS = 15 * MAX_NODES + 3 * MAX_CLUSTERS + 15 * MAX_VEHICLES + 100
-NUMBER = (int, float)
-# For each key: how deep its lists go, and the types at the bottom.
-SHAPES: dict[str, tuple[int, tuple[type, ...]]] = {
-    "name": (0, (str,)),
-    "rule": (0, (str,)),
-    "allow_waiting": (0, (bool,)),
-    "tmax": (0, NUMBER),
-    "vehicles": (0, (int,)),
-    "metric": (0, (str,)),
-    "skills": (2, (int,)),
-    "services": (1, (int,)),
-    "durations": (1, NUMBER),
-    "clusters": (1, (dict,)),
-    "coordinates": (2, NUMBER),
-    "travel": (2, (NoneType, *NUMBER)),
+SHAPES = {
+    "name": TEXT,
+    "rule": TEXT,
+    "allow_waiting": FLAG,
+    "tmax": AMOUNT,
+    "vehicles": WHOLE,
+    "metric": TEXT,
+    "skills": Shape((int,), (list, list)),
+    "services": Shape((int,), (list,)),
+    "durations": Shape(NUMBER, (list,)),
+    "clusters": OBJECTS,
+    "coordinates": Shape(NUMBER, (list, list)),
+    "travel": MATRIX,
 }
-CLUSTER_SHAPES = {"profit": (0, NUMBER), "nodes": (1, (int,)), "window": (1, NUMBER)}
-WORDS = {str: "text", bool: "true or false", int: "whole number", float: "number", dict: "object"}
+CLUSTER_SHAPES = {
+    "profit": AMOUNT,
+    "nodes": Shape((int,), (list,)),
+    "window": Shape(NUMBER, (list,)),
+}
 
 
 def parse(text: Text, name: str) -> Instance:
@@ -53,13 +64,15 @@ def parse(text: Text, name: str) -> Instance:
             return day_json.parse(document, name)
         if version != VERSION:
             raise PartError('this release reads "version" 1 and 2 only', "version")
-        arguments = _fields(document, SHAPES, ("tmax", "vehicles", "clusters"))
-        arguments["clusters"] = [_cluster(*item) for item in enumerate(arguments["clusters"])]
-        for key in {"rule", "metric"} & arguments.keys():
-            arguments[key] = arguments[key].strip().lower()
-        return Instance(**{"name": name, **arguments})
+        fields = fields_of(document, SHAPES, ("tmax", "vehicles", "clusters"))
+        fields["clusters"] = [_cluster(*item) for item in enumerate(fields["clusters"])]
+        for key in {"rule", "metric"} & fields.keys():
+            fields[key] = fields[key].strip().lower()
+        return Instance(**{"name": name, **fields})
     except PartError as fault:
-        raise text.error(str(fault), _line(text, fault)) from None
+        raise text.error(
+            str(fault), json_text.line_of(text, fault.part, fault.index) or 1
+        ) from None
 
 
 def _refuse_oversize(text: Text) -> None:
@@ -105,52 +118,6 @@ def _dump(value: Any) -> str:
 
 def _cluster(index: int, fields: dict[str, Any]) -> Cluster:
     try:
-        return Cluster(**_fields(fields, CLUSTER_SHAPES, ("profit", "nodes")))
+        return Cluster(**fields_of(fields, CLUSTER_SHAPES, ("profit", "nodes")))
     except PartError as fault:
-        raise PartError(f"cluster {index}: {fault}", "cluster", index) from None
-
-
-def _fields(
-    given: dict[str, Any], shapes: dict[str, Any], needed: tuple[str, ...]
-) -> dict[str, Any]:
-    fields = {key: value for key, value in given.items() if value is not None}
-    for key, value in fields.items():
-        if key not in shapes:
-            keys = ", ".join(shapes)
-            raise PartError(f"unknown key {key!r}{hint(key, shapes)}; the keys are {keys}", key)
-        depth, types = shapes[key]
-        if types == (int,):
-            value = fields[key] = _whole(value)
-        if not _has_shape(value, depth, types):
-            kind = ("a single", "a list, each item a", "a list of lists, each item a")[depth]
-            raise PartError(f"{key} must be {kind} {WORDS[types[-1]]} value", key)
-    for key in needed:
-        if key not in fields:
-            raise PartError(f"the key {key!r} is missing", "format")
-    return fields
-
-
-def _whole(value: Any) -> Any:
-    """Many programs write 2 as 2.0."""
-    if isinstance(value, list):
-        return list(map(_whole, value))
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _has_shape(value: Any, depth: int, types: tuple[type, ...]) -> bool:
-    if depth == 0:
-        return type(value) in types
-    if not isinstance(value, list):
-        return False
-    if depth == 1:
-        return set(map(type, value)) <= set(types)
-    return all(_has_shape(item, depth - 1, types) for item in value)
-
-
-def _line(text: Text, fault: PartError) -> int:
-    if fault.part == "cluster":
-        return json_text.line_of(text, "clusters", fault.index) or 1
-    if fault.part == "node":  # the message starts with the key at fault
-        return json_text.line_of(text, str(fault).split()[0], fault.index) or 1
-    index = fault.index if fault.part in day_json.LISTS and fault.has_index else None
-    return json_text.line_of(text, fault.part, index) or 1
+        raise PartError(f"cluster {index}: {fault}", "clusters", index) from None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 
-from clutopss.formats.io.text import Row
+from clutopss.formats.io.text import Line
 
 HARMLESS = frozenset(
     "name comment title author source date version optimum optimal best_known tspsol".split()
@@ -16,7 +16,7 @@ _RULE = re.compile(
 )
 
 
-def refuse_unknown(rows: Iterable[Row], known: Collection[str]) -> None:
+def refuse_unknown(rows: Iterable[Line], known: Collection[str]) -> None:
     """Above the first known keyword a row may be a title; from there on it must be a keyword."""
     in_title = True
     for row in rows:
@@ -29,7 +29,7 @@ def refuse_unknown(rows: Iterable[Row], known: Collection[str]) -> None:
             )
 
 
-def _sets_a_rule(row: Row) -> bool:
+def _sets_a_rule(row: Line) -> bool:
     if row.key.endswith("_section"):
         return True
     valued = len(row.words) == 2 and re.fullmatch(

@@ -3,7 +3,8 @@
 from clutopss.formats.instances.build import build
 from clutopss.formats.instances.tsplib import Document
 from clutopss.formats.io.text import Text
-from clutopss.model.instance import MAX_CLUSTERS, BenchmarkInstance, Cluster, Instance, Rule
+from clutopss.model.instance import BenchmarkInstance, Cluster, Instance, Rule
+from clutopss.model.validation import MAX_CLUSTERS
 
 COP_KEYWORDS = (
     "tmax start_cluster end_cluster clusters subgroups gtsp_subgroup_section gtsp_cluster_section"

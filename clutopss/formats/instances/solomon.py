@@ -1,7 +1,7 @@
 """Solomon's format for vehicle routing with time windows; only the places are used."""
 
 from clutopss.formats.io.text import Text
-from clutopss.model.instance import MAX_NODES
+from clutopss.model.validation import MAX_NODES
 
 
 def parse_places(text: Text) -> list[tuple[float, float]]:

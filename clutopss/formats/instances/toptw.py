@@ -8,14 +8,15 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clutopss.days.day import MAX_VISITS, Day
+from clutopss.days.construction import MAX_VISITS
+from clutopss.days.day import Day
 from clutopss.days.parts import Job, Place, Vehicle, Visit
 from clutopss.formats.instances.build import expect_end, split_title, take
 from clutopss.formats.instances.keywords import refuse_unknown
-from clutopss.formats.io.text import Row, Text, next_row
+from clutopss.formats.io.text import Line, Text, next_row
 from clutopss.model.distances import Floats, Formula
 from clutopss.model.errors import InputError, PartError
-from clutopss.model.instance import MAX_VEHICLES
+from clutopss.model.validation import MAX_VEHICLES
 
 FIXED_COLUMNS = 9
 """id, x, y, duration, profit, a frequency, the length of a list that follows, opens, closes."""
@@ -83,7 +84,7 @@ def parse(text: Text, name: str) -> Day:
     return BenchmarkDay(name=name, places=places, vehicles=vehicles, clusters=jobs)
 
 
-def _numbers(row: Row, number: int) -> Iterator[float]:
+def _numbers(row: Line, number: int) -> Iterator[float]:
     listed = row.whole(6, "the length of the list", 0, 1000)
     row.expect("'id x y duration profit f n', n numbers and 'opens closes'", FIXED_COLUMNS + listed)
     if row.whole(0, "the id") != number:

@@ -5,7 +5,8 @@ from itertools import islice
 from clutopss.formats.instances.build import orienteering, split_title
 from clutopss.formats.instances.keywords import refuse_unknown
 from clutopss.formats.io.text import Text, next_row
-from clutopss.model.instance import MAX_NODES, MAX_VEHICLES, Instance
+from clutopss.model.instance import Instance
+from clutopss.model.validation import MAX_NODES, MAX_VEHICLES
 
 
 def matches(text: Text) -> bool:

@@ -8,9 +8,10 @@ import numpy as np
 
 from clutopss.formats.instances.build import build
 from clutopss.formats.instances.keywords import HARMLESS, refuse_unknown
-from clutopss.formats.io.text import Row, Text
+from clutopss.formats.io.text import Line, Text
 from clutopss.model.distances import METRICS, Floats
-from clutopss.model.instance import MAX_NODES, Instance
+from clutopss.model.instance import Instance
+from clutopss.model.validation import MAX_NODES
 
 METRIC_OF = {"euc_2d": "rounded", "ceil_2d": "ceiling", "att": "att", "geo": "geographic"}
 # The cells that each layout lists, in order. By symmetry, a column layout is a row layout.
@@ -42,10 +43,10 @@ class Document:
 
     def __init__(self, text: Text, own: Collection[str] = ()) -> None:
         self.text = text
-        self.keywords: dict[str, Row] = {}
-        self.sections: dict[str, list[Row]] = {}
+        self.keywords: dict[str, Line] = {}
+        self.sections: dict[str, list[Line]] = {}
         self.lines: dict[tuple[str, int], int] = {}
-        section: list[Row] | None = None
+        section: list[Line] | None = None
         for row in text.rows():
             if row.key == "eof":
                 break
@@ -80,7 +81,7 @@ class Document:
             if any(row.number(k, "the depot") not in (first, -1) for k in range(len(row.words))):
                 raise row.error(f"DEPOT_SECTION supports only the first node, {first}")
 
-    def keyword(self, key: str) -> Row:
+    def keyword(self, key: str) -> Line:
         if key not in self.keywords:
             raise self.text.error(f"{key.upper()} is missing", self.text.last_line)
         return self.keywords[key]
@@ -92,13 +93,13 @@ class Document:
             raise row.error(f"{key.upper()} must be one of {', '.join(known).upper()}")
         return value
 
-    def numbered(self, key: str, count: int, first: int | None = None) -> list[Row]:
+    def numbered(self, key: str, count: int, first: int | None = None) -> list[Line]:
         """A section's rows in the order of their ids, each of which must appear once."""
         heading, rows = self.keyword(key), self.sections[key]
         if len(rows) != count:
             raise heading.error(f"{key.upper()} has {len(rows)} rows, but the header says {count}")
         first = self.first_id(key) if first is None else first
-        by_id: dict[int, Row] = {}
+        by_id: dict[int, Line] = {}
         for row in rows:
             number = row.whole(0, "the id", first, first + count - 1)
             if by_id.setdefault(number, row) is not row:

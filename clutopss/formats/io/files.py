@@ -59,13 +59,6 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot write there: {error.strerror}") from None
 
 
-def require_other(path: Path, source: Path) -> None:
-    if path.exists() and source.exists() and path.samefile(source):
-        raise InputError(
-            f"{path}: writing there would destroy the input; name another file with -o"
-        )
-
-
 def file_name(name: str) -> str:
     """Safe on any system, whatever the name holds."""
     return re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[-80:].lstrip(".-")

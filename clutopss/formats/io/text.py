@@ -14,6 +14,7 @@ from typing import IO
 import chardet
 
 from clutopss.model.errors import InputError
+from clutopss.model.rounding import allowance
 
 FilePath = str | PathLike[str]
 
@@ -21,6 +22,10 @@ MEGABYTE = 1 << 20
 ENCODINGS = (
     "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252"
 ).split()
+_HARMLESS = frozenset("\xa0\xad\u1680\u202f\u205f\u3000\u200c\u200d").union(
+    map(chr, range(0x2000, 0x200B))
+)
+"""Spaces of other widths, and the joiners of some scripts, which Python calls unprintable."""
 _LINE = re.compile(r"[^\n]+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SEPARATORS = str.maketrans({**dict.fromkeys(';:="|\ufeff\u200b\x1a', " "), "\u2212": "-"})
@@ -32,11 +37,11 @@ _COMMA_SEPARATED = re.compile(
 
 
 class Text:
-    """A decoded file with LF line ends."""
+    """The decoded content of a file, with LF line ends. `source` names the file in messages."""
 
-    def __init__(self, content: str, source: str, unit: str = "line") -> None:
+    def __init__(self, content: str, source: str) -> None:
         self.content = content.replace("\r\n", "\n").replace("\r", "\n")
-        self.source, self.unit = source, unit
+        self.source = source
         self._first_decimal: dict[str, tuple[str, int]] = {}
 
     @classmethod
@@ -47,7 +52,7 @@ class Text:
         return text
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.source}{f', {self.unit} {line}' if line else ''}: {cause}")
+        return InputError(f"{self.source}{f', line {line}' if line else ''}: {cause}")
 
     def line_at(self, offset: int) -> int:
         return self.content.count("\n", 0, offset) + 1
@@ -64,13 +69,13 @@ class Text:
             seen = found.end()
             yield number, found[0]
 
-    def rows(self) -> Iterator["Row"]:
+    def rows(self) -> Iterator["Line"]:
         """Each line that holds more than separators and a comment."""
         for number, line in self.lines():
             line = line.partition("#")[0].translate(_SEPARATORS)
             words = (line.replace(",", " ") if self._comma_separated else line).split()
             if words:
-                yield Row(self, number, words)
+                yield Line(self, number, words)
 
     def number(self, word: str, what: str, line: int) -> float:
         plain = word.replace(",", ".")
@@ -94,7 +99,7 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Row:
+class Line:
     text: Text
     line: int
     words: list[str]
@@ -135,7 +140,7 @@ def as_path(path: FilePath) -> Path:
     return Path(path)
 
 
-def next_row(text: Text, rows: Iterator[Row], what: str) -> Row:
+def next_row(text: Text, rows: Iterator[Line], what: str) -> Line:
     row = next(rows, None)
     if row is None:
         raise text.error(
@@ -149,15 +154,21 @@ def format_number(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def format_time(time: float) -> str:
-    """Fifteen digits hide the noise of sums, but are too few where the clock counts from 1970."""
+def format_time(time: float, origin: float = 0.0) -> str:
+    """Return a time in fifteen digits, which hide the noise of sums, or in more if it needs them.
+
+    It needs them where the checker, which counts from `origin`, would notice the rounding.
+    """
     short = f"{time:.15g}"
-    return short if abs(float(short) - time) < 1e-9 else format_number(time)
+    is_close = abs(float(short) - time) <= min(allowance(time, origin) / 4, 1e-9)
+    return short if is_close else format_number(time)
 
 
 def printable(text: str) -> str:
-    """The text with control characters spelt out, so that they cannot act on a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    """Return the text with control characters spelt out, so that they cannot act on a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _HARMLESS else ascii(c)[1:-1] for c in text)
 
 
 def read_bytes(path: Path, megabytes: int) -> bytes:

@@ -1,27 +1,42 @@
 """Reading a solution of any format, recognised by its content."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from clutopss.formats.instances import oplib
-from clutopss.formats.io import sheets as tables
+from clutopss.formats.io.csv_files import read_csv
+from clutopss.formats.io.sheets import Sheet
 from clutopss.formats.io.text import FilePath, Text, as_path
-from clutopss.formats.solutions import schedule_csv, schedule_xlsx, schedules, sol, vrplib
+from clutopss.formats.io.workbook_reader import is_workbook
+from clutopss.formats.solutions import oplib_tour, schedule_writer, sol, vrplib
 from clutopss.formats.solutions.arc_names import compile_names
 from clutopss.formats.solutions.arc_names import parse as parse_arcs
+from clutopss.formats.solutions.schedule_reader import is_schedule, plan_sheet_of, read_rows
 from clutopss.model import arguments
-from clutopss.model.checker import Verdict, check, check_written, timed_and_checked
+from clutopss.model.checker import Verdict, check, check_written, time_and_check, with_exact_times
 from clutopss.model.errors import InputError
 from clutopss.model.instance import Instance
-from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
-from clutopss.model.timing import schedule
+from clutopss.model.rounding import SOLVER_NOISE
+from clutopss.model.solution import Solution, Stops
 from clutopss.model.variables import check_arcs, check_variables, routes_along
 from clutopss.plans import mending
+from clutopss.plans.identity import by_number, identify
 from clutopss.plans.mending import OldRoutes
+from clutopss.plans.rows import (
+    FAILED,
+    KnownRows,
+    PlanRow,
+    remember_rows,
+    remembered_rows,
+    rows_of,
+)
 from clutopss.plans.unserved import unserved_of
-from clutopss.problems.schedule import problem_of
+from clutopss.plans.written_times import solution_of_rows, stops_of_rows
+from clutopss.problems.choice import problem_of
 
 MAX_MEGABYTES = 64
+Source = Text | Sheet
+"""A solution file that has been opened: a schedule is a sheet, and any other is text."""
 
 
 def read_solution(
@@ -46,13 +61,18 @@ def read_solution(
     """
     namings = [] if arc_names is None else [arguments.of_type(arc_names, str, "arc_names")]
     arguments.of_type(instance, Instance, "instance")
+    source = load(path)
     if arguments.flag(mend, "mend"):
-        old = read_old_routes(instance, path, namings)
-        return timed_and_checked(instance, mending.mend(instance, old.stops))[0]
-    solution, verdict = read_and_check(instance, path, namings)
-    if not verdict.feasible:
-        raise InputError(f"{path}: not a feasible solution: {verdict.violations[0]}")
-    return solution
+        old = read_old_routes(instance, source, namings)
+        solution = time_and_check(instance, mending.mend(instance, old.stops))[0]
+    else:
+        solution, verdict = read_and_check(instance, source, namings)
+        if not verdict.feasible:
+            raise InputError(f"{path}: not a feasible solution: {verdict.violations[0]}")
+        solution = with_exact_times(instance, solution)
+    if isinstance(source, Sheet):
+        return remember_rows(solution, KnownRows(read_rows(source, instance, needs_times=False)))
+    return remember_rows(solution, KnownRows(rows_of(instance, solution)))
 
 
 def write_schedule(instance: Instance, solution: Solution, path: FilePath) -> None:
@@ -68,52 +88,96 @@ def write_schedule(instance: Instance, solution: Solution, path: FilePath) -> No
         InputError: The solution is infeasible.
         OSError: The file cannot be written.
     """
-    solution = sol.require_feasible(instance, solution)
-    problem = problem_of(instance) if schedule_xlsx.is_wanted(as_path(path)) else None
-    unserved = unserved_of(instance, problem, solution, optimal=False, searched=True)
-    schedules.write(instance, solution, unserved, as_path(path))
+    known = remembered_rows(arguments.of_type(solution, Solution, "solution"))
+    if known and known.replanned is instance:  # its past need not keep the rules of today
+        rows, unserved = known.rows, known.unserved
+    else:
+        solution = instance.timing.completed(sol.require_feasible(instance, solution), SOLVER_NOISE)
+        problem = problem_of(instance) if schedule_writer.wants_workbook(as_path(path)) else None
+        rows = rows_of(instance, solution)
+        unserved = unserved_of(instance, problem, solution, optimal=False, searched=True)
+    schedule_writer.require_distinct_names(instance)
+    schedule_writer.write_rows(instance, rows, unserved, as_path(path))
 
 
-def load(source: FilePath | Text) -> Text:
-    if isinstance(source, Text):
+def load(source: FilePath | Source) -> Source:
+    """Open a solution file, unless that has been done."""
+    if isinstance(source, Source):
         return source
-    if tables.is_workbook(as_path(source)):
-        return schedule_xlsx.plan_of(as_path(source))
-    return Text.load(source, MAX_MEGABYTES)
+    if is_workbook(as_path(source)):
+        return plan_sheet_of(as_path(source))
+    text = Text.load(source, MAX_MEGABYTES)
+    return read_csv(text, row_word="line") if is_schedule(text) else text
+
+
+def old_routes_of(instance: Instance, rows: Sequence[PlanRow]) -> OldRoutes:
+    """Return the routes of a schedule for another version of the instance."""
+    rows, gone = identify(instance, rows), dict[str | None, list[str]]()
+    vehicles = {instance.names.vehicle(vehicle) for vehicle in range(instance.vehicles)}
+    for row in rows:
+        if row.cluster and (row.node is None or row.vehicle not in vehicles):
+            gone.setdefault(None if row.vehicle in vehicles else row.vehicle, []).append(
+                row.cluster
+            )
+    return OldRoutes(stops_of_rows(instance, _in_order_of_time(rows) or rows), gone)
 
 
 def read_old_routes(
-    instance: Instance, path: FilePath | Text, namings: Sequence[str] = ()
+    instance: Instance, path: FilePath | Source, namings: Sequence[str] = ()
 ) -> OldRoutes:
-    """Of a solution for another version of the instance, which may have had more of anything."""
+    """Read the routes of a solution for another version of the instance, whatever that had."""
     text = load(path)
+    if isinstance(text, Sheet):
+        return old_routes_of(instance, read_rows(text, instance, needs_times=False))
     for pattern in map(compile_names, namings):
         if pattern.search(text.content):
             return OldRoutes(routes_along(parse_arcs(text, instance, pattern, lenient=True)))
-    if schedule_csv.matches(text):
-        sheet = schedule_csv.parse(text, instance, lenient=True)
-        return OldRoutes(sheet.stops, sheet.gone)
     if (stops := _listed_routes(text, instance, lenient=True)) is not None:
         return OldRoutes(stops)
     return OldRoutes(routes_along(sol.parse(text, instance, lenient=True).x))
 
 
 def read_and_check(
-    instance: Instance, path: FilePath | Text, namings: Sequence[str] = ()
+    instance: Instance, path: FilePath | Source, namings: Sequence[str] = ()
 ) -> tuple[Solution, Verdict]:
-    """The first of the `namings` that the file uses counts; with none, the names are ours."""
+    """Read a solution file, and return its solution with the checker's verdict.
+
+    `namings` are patterns for the arc variables of other models. The first that the file uses counts.
+    """
     patterns = list(map(compile_names, namings))
     text = load(path)
+    if isinstance(text, Sheet):
+        return _check_schedule(instance, read_rows(text, instance))
     if pattern := next((pattern for pattern in patterns if pattern.search(text.content)), None):
         arcs, claim = partial(parse_arcs, text, instance, pattern), sol.claimed_profit(text)
         return _from_0_or_1(lambda first: check_arcs(instance, arcs(first_vehicle=first), claim))
-    if schedule_csv.matches(text):
-        solution = schedules.solution_of(instance, schedule_csv.parse(text, instance))
-        return solution, check_written(instance, solution)
     if (stops := _listed_routes(text, instance, lenient=False)) is not None:
-        return timed_and_checked(instance, stops)
+        return time_and_check(instance, stops)
     variables = partial(sol.parse, text, instance)
     return _from_0_or_1(lambda first: check_variables(instance, variables(first_vehicle=first)))
+
+
+def _check_schedule(instance: Instance, rows: Sequence[PlanRow]) -> tuple[Solution, Verdict]:
+    """The rows' order counts. Where that is infeasible, the sheet may just have been sorted."""
+    for row in rows:
+        if row.status == FAILED:
+            raise row.error("the plan has a visit that failed, so say with --now what time it is")
+    rows = by_number(instance, rows)
+    solution = solution_of_rows(instance, rows)
+    verdict = check_written(instance, solution)
+    if not verdict.feasible and (by_time := _in_order_of_time(rows)):
+        other = solution_of_rows(instance, by_time)
+        if (better := check_written(instance, other)).feasible:
+            return other, better
+    return solution, verdict
+
+
+def _in_order_of_time(rows: Sequence[PlanRow]) -> list[PlanRow] | None:
+    """Return the visits and breaks by their starts, or None if one has no start."""
+    work = [row for row in rows if not row.is_waypoint]
+    if any(math.isnan(row.start) for row in work):
+        return None
+    return sorted(work, key=lambda row: (row.start, row.end))
 
 
 def _from_0_or_1(checked: Callable[[int], tuple[Solution, Verdict]]) -> tuple[Solution, Verdict]:
@@ -132,10 +196,10 @@ def _from_0_or_1(checked: Callable[[int], tuple[Solution, Verdict]]) -> tuple[So
 
 
 def advice_on_times(instance: Instance, solution: Solution) -> str | None:
-    """For an infeasible solution of which only the times are wrong."""
-    if not has_whole_routes(instance, solution) or check_written(instance, solution).feasible:
+    """Return what to do about an infeasible solution, if only its times are wrong."""
+    if not instance.has_whole_routes(solution) or check_written(instance, solution).feasible:
         return None
-    verdict = check(instance, schedule(instance, stops_of(solution)))
+    verdict = check(instance, instance.timing.earliest(instance.timing.stops_of(solution)))
     if not verdict.feasible:
         return None
     return (
@@ -147,6 +211,6 @@ def advice_on_times(instance: Instance, solution: Solution) -> str | None:
 def _listed_routes(text: Text, instance: Instance, *, lenient: bool) -> Stops | None:
     if vrplib.matches(text) and "x_v" not in text.content:
         return vrplib.parse(text, instance, lenient=lenient)
-    if oplib.is_tour(text):
-        return oplib.parse_tour(text, instance, lenient=lenient)
+    if oplib_tour.matches(text):
+        return oplib_tour.parse(text, instance, lenient=lenient)
     return None

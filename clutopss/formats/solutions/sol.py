@@ -62,7 +62,9 @@ def render(instance: Instance, solution: Solution, sparse: bool) -> str:
         parts += [f"x_v{v}_arc({i},{j}) 1\n" for v, i, j in sorted(variables.x)]
         parts += [f"y_c{c} 1\n" for c in variables.y]
         parts += [
-            f"z_({i},{j}) {format_time(at)}\n" for (i, j), at in sorted(variables.z.items()) if at
+            f"z_({i},{j}) {format_time(at, instance.origin)}\n"
+            for (i, j), at in sorted(variables.z.items())
+            if at
         ]
         return "".join(parts)
 
@@ -70,7 +72,7 @@ def render(instance: Instance, solution: Solution, sparse: bool) -> str:
     for v, i, j in variables.x:
         set_in_row[f"x_v{v}_arc({i},"][j] = "1"
     for (i, j), at in variables.z.items():
-        set_in_row[f"z_({i},"][j] = format_time(at)
+        set_in_row[f"z_({i},"][j] = format_time(at, instance.origin)
     zeros = [f"{j}) 0\n" for j in range(size)]
 
     def row(prefix: str) -> str:

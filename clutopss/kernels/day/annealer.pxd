@@ -31,7 +31,7 @@ cdef class DayAnnealer:
     cdef public int reach
     cdef readonly double profit, new_profit, best_profit
     cdef readonly int64_t best_length
-    cdef readonly int missing, new_missing, best_missing, best_stayed
+    cdef readonly int missing, new_missing, best_missing, best_stayed, best_punctual
 
     cpdef void keep_as_best(self) noexcept nogil
     cpdef void anneal(self, int steps, double temperature, double length_price)

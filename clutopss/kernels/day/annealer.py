@@ -31,6 +31,7 @@ class Settings(NamedTuple):
     blink_share: float = 0.0
     waiting_weight: float = 0.25
     move_price: float = 0.0
+    shift_price: float = 0.0
     work_price: float = 0.0
     room_share: float = 0.55
     ruins_regions: bool = False
@@ -40,7 +41,8 @@ class DayAnnealer:
     """Fewer `missing` required clusters always win; then profit, less the price of time.
 
     The `best` plan has the fewest missing, then the highest profit, then the most visits on their
-    usual vehicles, then the least driving. `stale` lists the nodes that may differ from it.
+    promised vehicles, then the most at their promised starts, then the least driving.
+    `stale` lists the nodes that may differ from it.
     """
 
     def __init__(self, problem: ScheduleProblem, seed: int) -> None:
@@ -69,6 +71,7 @@ class DayAnnealer:
         self.room_share, self.ruins_regions = settings.room_share, settings.ruins_regions
         self.inserter.options.blink_share = settings.blink_share
         self.inserter.options.move_price = settings.move_price
+        self.inserter.options.shift_price = settings.shift_price
 
     def load(self, stops: Stops) -> None:
         """Take over routes of whole clusters, unless they break a rule of time."""
@@ -85,6 +88,7 @@ class DayAnnealer:
     def keep_as_best(self) -> None:
         self.best_missing, self.best_profit = self.missing, self.profit
         self.best_length, self.best_stayed = self.plan.length, self.plan.stayed
+        self.best_punctual = self.plan.punctual
         for k in range(self.stale_count):
             node = self.stale[k]
             self.best[node], self.is_stale[node] = self.plan.at[node], False
@@ -110,6 +114,7 @@ class DayAnnealer:
             self._recreate(centre, favourite)
             self._measure()
             moved = self.inserter.options.move_price * (self.plan.kept_stayed - self.plan.stayed)
+            moved -= self.inserter.options.shift_price * self.plan.punctual_gain()
             longer = (
                 self.plan.length - self.plan.kept_length + moved + self.work_price * self.more_work
             )
@@ -195,4 +200,6 @@ class DayAnnealer:
             return gain > 0
         if self.plan.stayed != self.best_stayed:
             return self.plan.stayed > self.best_stayed
+        if self.plan.punctual != self.best_punctual:
+            return self.plan.punctual > self.best_punctual
         return self.plan.length < self.best_length

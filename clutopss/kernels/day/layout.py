@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clutopss.model.solution import Stops
-from clutopss.model.timing import schedule
 from clutopss.problems.schedule import ScheduleProblem
 
 Records = NDArray[Any]
@@ -23,23 +22,27 @@ def _record(times: str, numbers: str = "", amounts: str = "") -> np.dtype:
 
 
 TASK = _record(
-    "duration least_gap most_gap",
-    "site before behind first_window last_window usual keeps_vehicle leads",
+    "duration least_gap most_gap promised_start",
+    "site before behind first_window last_window promised_vehicle keeps_vehicle comes_first",
     "load",
 )
 VISIT = _record("earliest latest step way opens closes", "next prev vehicle phase")
 SPAN, PHASE = _record("opens closes"), _record("opens closes rested")
 OPTION = _record("low high", "slot phase window vehicle", "cost")
+COPIED_FIELDS = (
+    "duration least_gap load before keeps_vehicle comes_first promised_vehicle promised_start"
+).split()
+"""The fields of a task that are the problem's arrays of the same names."""
 
 
 def tasks_and_windows(problem: ScheduleProblem) -> tuple[Records, Records]:
     tasks = np.zeros(problem.size + 2 * problem.vehicles, TASK)
-    tasks["before"] = tasks["behind"] = tasks["usual"] = -1
+    tasks["before"] = tasks["behind"] = tasks["promised_vehicle"] = tasks["promised_start"] = -1
     tasks["site"] = np.r_[problem.site, problem.starts, problem.ends]
     nodes, later = tasks[: problem.size], np.flatnonzero(problem.before >= 0)
-    for name in ("duration", "least_gap", "load", "before", "usual", "keeps_vehicle"):
+    for name in COPIED_FIELDS:
         nodes[name] = getattr(problem, name)
-    nodes["most_gap"], nodes["leads"] = problem.lenient(problem.most_gap, 0), problem.leading
+    nodes["most_gap"] = problem.lenient(problem.most_gap, 0)
     nodes["behind"][problem.before[later]] = later
 
     counts = np.ones(len(tasks), np.intp)
@@ -59,9 +62,9 @@ def tasks_and_windows(problem: ScheduleProblem) -> tuple[Records, Records]:
 def phases(problem: ScheduleProblem) -> Records:
     """Vehicle by vehicle. A visit starts after its phase `opens`, and ends before it `closes`."""
     rows = []
-    for rests in problem.rests:
+    for breaks in problem.breaks:
         opens, rested = 0, 0
-        for first, last, duration in rests.tolist():
+        for first, last, duration in breaks.tolist():
             rows.append((opens, last, rested))
             opens, rested = first + duration, rested + duration
         rows.append((opens, 2 * problem.limit, rested))
@@ -74,7 +77,7 @@ def empty_routes(problem: ScheduleProblem) -> Records:
     visits = np.zeros(problem.size + 2 * problem.vehicles, VISIT)
     visits["vehicle"] = -1
     heads, tails = visits[problem.size :].reshape(2, -1)
-    breaks = np.array([len(rests) for rests in problem.rests])
+    breaks = np.array(list(map(len, problem.breaks)))
     tails["phase"] = np.cumsum(breaks + 1) - 1
     heads["phase"] = tails["phase"] - breaks
     for depots in (heads, tails):
@@ -88,7 +91,7 @@ def windows_in_use(problem: ScheduleProblem, stops: Stops) -> dict[int, int]:
     """For the visits that have several, which one their earliest start lies in."""
     if not problem.several_windows:
         return {}
-    timed, chosen = schedule(problem.instance, stops), {}
+    timed, chosen = problem.instance.timing.earliest(stops), {}
     for route, times in zip(timed.routes, timed.times):
         for node, at in zip(route, problem.ticks(np.array(times) - problem.instance.origin)):
             if node in problem.several_windows:

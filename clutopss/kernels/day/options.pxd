@@ -28,7 +28,7 @@ cdef class Options:
     cdef int64_t stamp, mark, needed
     cdef bint in_teams
     cdef public bint is_thorough, at_random
-    cdef public double blink_share, waiting_weight, move_price
+    cdef public double blink_share, waiting_weight, move_price, shift_price
 
     cpdef int find(self, int row, int node, int64_t opens, int64_t closes, bint anywhere) noexcept nogil
     cdef int find_at(self, int node, int slot) noexcept nogil
@@ -41,6 +41,8 @@ cdef class Options:
     cdef void _walk(self, int row, int node, int vehicle, int64_t opens, int64_t closes) noexcept nogil
     @cython.locals(phase=int, window=int, cost=double)
     cdef void _list(self, int row, int node, int slot, int64_t opens, int64_t closes, int64_t coming, int64_t going) noexcept nogil
+    @cython.locals(broken=int, promised=int64_t)
+    cdef inline int _broken_starts(self, int node, int slot, int64_t low, int64_t high, int64_t coming, int64_t going) noexcept nogil
     cdef inline bint _may_serve(self, int node, int vehicle) noexcept nogil
     @cython.locals(least=int64_t, most=int64_t, other=int)
     cdef inline void _mark_own_visits(self, int node) noexcept nogil

@@ -5,7 +5,7 @@ import numpy as np
 from clutopss.kernels.day.layout import OPTION
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.model.instance import ROUNDING
+from clutopss.model.rounding import ROUNDING
 from clutopss.problems.schedule import ScheduleProblem
 
 ROWS, NOTHING = 6, -(2**62)
@@ -17,8 +17,9 @@ MOST_VEHICLES, STRANGERS = 32, 4
 class Options:
     """An option is a slot, a phase and a window, in which a visit can start from `low` to `high`.
 
-    It costs its detour, `waiting_weight` for each tick that the vehicle would wait, and the
-    `move_price` off its usual vehicle. Each `row` holds the `count` options of one visit.
+    It costs its detour, `waiting_weight` for each tick that the vehicle would wait, the
+    `move_price` off its promised vehicle, and the `shift_price` for each promised start that it
+    breaks. Each `row` holds the `count` options of one visit.
 
     A slot with less time to spare than the visit takes is passed over, and so is a vehicle with
     none that has more. A short cut could make room there, so a search that `is_thorough` looks.
@@ -41,7 +42,7 @@ class Options:
         self.banned, self.precedes, self.follows = np.zeros((3, size), np.int64)
         self.marked, self.listed = np.zeros((2, problem.vehicles), np.int64)
         self.stamp, self.mark, self.is_thorough, self.at_random = 1, 0, True, False
-        self.blink_share = self.waiting_weight = self.move_price = 0.0
+        self.blink_share = self.waiting_weight = self.move_price = self.shift_price = 0.0
 
     def find(self, row: int, node: int, opens: int, closes: int, anywhere: bool) -> int:
         """For a start between those times; `anywhere`, or on the vehicles of the open move."""
@@ -72,7 +73,7 @@ class Options:
     def _find_in_large_fleet(self, row: int, node: int, opens: int, closes: int) -> None:
         """On the vehicles that have changed or are near, and on a few others at random."""
         task, first = self.plan.task[node], self.first_able[node]
-        own = self.plan.at[task.before].vehicle if task.keeps_vehicle else task.usual
+        own = self.plan.at[task.before].vehicle if task.keeps_vehicle else task.promised_vehicle
         self._find_once(row, node, own, opens, closes)
         for k in range(self.plan.touches):
             self._find_once(row, node, self.plan.touched[k], opens, closes)
@@ -121,7 +122,7 @@ class Options:
     ) -> None:
         here, task = self.plan.at[slot], self.plan.task[node]
         after = self.plan.at[here.next]
-        if self.plan.task[here.next].leads or (task.leads and slot < self.plan.heads):
+        if self.plan.task[here.next].comes_first or (task.comes_first and slot < self.plan.heads):
             return
         arrival = here.earliest + self.plan.task[slot].duration + coming
         arrival -= self.plan.phase[here.phase].rested
@@ -139,13 +140,34 @@ class Options:
                 cost = (
                     coming + going - here.way + self.waiting_weight * (low - arrival - part.rested)
                 )
-                if task.usual >= 0 and task.usual != here.vehicle:
+                if 0 <= task.promised_vehicle != here.vehicle:
                     cost += self.move_price
+                if self.plan.has_promised_starts:
+                    cost += self.shift_price * self._broken_starts(
+                        node, slot, low, high, coming, going
+                    )
                 k, self.count[row] = self.count[row], self.count[row] + 1
                 self.row[row, k].cost = self.rng.unit() if self.at_random else cost
                 self.row[row, k].low, self.row[row, k].high = low, high
                 self.row[row, k].slot, self.row[row, k].vehicle = slot, here.vehicle
                 self.row[row, k].phase, self.row[row, k].window = phase, window
+
+    def _broken_starts(
+        self, node: int, slot: int, low: int, high: int, coming: int, going: int
+    ) -> int:
+        """Estimate how many promised starts an option breaks: the visit's, and a neighbour's."""
+        promised = self.plan.task[node].promised_start
+        broken = (
+            promised >= 0
+            and not low - self.plan.same_start <= promised <= high + self.plan.same_start
+        )
+        promised = self.plan.task[slot].promised_start
+        if promised >= 0:
+            low = max(low, promised + self.plan.task[slot].duration + coming)
+        promised = self.plan.task[self.plan.at[slot].next].promised_start
+        if promised >= 0:
+            high = min(high, promised - going - self.plan.task[node].duration)
+        return broken + (low > high + self.plan.same_start)
 
     def _may_serve(self, node: int, vehicle: int) -> bool:
         task = self.plan.task[node]

@@ -6,9 +6,10 @@ from clutopss.kernels.ruler cimport Ruler
 cdef int WORK_A_NODE
 
 ctypedef struct Task:
-    int64_t duration, least_gap, most_gap
+    int64_t duration, least_gap, most_gap, promised_start
     double load
-    int32_t site, before, behind, first_window, last_window, usual, keeps_vehicle, leads
+    int32_t site, before, behind, first_window, last_window
+    int32_t promised_vehicle, keeps_vehicle, comes_first
 
 ctypedef struct Visit:
     int64_t earliest, latest, step, way, opens, closes
@@ -23,7 +24,10 @@ ctypedef struct Phase:
 
 @cython.final
 cdef class Plan:
-    cdef readonly int vehicles, heads, tails, stayed
+    cdef readonly int vehicles, heads, tails, stayed, punctual
+    cdef readonly bint has_promised_starts
+    cdef int64_t same_start
+    cdef int32_t[::1] punctual_on
     cdef readonly int64_t length
     cdef readonly object problem, visits
     cdef const int64_t[:, ::1] table
@@ -69,10 +73,14 @@ cdef class Plan:
     cpdef void settle(self, int first) noexcept nogil
     cdef void accept_delays(self) noexcept nogil
     cpdef void undo_delays(self) noexcept nogil
+    @cython.locals(gain=int)
+    cdef int punctual_gain(self) noexcept nogil
 
     cdef void _close_move(self) noexcept nogil
     @cython.locals(node=int, spare=int64_t, carried=double)
     cdef void _sum_up(self, int vehicle) noexcept nogil
+    @cython.locals(node=int, count=int, start=int64_t, promised=int64_t)
+    cdef int _count_punctual(self, int vehicle) noexcept nogil
     cdef inline void _enter(self, int node, int vehicle, int phase, int window) noexcept nogil
     @cython.locals(way=int64_t, step=int64_t)
     cdef inline void _join(self, int node, int after) noexcept nogil

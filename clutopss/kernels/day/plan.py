@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clutopss.days.breaks import BREAK, visits_of
-from clutopss.days.day import Day
+from clutopss.days.breaks import BREAK
+from clutopss.days.carryover import SAME_START
 from clutopss.kernels.day import layout
 from clutopss.kernels.ruler import table_or_ruler
-from clutopss.model.solution import Stops
-from clutopss.model.timing import with_marks
+from clutopss.model.solution import Stops, visits_of
 from clutopss.problems.schedule import ScheduleProblem
 
 WORK_A_NODE = 50
@@ -28,7 +27,8 @@ class Plan:
 
     A *slot* is the stretch behind a node, and goes by that node's number. `most_spare` is the most
     time that a vehicle has to spare in a slot of the kept plan. `length` is the driving time of
-    all routes, and `stayed` counts the visits that are on their usual vehicles.
+    all routes. Of the visits with promises from an earlier plan, `stayed` counts those that are on
+    their old vehicles, and `punctual` those of the kept plan that can have their old starts.
 
     A move costs what it changes. The first `changes` of `changed` are the nodes that differ from
     the kept plan, and the first `touches` of `touched` their vehicles.
@@ -46,6 +46,9 @@ class Plan:
         self.phase, self.visits = layout.phases(problem), layout.empty_routes(problem)
         self.at, self.kept = self.visits, self.visits.copy()
         self.most_spare = np.zeros(vehicles, np.int64)
+        self.has_promised_starts = bool((problem.promised_start >= 0).any())
+        self.same_start = int(problem.ticks(SAME_START))
+        self.punctual, self.punctual_on = 0, np.zeros(vehicles, np.int32)
         self.carried, self.kept_carried = np.zeros((2, vehicles))
 
         self.changed, self.cuts, self.early, self.late, self.touched = np.zeros((5, size), np.int32)
@@ -58,8 +61,7 @@ class Plan:
 
     def load(self, stops: Stops) -> bool:
         """Replace the plan and keep it. If the routes break a rule of time, the plan is empty."""
-        if isinstance(self.problem.instance, Day):
-            stops = with_marks(self.problem.instance, stops)
+        stops = self.problem.with_all_markers(stops)
         self.visits["vehicle"][: self.heads] = -1
         self.visits["way"] = self.length = self.stayed = 0
         windows, routed = layout.windows_in_use(self.problem, stops), []
@@ -128,7 +130,7 @@ class Plan:
         self._join(self.at[node].prev, self.at[node].next)
         self.length -= self.at[node].way
         self.carried[self.at[node].vehicle] -= self.task[node].load
-        self.stayed -= self.at[node].vehicle == self.task[node].usual
+        self.stayed -= self.at[node].vehicle == self.task[node].promised_vehicle
         self.at[node].vehicle, self.at[node].way = -1, 0
 
     def retime(self) -> bool:
@@ -195,6 +197,25 @@ class Plan:
             self.at[self.trail[k]].earliest = self.earlier[self.trail[k]]
         self.accept_delays()
 
+    def punctual_gain(self) -> int:
+        """Return how many more promised starts the open move keeps than the kept plan does."""
+        gain = 0
+        for k in range(self.touches if self.has_promised_starts else 0):
+            gain += self._count_punctual(self.touched[k]) - self.punctual_on[self.touched[k]]
+        return gain
+
+    def _count_punctual(self, vehicle: int) -> int:
+        """Count the promised starts on a route, if each visit waits for its own where it can."""
+        node, count = self.heads + vehicle, 0
+        start = self.at[node].earliest
+        while node < self.tails:
+            start, node = start + self.at[node].step, self.at[node].next
+            start, promised = max(start, self.at[node].earliest), self.task[node].promised_start
+            if 0 <= promised <= self.at[node].latest + self.same_start:
+                count += start <= promised + self.same_start
+                start = max(start, promised)
+        return count
+
     def _close_move(self) -> None:
         for k in range(self.changes):
             self.is_changed[self.changed[k]] = False
@@ -212,6 +233,10 @@ class Plan:
             carried += self.task[node].load
             node = here.next
         self.most_spare[vehicle], self.carried[vehicle] = spare, carried
+        if self.has_promised_starts:
+            self.punctual -= self.punctual_on[vehicle]
+            self.punctual_on[vehicle] = self._count_punctual(vehicle)
+            self.punctual += self.punctual_on[vehicle]
 
     def _enter(self, node: int, vehicle: int, phase: int, window: int) -> None:
         task, span = self.task[node], self.window[window]
@@ -219,7 +244,7 @@ class Plan:
         self.at[node].opens = max(span.opens, self.phase[phase].opens)
         self.at[node].closes = min(span.closes, self.phase[phase].closes - task.duration)
         self.carried[vehicle] += task.load
-        self.stayed += vehicle == task.usual
+        self.stayed += vehicle == task.promised_vehicle
 
     def _join(self, node: int, after: int) -> None:
         self._save(node)

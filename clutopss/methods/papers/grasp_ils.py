@@ -14,7 +14,6 @@ from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.methods.papers import grasp_ils_models as models
 from clutopss.model.checker import check
 from clutopss.model.solution import Stops
-from clutopss.model.timing import schedule
 from clutopss.problems.schedule import ScheduleProblem
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
@@ -137,7 +136,7 @@ class Grasp:
         if stops is None:
             return False
         instance = self.run.problem.instance
-        verdict = check(instance, schedule(instance, stops))
+        verdict = check(instance, instance.timing.earliest(stops))
         return verdict.feasible and self._record(stops, verdict.profit)
 
 

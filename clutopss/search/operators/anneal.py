@@ -10,10 +10,10 @@ from clutopss.search.pool import Individual
 from clutopss.search.presets import in_towns
 from clutopss.search.selector import Selector
 from clutopss.search.starts.convoy import Convoy
-from clutopss.search.starts.empty import Empty, Start
+from clutopss.search.starts.empty import START_HEAT, Empty, Start
 from clutopss.search.starts.sketch import Sketch
 from clutopss.search.starts.trials import Trials
-from clutopss.search.worker import Worker
+from clutopss.search.worker import ANNEAL_LENGTH, Worker
 
 # The most of the budget that an anneal takes: the first, a usual one, and a large problem's.
 FIRST_SHARE, USUAL_SHARE, LONG_SHARE = 0.04, 0.6, 0.88
@@ -29,7 +29,8 @@ ENDLESS = 1e15
 class Anneal(Operator):
     """A large problem has time for one long anneal, and cannot learn which start pays."""
 
-    name, uses_parent = "anneal", False
+    name, default_weight, uses_parent = "anneal", 20.0, False
+    tunables = ANNEAL_LENGTH, START_HEAT
 
     def __init__(self, worker: Worker) -> None:
         super().__init__(worker)
@@ -114,8 +115,8 @@ class Anneal(Operator):
     def _finish(self, engine: Engine, in_convoy: bool = False) -> Individual | None:
         """Forcing a state to be feasible may cost much, so the scale is taken before that."""
         worker, reached = self.worker, None
-        if isinstance(engine, RoutingEngine) and engine.is_far_from_feasible:
-            reached = engine.state.routes.stops()
+        if engine.is_far_from_feasible:
+            reached = engine.stops()
         if found := worker.best_of(engine):
             worker.offer(found)
         worker.calibrate(reached or worker.run.stops)

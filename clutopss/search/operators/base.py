@@ -1,9 +1,10 @@
 """What every operator is."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from clutopss.problems.problem import Problem
+from clutopss.search.parameters import Parameter, weight_parameter
 from clutopss.search.pool import Individual
 from clutopss.search.worker import Worker
 
@@ -20,10 +21,20 @@ class Outcome(NamedTuple):
 
 
 class Operator(ABC):
-    """It makes a candidate from a parent. Each worker has its own."""
+    """A way to make a new solution, the candidate, from a parent. Each worker has its own.
+
+    Attributes:
+        name: What `--operators` and the statistics call it.
+        default_weight: Its part of the time, against the others', before it has earned any.
+        tunables: The parameters that steer it, beside its weight.
+        unsupported: In words, the problems for which `supports` says no.
+    """
 
     name: str
-    uses_parent = True
+    default_weight: float
+    tunables: tuple[Parameter[Any], ...] = ()
+    unsupported = ""
+    uses_parent, needs_solver = True, False
 
     def __init__(self, worker: Worker) -> None:
         self.worker, self.problem, self.parameters = worker, worker.problem, worker.parameters
@@ -34,7 +45,7 @@ class Operator(ABC):
 
     @property
     def weight(self) -> float:
-        return getattr(self.parameters, f"{self.name}_weight")
+        return weight_parameter(self.name, self.default_weight).value_in(self.parameters)
 
     def is_ready(self) -> bool:
         return True

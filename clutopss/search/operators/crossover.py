@@ -15,7 +15,8 @@ from clutopss.search.pool import Individual
 class Crossover(Reheat):
     """A reheat of the parent with a piece of another family."""
 
-    name = "crossover"
+    name, default_weight = "crossover", 6.0
+    tunables = ()
 
     def is_ready(self) -> bool:
         return not self.worker.has_annealed_long or self.worker.run.options.chooses_operators

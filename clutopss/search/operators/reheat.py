@@ -1,6 +1,9 @@
 """Simulated annealing of a solution from a low temperature."""
 
+from typing import Any
+
 from clutopss.search.operators.base import Operator
+from clutopss.search.parameters import Parameter
 from clutopss.search.pool import Individual
 
 LONGEST_SHARE, LARGE_SHARE = 0.2, 0.01
@@ -8,16 +11,21 @@ LONGEST_SHARE, LARGE_SHARE = 0.2, 0.01
 LARGE_HEAT = 0.3
 
 
+HEAT = Parameter("reheat_heat", 1.0, 0.1, 10, "Factor on the temperature of a reheat")
+LENGTH = Parameter("reheat_length", 1.0, 0.01, 100, "Factor on the steps of a reheat")
+
+
 class Reheat(Operator):
     """A large problem's is cooler, since it has no time to rebuild what more heat would undo."""
 
-    name = "reheat"
+    name, default_weight = "reheat", 4.0
+    tunables: tuple[Parameter[Any], ...] = HEAT, LENGTH
 
     def apply(self, parent: Individual) -> Individual | None:
         worker, engine = self.worker, self.worker.engine(parent.in_convoy)
-        steps = self.parameters.reheat_length * worker.preset.reheat_length * worker.anneal_steps
+        steps = LENGTH.value_in(self.parameters) * worker.preset.reheat_length * worker.anneal_steps
         heat, share = (
-            self.parameters.reheat_heat * worker.draw_from(worker.preset.warm),
+            HEAT.value_in(self.parameters) * worker.draw_from(worker.preset.warm),
             LONGEST_SHARE,
         )
         if worker.has_annealed_long:

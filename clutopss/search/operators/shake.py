@@ -11,6 +11,7 @@ from clutopss.model.solution import Stops
 from clutopss.problems.problem import Problem
 from clutopss.search.engines import RoutingEngine
 from clutopss.search.operators.base import Operator
+from clutopss.search.parameters import Parameter
 from clutopss.search.pool import Individual
 from clutopss.search.selector import Selector
 from clutopss.search.starts.sketch import remote_group
@@ -21,6 +22,11 @@ DESCENT_STEPS = 10
 """A descent's steps for each served node, in those of the first anneal."""
 
 
+SMALLEST = Parameter("shake_smallest", 2, 1, 1000, "The clusters in a shake's first neighbourhood")
+LARGEST = Parameter("shake_largest", 0.5, 0.01, 1, "Those in its last, as a share of the served")
+FORCING = Parameter("shake_forcing", 0.6, 0, 1, "The share of the shakes that force clusters in")
+
+
 class Shake(Operator):
     """It removes `size` clusters that lie together, or forces in as many from afar.
 
@@ -28,12 +34,13 @@ class Shake(Operator):
     The local search is one of the run's, or else a descent.
     """
 
-    name = "shake"
+    name, default_weight = "shake", 4.0
+    tunables = SMALLEST, LARGEST, FORCING
 
     def __init__(self, worker: Worker, local_searches: Sequence[Operator]) -> None:
         super().__init__(worker)
         self.selector = Selector(local_searches, self.parameters)
-        self.size = self.parameters.shake_smallest
+        self.size = SMALLEST.value_in(self.parameters)
 
     def apply(self, parent: Individual) -> Individual | None:
         shaken = replace(parent, stops=self._shaken(parent.stops))
@@ -47,21 +54,20 @@ class Shake(Operator):
         return found
 
     def resize(self, improved: bool, served: int) -> None:
-        smallest = self.parameters.shake_smallest
-        largest = max(int(self.parameters.shake_largest * served), smallest)
+        smallest = SMALLEST.value_in(self.parameters)
+        largest = max(int(LARGEST.value_in(self.parameters) * served), smallest)
         grown = min(max(int(GROWTH * self.size), self.size + 1), largest)
         self.size = smallest if improved or self.size >= largest else grown
 
     def _shaken(self, stops: Stops) -> Stops:
         worker, engine = self.worker, self.worker.engine()
-        if (
-            isinstance(engine, RoutingEngine)
-            and worker.rng.random() < self.parameters.shake_forcing
+        if isinstance(engine, RoutingEngine) and worker.rng.random() < FORCING.value_in(
+            self.parameters
         ):
             if group := remote_group(self.problem, stops, self.size, worker.rng):
                 engine.restart(stops, worker.scale)
                 engine.force_in(group)
-                return engine.state.routes.stops()
+                return engine.stops()
         return without_region(self.problem, stops, self.size, worker.rng)
 
     def _descend(self, shaken: Individual) -> Individual | None:

@@ -9,6 +9,7 @@ from clutopss.problems.problem import Problem
 from clutopss.problems.travel import Indices
 from clutopss.search.engines import RoutingEngine
 from clutopss.search.operators.base import Operator
+from clutopss.search.parameters import Parameter
 from clutopss.search.pool import Individual
 from clutopss.search.worker import Worker
 
@@ -20,10 +21,19 @@ LONGEST_SHARE = 0.02
 """The most of the budget that one search takes."""
 
 
+TENURE = Parameter(
+    "tabu_tenure", 5, 1, 1000, "The least iterations that a dropped cluster stays out"
+)
+ITERATIONS = Parameter("tabu_iterations", 100, 1, 100_000, "The iterations of one tabu search")
+CLUSTERS = Parameter("tabu_clusters", 60, 2, 10_000, "Among how many clusters it chooses its moves")
+
+
 class Tabu(Operator):
     """Where there are many clusters, it chooses among those of one region."""
 
-    name = "tabu"
+    name, default_weight = "tabu", 0.3
+    tunables = TENURE, ITERATIONS, CLUSTERS
+    unsupported = "a problem with windows"
 
     @staticmethod
     def supports(problem: Problem) -> bool:
@@ -39,8 +49,8 @@ class Tabu(Operator):
         engine.restart(parent.stops, worker.scale)
         engine.annealer.adaptation = ADAPTATION
         engine.set_prices(cold)
-        search.restart(self._region(parent), self.parameters.tabu_tenure, ROUTE_STEPS)
-        left, end = self.parameters.tabu_iterations, budget.used + LONGEST_SHARE
+        search.restart(self._region(parent), TENURE.value_in(self.parameters), ROUTE_STEPS)
+        left, end = ITERATIONS.value_in(self.parameters), budget.used + LONGEST_SHARE
         while left and budget.used <= end and not budget.spent:
             iterations = min(left, 1 + engine.preset.slice_steps // (2 * ROUTE_STEPS))
             with budget.taking(0):
@@ -61,7 +71,7 @@ class Tabu(Operator):
 
     def _region(self, parent: Individual) -> Indices:
         """The clusters nearest to a served one, at most half of them served."""
-        problem, size = self.problem, self.parameters.tabu_clusters
+        problem, size = self.problem, CLUSTERS.value_in(self.parameters)
         served = problem.served(parent.stops)
         centre = self.worker.rng.choice(problem.heads[served if served.any() else ~served])
         near = np.argsort(problem.legs([centre], problem.heads)[0], stable=True).astype(np.int32)

@@ -118,7 +118,7 @@ def convoy_routes(worker: Worker, steps: float) -> Stops:
     engine.restart(sketch(worker, convoy_map, scale, SKETCH_SHARE * steps), scale)
     steps *= 1 - SKETCH_SHARE
     worker.cool(engine, steps, UNORDERED.warm[1], end=UNORDERED.cold, offers=False)
-    return convoy_map.expand(engine.state.routes.stops())
+    return convoy_map.expand(engine.stops())
 
 
 def _greedy_line_up(can: NDArray[np.bool_], rng: Random) -> list[list[int]]:

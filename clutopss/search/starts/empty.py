@@ -4,8 +4,11 @@ from abc import ABC, abstractmethod
 from contextlib import nullcontext
 
 from clutopss.search.engines import Engine
+from clutopss.search.parameters import Parameter
 from clutopss.search.presets import in_towns
 from clutopss.search.worker import Worker
+
+START_HEAT = Parameter("start_heat", 1.0, 0.1, 10, "Factor on the temperature of a fresh anneal")
 
 
 class Start(ABC):
@@ -30,7 +33,7 @@ class Start(ABC):
         with (
             worker.run.statistics.call(self.name, worker.index, 0.0) if self.name else nullcontext()
         ):
-            return engine, worker.parameters.start_heat * self.prepare(engine, steps)
+            return engine, START_HEAT.value_in(worker.parameters) * self.prepare(engine, steps)
 
 
 class Empty(Start):

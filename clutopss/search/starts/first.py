@@ -3,8 +3,7 @@
 from itertools import chain
 
 from clutopss.model.checker import check
-from clutopss.model.solution import Stops, driving_time, stops_of
-from clutopss.model.timing import schedule
+from clutopss.model.solution import Stops
 from clutopss.problems.problem import Problem
 from clutopss.runtime.run import Run
 from clutopss.search.engines import make_engine
@@ -22,7 +21,7 @@ def first_individual(run: Run) -> Individual:
     if run.options.chooses_operators and not any(run.stops):
         if not run.problem.has_windows:
             run.offer(greedy_routes(run.instance))
-        if not all(run.stops):  # the greedy routes leave out what needs several vehicles
+        if not any(run.stops):  # the greedy routes leave out what needs several vehicles
             run.offer(_inserted(run))
     known = run.incumbent.old_routes if not run.incumbent.best else None
     return individual_of(run.problem, known or run.stops)
@@ -42,10 +41,10 @@ def _inserted(run: Run) -> Stops:
 
 def individual_of(problem: Problem, stops: Stops) -> Individual:
     """Routes from outside the kernels, as the checker judges them."""
-    solution = schedule(problem.instance, stops)
+    solution = problem.instance.timing.earliest(stops)
     if not check(problem.instance, solution).feasible:
         return Individual(-1.0, 0, stops)
-    length = driving_time(problem.instance, solution) * problem.scale
+    length = problem.instance.driving_time(solution) * problem.scale
     work = 0 if problem.has_windows else problem.duration[list(chain(*stops))].sum()
-    stops = stops_of(solution)
+    stops = problem.instance.timing.stops_of(solution)
     return Individual(problem.profit_of(stops), round(length) + int(work), stops)

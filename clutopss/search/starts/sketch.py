@@ -131,7 +131,7 @@ def sketch(worker: Worker, problem: Problem, scale: Scale, steps: float) -> Stop
     engine = RoutingEngine(coarse.problem, UNORDERED, worker.rng.getrandbits(32))
     engine.restart(stops, calibrate(coarse.problem, stops))
     worker.cool(engine, (1 - FINE_MAP_SHARE) * steps, MAP_HEAT, end=MAP_COLD, offers=False)
-    return coarse.expand(engine.state.routes.stops())
+    return coarse.expand(engine.stops())
 
 
 def best_of_short_anneals(worker: Worker, problem: Problem, steps: float, each: float) -> Stops:

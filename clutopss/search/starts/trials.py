@@ -74,4 +74,4 @@ def _anneal(worker: Worker, engine: RoutingEngine, width: int) -> Trial | None:
         with worker.budget.taking(width):
             engine.run(width, hot * (cold / hot) ** (COOLED * done / (SLICES - 1)))
         values.append(engine.value)
-    return Trial(math.fsum(values[-JUDGED_SLICES:]) / JUDGED_SLICES, engine.state.routes.stops())
+    return Trial(math.fsum(values[-JUDGED_SLICES:]) / JUDGED_SLICES, engine.stops())

@@ -23,10 +23,10 @@ from clutopss import (
     solve,
     write_schedule,
 )
-from clutopss.days.notices import notices_about
 from clutopss.formats.instances import json_format as native
 from clutopss.formats.instances.any_format import write
-from clutopss.formats.io import sheets as tables
+from clutopss.formats.io.cells import text_of
+from clutopss.formats.io.workbook_reader import read_workbook
 from clutopss.generators.day import generate
 
 from support import CASES, ROOT, clutop
@@ -117,9 +117,9 @@ def test_a_folder_of_csv_files_is_the_same_day(tmp_path, delimiter, mark):
     day, folder = generate(clusters=6), tmp_path / "day"
     write(day, tmp_path / "day.xlsx")
     folder.mkdir()
-    for sheet in tables.read_workbook(tmp_path / "day.xlsx"):
+    for sheet in read_workbook(tmp_path / "day.xlsx"):
         with open(folder / f"day - {sheet.name}.csv", "w", newline="", encoding="utf-16") as file:
-            rows = [[tables.text_of(c).replace(".", mark) for c in r] for r in sheet.rows.values()]
+            rows = [[text_of(c).replace(".", mark) for c in r] for r in sheet.rows.values()]
             csv.writer(file, delimiter=delimiter).writerows([["Monday, week 3"], [], *rows])
     assert same(read(folder), day.replace(name="day"))
 
@@ -144,14 +144,6 @@ def test_all_errors_come_at_once_with_sheet_row_and_column(tmp_path):
         "its formula has no saved value: open the workbook and save it",
         "sheet 'travel', row 2, column C: expected 0 or more, found -5",
     ]
-
-
-def test_a_misspelt_heading_is_pointed_out(tmp_path):
-    def misspell(workbook):
-        workbook["visits"]["E1"] = "duraton"
-
-    (notice,) = notices_about(read(edited(tmp_path, misspell)))
-    assert "column E (duraton) counts as one of your own (did you mean 'duration'?)" in notice
 
 
 @pytest.mark.parametrize("content", [b"0" * (65 << 20), b"no workbook"], ids=["large", "other"])
@@ -185,7 +177,7 @@ def test_own_columns_reach_the_schedule_and_no_text_becomes_a_formula(tmp_path):
     own = {"Phone": "+39 030 000", "place Note": "=side door", "vehicle note": "2027-01-04"}
     assert {heading: column(plan, heading)[1].value for heading in own} == own
     assert [sheet["A1"].value for sheet in crews] == names and unserved.max_row == 2
-    assert all(s.sheet_properties.pageSetUpPr.fitToPage and s.page_setup.fitToHeight for s in crews)
+    assert all(s.sheet_properties.pageSetUpPr.fitToPage and s.page_setup.fitToWidth for s in crews)
     assert read_solution(day, tmp_path / "plan.xlsx").routes == solution.routes
     write_schedule(day, solution, tmp_path / "plan.csv")
     assert "'+39 030 000,'=side door" in (tmp_path / "plan.csv").read_text()
@@ -233,7 +225,7 @@ def test_the_stored_workbooks_open():
 def test_a_speed_or_a_drive_that_is_absurd_for_its_unit_is_pointed_out(changes, notice):
     places = [Place("a", lat=45.5, lon=10.2), Place("b", lat=45.6, lon=10.3)]
     fleet = [Vehicle("van", "a", ("08:00", "16:00"))]
-    notices = notices_about(Day(places=places, vehicles=fleet, clusters=[], **changes))
+    notices = Day(places=places, vehicles=fleet, clusters=[], **changes).notices()
     assert [notice in own for own in notices] == [True] * bool(notice)
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 from clutopss import InputError, read, read_solution, solve, write_solution
-from clutopss.model.timing import schedule
 
 from support import CASES, clutop
 
@@ -32,7 +31,7 @@ def solution(instance, text, names=None):
 )
 def test_times_follow_from_the_routes(example, text, names):
     instance = read(example)
-    assert solution(instance, text, names) == schedule(instance, [[2, 3, 1], []])
+    assert solution(instance, text, names) == instance.timing.earliest([[2, 3, 1], []])
 
 
 def test_arcs_without_vehicles_and_tours_that_return_to_node_0():

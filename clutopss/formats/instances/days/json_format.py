@@ -9,108 +9,103 @@ import numpy as np
 
 from clutopss.days.clock import ClockTime, clock_text
 from clutopss.days.day import Day
-from clutopss.days.parts import Break, Job, Place, Vehicle, Visit
+from clutopss.days.parts import Break, Job, NamedPartError, Place, Vehicle, Visit
+from clutopss.formats.io.json_values import MATRIX, UNCHECKED, Shape, fields_of
 from clutopss.model.errors import PartError
-from clutopss.model.names import hint
 
 VERSION = 2
-LISTS = ("places", "vehicles", "clusters")
 FLAGS = ("required", "same_vehicle")
-VISIT_KEYS = ("service", "duration", "window", "windows", "gap", "load", "vehicles")
-Fields = dict[str, Any]
 
 
-def parse(document: Fields, name: str) -> Day:
-    """Raises PartError, whose part is the key at fault."""
-    fields = _fields(document, LISTS, ("name", "travel", "speed", "speed_kmh"))
-    makers: dict[str, Callable[[Any], object]] = dict(zip(LISTS, (_place, _vehicle, _job)))
+def _unchecked(keys: str) -> dict[str, Shape]:
+    return dict.fromkeys(keys.split(), UNCHECKED)
+
+
+DAY = _unchecked("places vehicles clusters name date speed speed_kmh") | {"travel": MATRIX}
+PLACE = _unchecked("name lat lon x y")
+VEHICLE = _unchecked("name start shift end skills breaks capacity")
+BREAK = _unchecked("window duration")
+JOB = _unchecked("name profit visits") | dict.fromkeys(FLAGS, Shape((int, float, bool)))
+VISIT = _unchecked("place service duration window windows gap load vehicles")
+
+
+def parse(document: dict[str, Any], name: str) -> Day:
+    """Return the day of a JSON object. Raises PartError, whose part is the key at fault."""
+    makers: dict[str, Callable[[Any], object]] = dict(
+        places=_place, vehicles=_vehicle, clusters=_job
+    )
+    fields = fields_of(document, DAY, makers)
     for key, make in makers.items():
         if not isinstance(fields[key], list):
             raise PartError(f"{key} must be a list", key)
         for index, given in enumerate(fields[key]):
             try:
                 fields[key][index] = make(given)
+            except NamedPartError as fault:
+                raise PartError(str(fault), key, index) from None
             except PartError as fault:
-                raise PartError(_blamed(key[:-1], index, given, fault), key, index) from None
-    rows = fields.get("travel", ())
-    if isinstance(rows, list) and any(bool in map(type, row) for row in rows if type(row) is list):
-        raise PartError("travel must hold numbers or null, not true or false", "travel")
+                raise PartError(f"{_title(key[:-1], index, given)}: {fault}", key, index) from None
     return Day(**{"name": name, **fields})
 
 
 def lines(day: Day) -> Iterator[str]:
-    """The day's keys, as they follow the format and the version. Each part has a line."""
-    for key in ("name", "speed", "speed_kmh"):
+    """Yield the day's keys, as they follow the format and the version. Each part has a line."""
+    for key in ("name", "date", "speed", "speed_kmh"):
         if value := getattr(day, key):
             yield f'  "{key}": {json.dumps(value)}'
     travel = [] if day.travel is None else np.where(np.isinf(day.travel), None, day.travel).tolist()  # type: ignore[call-overload]
-    for key, items in zip((*LISTS, "travel"), (day.places, day.fleet, day.jobs, travel)):
+    for key, items in dict(
+        places=day.places, vehicles=day.fleet, clusters=day.jobs, travel=travel
+    ).items():
         if items or key != "travel":
-            rows = ",".join(f"\n    {json.dumps(_plain(item))}" for item in items)
+            rows = ",".join(f"\n    {json.dumps(_as_json(item))}" for item in items)
             yield f'  "{key}": [{rows}\n  ]'
 
 
-def _plain(part: object) -> object:
+def _as_json(part: object) -> object:
     if isinstance(part, ClockTime):
         return clock_text(part, digits=6)
     if isinstance(part, frozenset):
         return sorted(part)
     if isinstance(part, tuple):
-        return list(map(_plain, part))
+        return list(map(_as_json, part))
     if not is_dataclass(part):
         return part
     return {
-        key: _plain(value)
+        key: _as_json(value)
         for key, value in vars(part).items()
+        if key != "notes"
         if key == "end" or (value if key in (*FLAGS, "breaks", "load") else value is not None)
     }
 
 
-def _blamed(kind: str, index: int, given: Any, fault: PartError) -> str:
+def _title(kind: str, index: int, given: Any) -> str:
     name = given.get("name") if isinstance(given, dict) else None
-    who = f"{kind} {name!r}" if isinstance(name, str) else f"{kind} {index} (counting from 0)"
-    return str(fault) if str(fault).startswith(who) else f"{who}: {fault}"
+    return f"{kind} {name!r}" if isinstance(name, str) else f"{kind} {index} (counting from 0)"
 
 
 def _place(given: Any) -> Place:
-    return Place(**_fields(given, ("name",), ("lat", "lon", "x", "y")))
+    return Place(**fields_of(given, PLACE, ["name"]))
 
 
 def _vehicle(given: Any) -> Vehicle:
-    fields = _fields(given, ("name", "start", "shift"), ("end", "skills", "breaks", "capacity"))
-    fields["breaks"] = _each(fields.get("breaks", []), Break, ("window", "duration"), ())
+    fields = fields_of(given, VEHICLE, ["name", "start", "shift"])
+    fields["breaks"] = _each(fields.get("breaks", []), Break, BREAK, BREAK)
     return Vehicle(**{**fields, "end": given.get("end", ...)})  # here null is not the default
 
 
 def _job(given: Any) -> Job:
-    fields = _fields(given, ("name", "profit", "visits"), FLAGS)
-    return Job(**{**fields, "visits": _each(fields["visits"], Visit, ("place",), VISIT_KEYS)})
+    fields = fields_of(given, JOB, ["name", "profit", "visits"])
+    return Job(**{**fields, "visits": _each(fields["visits"], Visit, VISIT, ["place"])})
 
 
-def _each(given: Any, kind: type, needed: Collection[str], optional: Collection[str]) -> list[Any]:
+def _each(given: Any, kind: type, shapes: dict[str, Shape], needed: Collection[str]) -> list[Any]:
     name, parts = kind.__name__.lower(), []
     if not isinstance(given, list):
         raise PartError(f"{name}s must be a list")
     for k, item in enumerate(given):
         try:
-            parts.append(kind(**_fields(item, needed, optional)))
+            parts.append(kind(**fields_of(item, shapes, needed)))
         except PartError as fault:
             raise PartError(f"{name} {k}: {fault}") from None
     return parts
-
-
-def _fields(given: Any, needed: Collection[str], optional: Collection[str]) -> Fields:
-    """Without those that are null."""
-    if not isinstance(given, dict):
-        raise PartError(f"expected an object with the keys {', '.join(needed)}")
-    for key, value in given.items():
-        if key not in needed and key not in optional:
-            keys, near = ", ".join([*needed, *optional]), hint(key, [*needed, *optional])
-            raise PartError(f"unknown key {key!r}{near}; the keys are {keys}", key)
-        items = value if isinstance(value, list) else [value]
-        if key not in FLAGS and bool in map(type, items):  # Python would count it as 0 or 1
-            raise PartError(f"{key} cannot be true or false", key)
-    for key in needed:
-        if given.get(key) is None:
-            raise PartError(f"the key {key!r} is missing", "format")
-    return {key: value for key, value in given.items() if value is not None}

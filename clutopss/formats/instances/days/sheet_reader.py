@@ -1,132 +1,89 @@
-"""A day from the sheets of a workbook, or from a folder of CSV files. docs/days.md lists them."""
+"""Reading a day from a workbook, or from a folder of CSV files. docs/days.md lists the columns."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from clutopss.days.construction import MissingSpeedError
 from clutopss.days.day import Day
 from clutopss.days.parts import Break, Job, Place, Vehicle, Visit
-from clutopss.formats.io import sheets as tables
-from clutopss.formats.io.records import Columns, Names, Record, records_of
-from clutopss.formats.io.sheets import Cell, Faults, Sheet, cell_at, heading_of, number_of, text_of
-from clutopss.formats.io.text import Text
-from clutopss.formats.solutions.schedule_csv import COLUMNS as SCHEDULE_COLUMNS
-from clutopss.formats.solutions.schedule_csv import LOCKED
+from clutopss.formats.instances.days.columns import COLUMNS, NO_END, NO_SKILLS, numbered
+from clutopss.formats.instances.days.decimal_marks import DecimalMarks
+from clutopss.formats.instances.days.finding import find_sheets
+from clutopss.formats.instances.days.tables import NameColumn, Record, Table
+from clutopss.formats.instances.days.travel_sheet import read_travel
+from clutopss.formats.instances.days.units import KMH_IN, Units
+from clutopss.formats.instances.days.unknown_columns import UnknownColumns
+from clutopss.formats.io.headings import parse_heading
+from clutopss.formats.io.sheets import ErrorList, Sheet
+from clutopss.formats.solutions.schedule_columns import SCHEDULE_COLUMNS
 from clutopss.model.errors import InputError, PartError
-
-NO_END, NO_SKILLS = "none", "none"
-MOST_REPEATS = 20
-SPEEDS = ("speed", "speed kmh")
-SHEETS = ("places", "vehicles", "visits", "travel", "settings")
+from clutopss.model.names import listed
 
 
-def numbered(word: str, k: int) -> str:
-    """As in "window", "window 2", "window 3"."""
-    return f"{word} {k + 1}" if k else word
-
-
-def _repeated(word: str, *parts: str) -> list[str]:
-    return [f"{numbered(word, k)} {part}" for k in range(MOST_REPEATS) for part in parts]
-
-
-COLUMNS = {
-    "places": Columns(
-        ("name",), ("lat", "lon", "x", "y"), dict(place="name", latitude="lat", longitude="lon")
-    ),
-    "vehicles": Columns(
-        ("name", "start", "shift start"),
-        (
-            "shift end",
-            "end",
-            "skills",
-            "capacity",
-            *_repeated("break", "from", "until", "duration"),
-        ),
-        dict(vehicle="name", crew="name"),
-    ),
-    "visits": Columns(
-        ("job", "profit", "place"),
-        (
-            *("service", "duration", "least gap", "most gap", "load", "vehicles"),
-            *("required", "same vehicle", *_repeated("window", "from", "until")),
-        ),
-        dict(cluster="job"),
-    ),
-    "settings": Columns(("setting", "value"), (), {}),
-}
-
-
-def files_in(folder: Path) -> dict[str, Path]:
-    """By their sheets. Spreadsheets export "day - places.csv" or "day-places.csv"."""
-    found: dict[str, Path] = {}
-    for file in sorted(folder.iterdir(), key=lambda file: -len(file.name)):
-        name = heading_of(file.stem).rpartition(" ")[2]
-        if file.suffix.lower() == ".csv" and name in SHEETS and not file.name.startswith("."):
-            found[name] = file
-    return found
-
-
-def is_day_folder(path: Path) -> bool:
-    return path.is_dir() and len(files_in(path).keys() & SHEETS[:3]) > 1
-
-
-def read(path: Path, name: str) -> Day:
-    if path.is_dir():
-        files = files_in(path).items()
-        sheets = {n: tables.read_csv(Text.load(file, tables.MAX_MEGABYTES), n) for n, file in files}
-    else:
-        sheets = {heading_of(sheet.name): sheet for sheet in tables.read_workbook(path)}
-        if "travel times" in sheets:
-            sheets.setdefault("travel", sheets["travel times"])
-    if missing := [name for name in SHEETS[:3] if name not in sheets]:
-        what = " or ".join(f"{n}.csv" if path.is_dir() else f"sheet {n!r}" for n in missing)
-        example = "'clutop generate --kind day -o day.xlsx' writes an example"
-        raise InputError(f"{path}: not a day: it has no {what}; {example}")
-    return _DayReader(path, sheets).day(name)
+def read_day(path: Path, name: str) -> Day:
+    """Return the day of a workbook or a folder, or raise InputError with all that is wrong."""
+    return _DayReader(path, find_sheets(path)).day(name)
 
 
 class _DayReader:
+    """Turns the rows of a day's sheets into its parts."""
+
     def __init__(self, path: Path, sheets: Mapping[str, Sheet]) -> None:
-        self.path, self.sheets, self.faults = path, sheets, Faults()
-        self.records = {
-            name: records_of(sheets[name], columns, self.faults) if name in sheets else []
-            for name, columns in COLUMNS.items()
+        self.path, self.sheets = path, sheets
+        self.errors, self.marks = ErrorList(), DecimalMarks()
+        self.tables = {
+            role: Table(sheets[role], role, self.errors, self.marks)
+            for role in COLUMNS
+            if role in sheets
         }
-        self.places = Names("place", self.records["places"])
-        self.vehicles = Names("vehicle", self.records["vehicles"])
-        self.jobs: dict[str, list[Record]] = {}
+        self.places = NameColumn("place", self.tables["places"])
+        self.vehicles = NameColumn("vehicle", self.tables["vehicles"])
         self.skills: dict[str, str] = {}
-        for record in self.records["visits"] or ():
-            if name := record.text("job", needed=True):
-                self.jobs.setdefault(name, []).append(record)
-            else:
-                self._visit(record)  # for its other faults
+        # The schedule shows the user's columns of all sheets side by side, and beside its own.
+        self.heading_counts = Counter(
+            parse_heading(heading).spelling or heading
+            for table in self.tables.values()
+            for heading, position in table.others.items()
+            if table.filled_cells(position)
+        )
 
     def day(self, name: str) -> Day:
-        arguments: dict[str, Any] = dict(
-            places=[self._place(record) for record in self.records["places"] or ()],
-            vehicles=[self._vehicle(record) for record in self.records["vehicles"] or ()],
-            clusters=[self._job(name, records) for name, records in self.jobs.items()],
-            travel=self._travel(),
-            **self._settings(),
-        )
-        self.faults.raise_any()
+        """Read all sheets, and construct the day if they have no errors."""
+        fields = self._settings()
+        units = Units(self.tables, has_speed_kmh=bool(fields.get("speed_kmh")))
+        UnknownColumns(self.tables, self.places, self.vehicles).refuse_likely_rules()
+        fields["places"] = list(map(self._place, self.tables["places"].records))
+        fields["vehicles"] = list(map(self._vehicle, self.tables["vehicles"].records))
+        fields["clusters"] = list(self._jobs())
+        if (sheet := self.sheets.get("travel")) and sheet.rows:
+            fields["travel"] = read_travel(sheet, self.places, units, self.errors, self.marks)
+        self.marks.refuse_unclear(self.errors)
+        self.errors.raise_any()
         try:
-            day = Day(name=name, **arguments)
+            day = Day(name=name, **fields)
         except PartError as fault:
             raise self._located(fault) from None
-        vars(day).update(notes=self._notes(), doubts=self.faults.doubts)
-        return day
+        hidden = {s.where: sorted(s.hidden & s.rows.keys()) for s in self.sheets.values()}
+        notices = [
+            f"{where}: hidden rows count too, and it has row{'s' * bool(rows[1:])} "
+            f"{listed(list(map(str, rows)))}; delete what should not be planned"
+            for where, rows in hidden.items()
+            if rows
+        ]
+        return day.with_reading(notices, sum(map(len, hidden.values())))
 
     def _place(self, record: Record) -> Place | None:
         point = {key: record.number(key) for key in ("lat", "lon", "x", "y")}
         if "travel" not in self.sheets and not any(map(record.text, point)):
-            column = "x" if "x" in record.columns else "lat"
-            record.fault(column, "without a sheet 'travel', it needs lat and lon, or x and y")
-        column = next(filter(record.text, point), "name")
-        return record.make(column, Place, name=record.text("name"), **point)
+            column = "x" if "x" in record.table.columns else "lat"
+            record.refuse(column, "without a sheet 'travel', it needs lat and lon, or x and y")
+        column, notes = next(filter(record.text, point), "name"), self._notes(record, "place")
+        return record.make(column, Place, name=record.text("name"), notes=notes, **point)
 
     def _vehicle(self, record: Record) -> Vehicle | None:
         end: object = ...
@@ -135,7 +92,7 @@ class _DayReader:
             end = None if is_open else self.places.one(record, "end")
         skills = [self._skill(skill) for skill in record.words("skills")]
         breaks = []
-        for word in (numbered("break", k) for k in range(MOST_REPEATS)):
+        for word in numbered("break"):
             if any(record.text(f"{word} {part}") for part in ("from", "until", "duration")):
                 window = record.span(f"{word} from", f"{word} until", needed=True)
                 duration = record.amount(f"{word} duration", clock=True, needed=True)
@@ -150,7 +107,27 @@ class _DayReader:
             skills=[] if record.text("skills").casefold() == NO_SKILLS else skills or None,
             breaks=breaks,
             capacity=record.amount("capacity"),
+            notes=self._notes(record, "vehicle"),
         )
+
+    def _jobs(self) -> Iterator[Job | None]:
+        records, positions = self.tables["visits"].records, dict[str, list[int]]()
+        for position, record in enumerate(records):
+            if name := record.text("job", needed=True):
+                positions.setdefault(name, []).append(position)
+            else:
+                self._visit(record)  # for its other errors
+        for name, of_job in positions.items():
+            priced = [position for position in of_job if records[position].text("profit")]
+            for first, second in pairwise(priced):
+                if second - first > of_job.index(second) - of_job.index(first):
+                    records[second].refuse(
+                        "job",
+                        f"row {records[first].row} has a job named {name[:60]!r} too, and other "
+                        "jobs stand between; if these are two jobs, rename one, and if they are "
+                        "one, leave its profit in one row only",
+                    )
+            yield self._job(name, [records[position] for position in of_job])
 
     def _job(self, name: str, records: Sequence[Record]) -> Job | None:
         """What belongs to the whole job may stand in any of its rows."""
@@ -159,9 +136,11 @@ class _DayReader:
         profits = [record.amount("profit", needed=True) for record in priced]
         for record, profit in zip(priced, profits):
             if None not in (profit, profits[0]) and profit != profits[0]:
-                record.fault("profit", f"the job's profit is {profits[0]:g} in row {priced[0].row}")
+                record.refuse(
+                    "profit", f"the job's profit is {profits[0]:g} in row {priced[0].row}"
+                )
         for column in filter(first.text, ("least gap", "most gap")):
-            first.fault(column, "a job's first visit has no visit before it to count a gap from")
+            first.refuse(column, "a job's first visit has no visit before it to count a gap from")
         required, same = (
             [record.flag(column) for record in records] for column in ("required", "same vehicle")
         )
@@ -171,8 +150,7 @@ class _DayReader:
         return first.make("job", Job, name=name, profit=profits[0], visits=visits, **flags)
 
     def _visit(self, record: Record) -> Visit | None:
-        words = (numbered("window", k) for k in range(MOST_REPEATS))
-        spans = [record.span(f"{word} from", f"{word} until") for word in words]
+        spans = [record.span(f"{word} from", f"{word} until") for word in numbered("window")]
         windows = [span for span in spans if span]
         gap = record.span("least gap", "most gap", lowest=-math.inf)
         return record.make(
@@ -186,91 +164,55 @@ class _DayReader:
             gap=gap,
             load=record.amount("load") or 0,
             vehicles=self.vehicles.several(record, "vehicles"),
+            notes=self._notes(record, "visit"),
         )
 
     def _skill(self, name: str) -> str:
-        """In the spelling that it had first."""
+        """Return a skill in the spelling that it had first."""
         return self.skills.setdefault(name.casefold(), name)
 
-    def _settings(self) -> dict[str, float | None]:
-        settings = {}
-        for record in self.records["settings"] or ():
-            if (name := heading_of(record.text("setting", needed=True))) in SPEEDS:
-                settings[name.replace(" ", "_")] = record.number("value")
-            elif name:
-                record.fault("setting", f"expected speed_kmh or speed, found {name[:40]!r}")
+    def _notes(self, record: Record, part: str) -> dict[str, str]:
+        """A heading that two sheets have, or that the schedule has, gets its part's name in front."""
+
+        def is_taken(heading: str) -> bool:
+            is_shared = self.heading_counts[parse_heading(heading).spelling or heading] > 1
+            return is_shared or bool(SCHEDULE_COLUMNS.locate([heading]))
+
+        return {f"{part} {h}" if is_taken(h) else h: text for h, text in record.notes.items()}
+
+    def _settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = {}
+        for record in self.tables["settings"].records if "settings" in self.tables else ():
+            given = record.text("setting", needed=True)
+            letters = re.sub(r"\bin\b|[\W_]", "", given.casefold())
+            unit = letters.removeprefix("speed")
+            value: object
+            if letters == "date":
+                key, value = "date", record.text("value") or None
+            elif letters == "speed":
+                key, value = "speed", record.number("value")
+            elif letters.startswith("speed") and (factor := KMH_IN.get(unit[:3])):
+                key, value = "speed_kmh", (speed := record.number("value")) and factor * speed
+            elif given:
+                record.refuse("setting", f"expected speed_kmh, speed or date, found {given[:40]!r}")
+                continue
+            else:
+                continue
+            if settings.setdefault(key, value) != value:
+                record.refuse("setting", f"a row above gives another {key}")
         return settings
 
-    def _travel(self) -> list[list[float | None]] | None:
-        """A row for each place that a drive begins at, and a column for each that it ends at."""
-        if not (sheet := self.sheets.get("travel")) or not sheet.rows:
-            return None
-        places = self.places.names
-
-        def sites(cells: Sequence[Cell]) -> dict[int, int]:
-            found = ((k, self.places.find(text_of(cell))) for k, cell in enumerate(cells))
-            return {own[0]: k for k, own in found if len(own) == 1}
-
-        best = max((len(sites(cells)) for cells in list(sheet.rows.values())[:5]), default=0)
-        header = sheet.header(lambda cells: len(sites(cells)) >= max(best, 1)) or min(sheet.rows)
-        columns, rows = sites(sheet.rows[header]), {}
-        first = min(columns.values(), default=1)
-        for number, cells in sheet.below(header):
-            for site in sites(cells[:first]):
-                if site in rows:
-                    self.faults.add(sheet, number, None, f"{places[site]!r} has a second row")
-                rows[site] = number
-        for what, found in (("column", columns), ("row", rows)):
-            for site in sorted(set(range(len(places))) - found.keys()):
-                self.faults.add(sheet, None, None, f"the place {places[site]!r} has no {what}")
-        return [
-            [self._drive(sheet, rows[i], columns[j], i == j) for j in sorted(columns)]
-            for i in sorted(rows)
-        ]
-
-    def _drive(self, sheet: Sheet, row: int, column: int, stays: bool) -> float | None:
-        cell = cell_at(sheet.rows[row], column)
-        if stays or cell in ("", "-"):
-            return 0 if stays else None
-        try:
-            if (time := float(number_of(cell, clock=True))) < 0:
-                raise ValueError(f"expected 0 or more, found {time:g}")
-        except ValueError as fault:
-            self.faults.add(sheet, row, tables.column_letter(column), str(fault))
-            return None
-        return time
-
     def _located(self, fault: PartError) -> InputError:
-        """For what only the whole day can tell."""
-        if str(fault).startswith("lat and lon need a speed"):
+        """Return an error that only the whole day could tell, with its sheet and its row."""
+        if isinstance(fault, MissingSpeedError):
             advice = (
                 "add a sheet 'settings' with the columns setting and value, and a row speed_kmh"
             )
             return InputError(f"{self.path}: lat and lon need a speed: {advice}")
-        name = {"clusters": "visits", "node": "travel"}.get(fault.part, fault.part)
-        sheet = self.sheets.get("settings" if name.startswith("speed") else name)
-        records = self.records.get(name) if fault.has_index and name != "visits" else None
-        row = f", row {records[fault.index].row}" if records else ""
-        return InputError(f"{sheet.where if sheet else self.path}{row}: {fault}")
-
-    def _notes(self) -> dict[tuple[str, object], dict[str, str]]:
-        """A heading that two sheets have, or the schedule has, gets its sheet's name in front."""
-        rows: dict[tuple[str, object], Record] = {
-            ("visits", (name, k)): record
-            for name, records in self.jobs.items()
-            for k, record in enumerate(records)
-        }
-        for name in ("places", "vehicles"):
-            rows |= {(name, record.text("name")): record for record in self.records[name] or ()}
-        used = {
-            (sheet, heading.casefold()) for (sheet, _), row in rows.items() for heading in row.own
-        }
-        counts = Counter([*SCHEDULE_COLUMNS, LOCKED, *(heading for _, heading in used)])
-        return {
-            key: {
-                f"{key[0][:-1]} {heading}" if counts[heading.casefold()] > 1 else heading: text
-                for heading, text in record.own.items()
-            }
-            for key, record in rows.items()
-            if record.own
-        }
+        roles = {"clusters": "visits", "speed": "settings", "speed_kmh": "settings"}
+        role, row = roles.get(fault.part, fault.part), None
+        if role not in self.sheets:
+            return InputError(f"{self.path}: {fault}")
+        if fault.index is not None and role in ("places", "vehicles"):
+            row = self.tables[role].records[fault.index].row
+        return InputError(f"{self.sheets[role].locate(row)}: {fault}")

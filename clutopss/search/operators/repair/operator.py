@@ -9,6 +9,7 @@ from clutopss.search.operators.base import Operator
 from clutopss.search.operators.repair.model import solve_subproblem
 from clutopss.search.operators.repair.rules import Rules
 from clutopss.search.operators.repair.subproblem import Subproblem
+from clutopss.search.parameters import Parameter
 from clutopss.search.pool import Individual
 from clutopss.search.starts.first import individual_of
 from clutopss.search.worker import Worker
@@ -22,13 +23,22 @@ SLICES_A_SECOND = 250
 KINDS = ("region", "time slice", "vehicles")
 
 
+NODES = Parameter("repair_nodes", 14, 1, 10_000, "The nodes that a repair frees at first")
+SECONDS = Parameter("repair_seconds", 0.08, 0.001, 3600, "The time of one solve; the size adapts")
+NEIGHBOURS = Parameter(
+    "repair_neighbours", 5, 1, 10_000, "How many near nodes a free one may go on to"
+)
+
+
 class Repair(Operator):
     """It frees more nodes after a solve that was complete, and fewer after one that was not.
 
     If the pool has a near miss, it takes that instead of the parent.
     """
 
-    name = "repair"
+    name, default_weight = "repair", 0.3
+    tunables = NODES, SECONDS, NEIGHBOURS
+    unsupported, needs_solver = "breaks, several windows, loads or same_vehicle", True
 
     @staticmethod
     def supports(problem: Problem) -> bool:
@@ -36,7 +46,7 @@ class Repair(Operator):
 
     def __init__(self, worker: Worker) -> None:
         super().__init__(worker)
-        self.solver, self.nodes = worker.shared.solver, float(self.parameters.repair_nodes)
+        self.solver, self.nodes = worker.shared.solver, float(NODES.value_in(self.parameters))
         self.rules = Rules(self.problem)
 
     def is_ready(self) -> bool:
@@ -47,11 +57,11 @@ class Repair(Operator):
         return self.solver.is_ready(wait=budget.counted)
 
     def apply(self, parent: Individual) -> Individual | None:
-        worker, pool, seconds = self.worker, self.worker.pool, self.parameters.repair_seconds
+        worker, pool, seconds = self.worker, self.worker.pool, SECONDS.value_in(self.parameters)
         if pool.near_miss and worker.rng.random() < 0.5:
             parent, pool.near_miss = pool.near_miss or parent, None
         free = self.choose(parent.stops, worker.rng.choice(KINDS))
-        subproblem = Subproblem(self.rules, parent, free, self.parameters.repair_neighbours)
+        subproblem = Subproblem(self.rules, parent, free, NEIGHBOURS.value_in(self.parameters))
         limits = Limits(work=seconds / 2) if worker.budget.counted else Limits(seconds=seconds)
         reply = self.solver.call(seconds, solve_subproblem, subproblem, limits)
         worker.budget.charge(int(1 + seconds * SLICES_A_SECOND) * worker.preset.slice_steps)

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clutopss.model.solution import Stops
-from clutopss.model.timing import schedule
 from clutopss.problems.problem import Problem
 from clutopss.problems.travel import Ticks
 
@@ -33,7 +32,7 @@ class Rules:
 
     def starts(self, stops: Stops) -> Ticks:
         problem, starts = self.problem, self.opens.copy()
-        for route, times in zip(self.whole(stops), schedule(problem.instance, stops).times):
+        for route, times in zip(self.whole(stops), problem.instance.timing.earliest(stops).times):
             starts[route] = problem.ticks(np.array(times) - problem.instance.origin)
         return starts
 

@@ -1,31 +1,29 @@
 """A user's own function from routes to routes."""
 
-from clutopss.days.breaks import visits_of
-from clutopss.model.solution import Solution, Stops, has_whole_routes, stops_of
-from clutopss.runtime.parameters import OPERATORS, OwnOperator
+from collections.abc import Collection
+
+from clutopss.model.solution import Solution, Stops, visits_of
+from clutopss.runtime.options import UserOperator
 from clutopss.search.operators.base import Operator, Outcome
 from clutopss.search.pool import Individual
 from clutopss.search.starts.first import individual_of
 from clutopss.search.worker import Worker
 
-WEIGHT = 3.0
 
+class UserFunction(Operator):
+    """An operator that calls a user's function.
 
-class Own(Operator):
-    """One thread at a time calls it, so it need not be safe for threads, and can block only one.
-
+    One thread at a time calls it, so it need not be safe for threads, and can block only one.
     It is given up once it raises or returns something other than routes.
     """
 
-    def __init__(self, worker: Worker, function: OwnOperator) -> None:
+    default_weight = 3.0
+
+    def __init__(self, worker: Worker, function: UserOperator, taken: Collection[str]) -> None:
         super().__init__(worker)
         name = str(getattr(function, "__name__", type(function).__name__))
-        self.name = f"own {name}" if name in OPERATORS else name
+        self.name = f"own {name}" if name in taken else name
         self.function, self.lock = function, worker.shared.locks[id(function)]
-
-    @property
-    def weight(self) -> float:
-        return WEIGHT
 
     def is_ready(self) -> bool:
         return not self.lock.locked()
@@ -54,6 +52,6 @@ class Own(Operator):
         if answer is None:
             return None
         solution = answer if isinstance(answer, Solution) else Solution(answer)
-        if not has_whole_routes(self.problem.instance, solution):
+        if not self.problem.instance.has_whole_routes(solution):
             raise ValueError(f"each vehicle needs a route from node 0 to {self.problem.end}")
-        return stops_of(solution)
+        return self.problem.instance.timing.stops_of(solution)
