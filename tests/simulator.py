@@ -220,7 +220,9 @@ class World:
             crew.ends = min(crew.ends, self.time)
 
     def tell(self, rows):
-        """Type the facts into the rows of the visits that had a surprise, or that were cancelled."""
+        """Type the facts into the rows of the visits that had a surprise, or that
+        were cancelled.
+        """
         for event in self.log:
             if event.told or event.task not in self.tasks:
                 own = [row for row in rows if row["task"] == event.task]

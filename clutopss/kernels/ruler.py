@@ -11,7 +11,11 @@ if not cython.compiled:  # the .pxd has C's
 
 
 class Ruler:
-    """Points on the globe lie on a sphere of diameter 1, where a chord gives its arc."""
+    """Works out the travel time between two sites, by the problem's formula.
+
+    `points` has an (x, y, z) for each site. Those on the globe lie on a sphere of diameter 1, where
+    a chord gives its arc.
+    """
 
     def __init__(self, travel: MeasuredTravel) -> None:
         formula, (x, y) = travel.formula, travel.points.T
@@ -26,6 +30,7 @@ class Ruler:
         self.longest = travel.longest
 
     def measure(self, origin: int, destination: int) -> int:
+        """Return the travel time between two sites, in ticks."""
         if destination == self.nowhere:
             return 0
         dx = self.points[origin, 0] - self.points[destination, 0]
@@ -44,7 +49,7 @@ class Ruler:
 
 
 def table_or_ruler(travel: Travel) -> tuple[Ticks, Ruler | None]:
-    """The table is empty where there is a ruler."""
+    """Return the table of travel times, or an empty one and a ruler."""
     if isinstance(travel, TabledTravel):
         return travel.table, None
     assert isinstance(travel, MeasuredTravel)

@@ -39,7 +39,10 @@ SLICE_SECONDS = 0.1
 
 
 def search_and_prove(run: Run) -> None:
-    """The default method. A counted run only searches, so that it stays repeatable."""
+    """Run the default method: the search, with turns for a proof once it has stalled.
+
+    A counted run only searches, so that it stays repeatable.
+    """
     if (
         run.options.backend == "none"
         or run.options.iterations is not None
@@ -51,7 +54,7 @@ def search_and_prove(run: Run) -> None:
 
 
 def prove_beside_search(run: Run, load: Loader) -> None:
-    """The method `exact`: half of the cores prove, and the others search all the while."""
+    """Run the method `exact`: half of the cores prove, and the others search all the while."""
     searching = min(run.options.threads, usable_cores()) // 2
     if not searching or run.options.iterations is not None:
         counted = run.options.iterations is not None
@@ -64,7 +67,10 @@ def prove_beside_search(run: Run, load: Loader) -> None:
 
 
 def prove(run: Run, load: Loader, *, heuristic: bool = True, share: float = math.inf) -> None:
-    """The search finds a solution, the method tries the proof, and the search gets the rest."""
+    """Run an exact method in the solver's process, for that `share` of the time at most.
+
+    With `heuristic`, the search first finds it a solution, and gets any time that is left.
+    """
     with SolverProcess(run) as process:
         try:
             process.submit(_import, load)
@@ -82,7 +88,10 @@ def prove(run: Run, load: Loader, *, heuristic: bool = True, share: float = math
 
 
 class ProofTurns:
-    """Once the search has stalled, its first worker tries the insertion proof, then a solver."""
+    """Gives proofs their turns inside the default search.
+
+    Once the search has stalled, its first worker tries the insertion proof, and then a solver.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run, self.seconds = run, run.seconds_left
@@ -94,6 +103,7 @@ class ProofTurns:
         self._solving = threading.Lock()
 
     def take(self, worker: Worker) -> None:
+        """Use this worker's core for a proof, if one is due."""
         if 0 < worker.index < self.cores:
             with self._solving:  # the solver has this worker's core too
                 return
@@ -117,7 +127,7 @@ class ProofTurns:
                     self._solve(seconds)
 
     def may_go_on(self, spent: float, seconds: float) -> bool:
-        """Whether a solver that was given `seconds` keeps its cores after `spent` of them."""
+        """Say whether a solver that was given `seconds` keeps its cores after `spent` of them."""
         return spent < seconds or (self._in_vain and spent < LONG_STALL_SHARE * self.seconds)
 
     @property
@@ -125,7 +135,10 @@ class ProofTurns:
         return self.others_search and self.run.stalled_seconds >= LONG_STALL_SECONDS
 
     def _has_stalled(self, least: float) -> bool:
-        """For as long as it took to find the best solution. Having none counts as a stall."""
+        """Say whether the search has found nothing for as long as its best solution took.
+
+        Having no solution counts as a stall.
+        """
         run = self.run
         spent = self.seconds - run.seconds_left
         stalled = run.stalled_seconds if run.incumbent.best else spent
@@ -133,7 +146,7 @@ class ProofTurns:
         return stalled >= enough and not run.finished
 
     def _insert_while_stalled(self, solver: SharedSolver) -> bool:
-        """Whether the insertion proof has had all its time."""
+        """Run the insertion proof while the search stalls; say if it has had all its time."""
         while (left := promising_seconds(self.run, self.seconds) - self.insertion_seconds) > 0:
             # The operators' first turns go before a proof that may take most of the time.
             repair_is_due = solver.awaits_first_call and solver.is_ready(wait=False)
@@ -145,7 +158,7 @@ class ProofTurns:
         return True
 
     def _insert_while_others_search_in_vain(self) -> None:
-        """The insertion proof goes on where it stopped, which may have been just short."""
+        """Let the insertion proof go on where it stopped, which may have been just short."""
         while self.insertions and self._in_vain and not self.run.finished:
             if self.insertion_seconds >= BOUND_SHARE * self.seconds:
                 return
@@ -162,7 +175,7 @@ class ProofTurns:
 
 
 def _wait(run: Run, process: SolverProcess, has_time: Callable[[float], bool]) -> None:
-    """For the child's task, while it `has_time` after the seconds spent or a proof is in reach."""
+    """Wait for the child's task, while it `has_time` or a proof is within reach."""
     began = time.monotonic()
     while not run.finished and not process.poll(0.01)[0]:
         gap = run.incumbent.bound - run.incumbent.profit
@@ -172,7 +185,7 @@ def _wait(run: Run, process: SolverProcess, has_time: Callable[[float], bool]) -
 
 
 def _arcs(problem: Problem) -> int:
-    """About how many a model of the problem has."""
+    """Estimate how many arcs a model of the problem has."""
     places = len(problem.nodes)
     if problem.ordered:
         places = sum(len(set(problem.site[list(problem.clusters[c])])) for c in problem.candidates)

@@ -20,11 +20,12 @@ THESIS = "Yahiaoui 2018"
 
 @dataclass(frozen=True)
 class Method:
-    """`load` imports its function. That of an `exact` method runs in the solver's process.
+    """One row of the table of methods.
 
-    `search` says when the default search runs beside an exact one: all the while, before and
-    after it, or never.
-    Only a method that `shortens` goes on to shorten the routes; the papers' stay as published.
+    `load` imports its function. That of an `exact` method runs in the solver's process. `search`
+    says when the default search runs beside an exact one: all the while, before and after it, or
+    never. Only a method that `shortens` goes on to shorten the routes; the papers' stay as
+    published.
     """
 
     name: str
@@ -71,7 +72,7 @@ METHODS = {method.name: method for method in (
 
 
 def problems_of(instance: Instance) -> list[str]:
-    """The problems of which this is an instance, the narrowest first."""
+    """Return the problems of which this is an instance, the narrowest first."""
     if instance.rule != "all":
         return [PROBLEM_OF_RULE[instance.rule]]
     nodes = [node for cluster in instance.clusters for node in cluster.nodes]

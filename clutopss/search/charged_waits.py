@@ -16,14 +16,14 @@ FREE_UNTIL = 0.2
 LEAST_PENALTY, CEILING = 0.02, (0.2, 3.0)
 """Then the penalty for a wait may rise from and to this many times what its ticks earn."""
 WEIGHT_RISE = 0.01
-BASE_CHARGE, KNEE = 0.12, 0.25
-"""In hops."""
+BASE_CHARGE, FLAT_FROM = 0.12, 0.25
+"""In hops: the least that a wait is charged, and where the charge turns nearly flat."""
 BASE_RELIEF = 0.1
-"""In typical profits."""
+"""The most that a move is expected to save in waiting, in typical profits."""
 
 
 class ChargedWaitsEngine(RoutingEngine):
-    """Its best solution is one without waits."""
+    """An engine whose vehicles may wait on the way, but whose best solution has no waits."""
 
     def __init__(self, problem: Problem, preset: Preset, seed: int) -> None:
         assert isinstance(problem, RoutingProblem)
@@ -31,9 +31,13 @@ class ChargedWaitsEngine(RoutingEngine):
         self.state.timing.charges_waits = True
 
     def restart(self, stops: Stops, scale: Scale) -> None:
+        """Go on from these routes, with the charges for waits set to the scale."""
         super().restart(stops, scale)
         timing = self.state.timing
-        timing.base_charge, timing.knee = 1 + int(BASE_CHARGE * scale.hop), int(KNEE * scale.hop)
+        timing.base_charge, timing.flat_from = (
+            1 + int(BASE_CHARGE * scale.hop),
+            int(FLAT_FROM * scale.hop),
+        )
         self.state.base_relief = BASE_RELIEF * scale.profit
 
     def _price_order(self, cooled: float, lenience: float) -> None:

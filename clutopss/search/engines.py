@@ -22,7 +22,7 @@ WAITING_RELIEF = 0.3
 """In typical profits: the most that a move is expected to save in waiting."""
 IN_ORDER = (0.72, 0.62)
 """The share of states in which no service starts early, when hot and when cold."""
-BASE_CHARGE, KNEE = 0.08, 0.6
+BASE_CHARGE, FLAT_FROM = 0.08, 0.6
 """In hops: the least that an early start is charged, and where the charge turns nearly flat."""
 EARLINESS_CEILING = (1.8, 9)
 """The highest penalty for an early start of weight 1, when hot and when cold."""
@@ -39,7 +39,7 @@ EARLY_SHARE, EARLY_NODES = 0.07, 2
 LONG_ROUTE, KICKS_FROM = 120, 0.3
 """Routes of this many nodes get Lin-Kernighan kicks, from this share of the cooling on."""
 INFEASIBLE_LEAD = 3
-"""In typical profits."""
+"""An infeasible state that leads the best by this many typical profits is forced to be feasible."""
 SHIFTS_A_MOVE = 4
 """Changing this many promised starts costs as much as moving one visit to another crew."""
 OVERTIME_WORTH = 0.75
@@ -47,15 +47,17 @@ OVERTIME_WORTH = 0.75
 
 
 class Engine(Protocol):
+    """A kernel that anneals one state, and remembers the best solution that it has met."""
+
     @property
     def profit(self) -> float:
-        """Of the best feasible solution since `restart`; negative if there is none."""
+        """The profit of the best feasible solution since `restart`; negative if there is none."""
 
     def restart(self, stops: Stops, scale: Scale) -> None:
         """Go on from these routes, and forget the best."""
 
     def run(self, steps: int, temperature: float) -> None:
-        """The temperature is in the scale's typical profits."""
+        """Anneal for that many steps. The temperature is in the scale's typical profits."""
 
     def best(self) -> Individual:
         """Return the best feasible solution since `restart`."""
@@ -72,7 +74,7 @@ class Engine(Protocol):
 
 
 class RoutingEngine:
-    """For the rules `sequence`, `all` and `any`."""
+    """The engine for problems without windows. Its states may break rules, at a price."""
 
     def __init__(self, problem: Problem, preset: Preset, seed: int) -> None:
         self.preset, self.problem = preset, problem
@@ -86,7 +88,7 @@ class RoutingEngine:
         annealer.weight_rise = 1 + WEIGHT_RISE
         annealer.route_moves.reach = preset.route_reach
         annealer.route_moves.timely_share = preset.timely_share
-        cluster_moves.reach, cluster_moves.rivals = preset.cluster_reach, preset.rivals
+        cluster_moves.reach, cluster_moves.extra_draws = preset.cluster_reach, preset.extra_draws
         cluster_moves.polish = preset.polish
         cluster_moves.inserter.blink_share = preset.blink_share
         inserter = cluster_moves.sequence_inserter
@@ -95,9 +97,11 @@ class RoutingEngine:
 
     @property
     def profit(self) -> float:
+        """The profit of the best feasible solution since `restart`; negative if there is none."""
         return self.annealer.best.profit
 
     def restart(self, stops: Stops, scale: Scale) -> None:
+        """Go on from these routes with fresh prices, and forget the best."""
         preset, annealer, state = self.preset, self.annealer, self.state
         self.scale, self.fresh = scale, not any(stops)
         nodes = min(scale.nodes, self.problem.size)
@@ -110,7 +114,7 @@ class RoutingEngine:
         state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
         np.asarray(state.timing.weight)[:] = 1
         state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
-        state.timing.knee = int(KNEE * scale.hop)
+        state.timing.flat_from = int(FLAT_FROM * scale.hop)
         state.earliness_penalty = FIRST_PENALTY * scale.earning
         annealer.cluster_moves.sequence_inserter.wait_price = WAITING_PRICE * scale.earning
         state.base_relief = WAITING_RELIEF * scale.profit if state.waiting else math.inf
@@ -119,6 +123,7 @@ class RoutingEngine:
         annealer.best.profit = -1.0
 
     def run(self, steps: int, temperature: float) -> None:
+        """Anneal for that many steps. The temperature is in the scale's typical profits."""
         annealer, kick_share = self.annealer, self.preset.kick_share
         self.set_prices(temperature)
         if self.has_long_routes and kick_share and self.preset.cooled(temperature) > KICKS_FROM:
@@ -126,6 +131,7 @@ class RoutingEngine:
         annealer.run(steps, temperature * self.scale.profit)
 
     def set_prices(self, temperature: float) -> None:
+        """Set the price of length, and the aims of the penalties, for this temperature."""
         annealer, preset, state = self.annealer, self.preset, self.state
         cooled, horizon = preset.cooled(temperature), self.problem.horizon
         # Short routes pay less, or they would never reach customers far from the depot.
@@ -144,7 +150,7 @@ class RoutingEngine:
 
     @property
     def value(self) -> float:
-        """About what the state would pay once its broken rules were mended."""
+        """An estimate of what the state would pay once its broken rules were mended."""
         state = self.state
         overtime = sum(map(state.overtime, range(self.problem.vehicles)))
         return state.profit - OVERTIME_WORTH * self.scale.earning * overtime - state.timing_cost
@@ -163,7 +169,7 @@ class RoutingEngine:
         annealer.run(steps, self.preset.cold * self.scale.profit)
 
     def force_in(self, clusters: list[int]) -> None:
-        """The search that follows makes room for them, or drops them again."""
+        """Serve these clusters at any cost. The search then makes room, or drops them again."""
         for cluster in clusters:
             self.annealer.cluster_moves.force_in(cluster)
 
@@ -173,6 +179,7 @@ class RoutingEngine:
         annealer.most_early_nodes = EARLY_NODES + int(EARLY_SHARE * lenience * self.scale.nodes)
 
     def best(self) -> Individual:
+        """Return the best feasible solution since `restart`."""
         best = self.annealer.best
         return Individual(best.profit, best.length, best.stops())
 
@@ -182,16 +189,21 @@ class RoutingEngine:
 
 
 class DayEngine:
-    """For windows. A plan that lacks a required cluster is the best only until there is another."""
+    """The engine for problems with windows. Each step ruins a part of a plan and recreates it.
+
+    A plan that lacks a required cluster is the best only until there is another.
+    """
 
     def __init__(self, problem: ScheduleProblem, preset: Preset, seed: int) -> None:
         self.problem, self.preset, self.annealer = problem, preset, DayAnnealer(problem, seed)
 
     @property
     def profit(self) -> float:
+        """The best plan's profit; negative while it lacks a required cluster."""
         return -1.0 if self.annealer.best_missing else self.annealer.best_profit
 
     def restart(self, stops: Stops, scale: Scale) -> None:
+        """Go on from these routes, and forget the best."""
         self.scale, preset = scale, self.preset
         self.annealer.adopt(
             Settings(
@@ -209,10 +221,12 @@ class DayEngine:
         self.annealer.load(stops)
 
     def run(self, steps: int, temperature: float) -> None:
+        """Anneal for that many steps. The temperature is in the scale's typical profits."""
         share = _between(self.preset.length_price, self.preset.cooled(temperature))
         self.annealer.anneal(steps, temperature * self.scale.profit, share * self.scale.earning)
 
     def best(self) -> Individual:
+        """Return the best plan since `restart`."""
         stops = self.annealer.best_stops()  # its profit is a running sum, which may be a little off
         return Individual(self.problem.profit_of(stops), self.annealer.best_length, stops)
 
@@ -230,19 +244,26 @@ class DayEngine:
         self.run(steps, self.preset.cold)
 
     def times_of(self, stops: Stops) -> tuple[Ticks, Ticks]:
-        """Each node's vehicle, or -1, and its earliest start. It needs a `restart` afterwards."""
+        """Return each node's vehicle, or -1, and its earliest start.
+
+        This uses the engine's plan, so it needs a `restart` afterwards.
+        """
         self.annealer.plan.load(stops)
         visits = self.annealer.plan.visits[: self.problem.size]
         return visits["vehicle"].astype(np.int64), visits["earliest"].copy()
 
     def routes_near(self, heads: Indices, vehicles: Ticks, starts: Ticks) -> Stops:
-        """Of the clusters with these first nodes, in turn, as far as they fit there and then."""
+        """Return routes that serve clusters on given vehicles at about given times.
+
+        The clusters are those whose first nodes are `heads`. Those that do not fit are left out.
+        """
         self.annealer.plan.load([[]] * self.problem.vehicles)
         self.annealer.inserter.insert_all_at(heads, vehicles, starts)
         return self.annealer.plan.stops()
 
 
 def make_engine(problem: Problem, preset: Preset, seed: int) -> Engine:
+    """Return the engine that suits the problem."""
     if isinstance(problem, ScheduleProblem):
         return DayEngine(problem, preset, seed)
     return RoutingEngine(problem, preset, seed)

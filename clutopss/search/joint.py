@@ -13,10 +13,11 @@ LOG_WORDS = 2**18
 
 
 class JointAnneal:
-    """The `leader`'s engine sets the `temperature` and the prices, and a helper's copies them.
+    """What the two threads of one anneal share.
 
-    A thread that comes late, or has fallen behind, goes on from the last `checkpoint`: routes, and
-    their position in the log.
+    The `leader`'s engine sets the `temperature` and the prices, and a helper's copies them. A
+    thread that comes late, or has fallen behind, goes on from the last `checkpoint`: routes, and
+    their position in the log of accepted moves.
     """
 
     def __init__(self, leader: RoutingEngine, temperature: float) -> None:
@@ -25,16 +26,18 @@ class JointAnneal:
         self.checkpoint = leader.stops(), 0
 
     def lead(self, temperature: float) -> None:
-        """Before each of the leader's slices."""
+        """Announce the temperature of the leader's next slice of steps."""
         self.temperature = temperature
         self._synchronise(self.leader)
 
     def enter(self, helper: RoutingEngine) -> None:
+        """Prepare a helper's engine, with the leader's routes and scale."""
         leader = self.leader
         helper.restart(self.checkpoint[0], leader.scale)
         helper.fresh = leader.fresh
 
     def help(self, helper: RoutingEngine, steps: int) -> None:
+        """Let the helper try that many moves, at the leader's temperature and prices."""
         self._synchronise(helper)
         # Two copies of an adaptive price would drift apart.
         np.asarray(helper.state.overtime_penalty)[:] = self.leader.state.overtime_penalty
@@ -52,7 +55,7 @@ class JointAnneal:
 
 
 class Pair:
-    """Two threads. The first to begin its long anneal leads it, and the other helps."""
+    """Two threads that may anneal together. The first to begin leads, and the other helps."""
 
     def __init__(self) -> None:
         self._anneal: JointAnneal | None = None
@@ -60,6 +63,7 @@ class Pair:
 
     @contextmanager
     def anneal(self, engine: RoutingEngine, temperature: float) -> Iterator[JointAnneal]:
+        """Join the pair's running anneal, or begin one that this engine leads."""
         with self._lock:
             if not self._anneal or self._anneal.is_over:
                 self._anneal = JointAnneal(engine, temperature)

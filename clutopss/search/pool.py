@@ -10,9 +10,10 @@ from clutopss.model.solution import Stops
 
 @dataclass(frozen=True)
 class Individual:
-    """Routes, with a negative `profit` if they are infeasible.
+    """A solution as the search keeps it. Its `profit` is negative if it is infeasible.
 
-    A `family` is all that descends from one fresh start, and `in_convoy` says how that began.
+    `length` is the time of all routes, in ticks. A `family` is all that descends from one fresh
+    start, and `in_convoy` says whether that start had the vehicles drive in convoys.
     """
 
     profit: float
@@ -23,16 +24,19 @@ class Individual:
 
     @property
     def merit(self) -> tuple[float, int]:
+        """What ranks individuals: more profit first, and then shorter routes."""
         return float(f"{self.profit:.13g}"), -self.length
 
     def as_child_of(self, parent: "Individual") -> "Individual":
+        """Return the same routes as a member of the parent's family."""
         return replace(self, family=parent.family, in_convoy=parent.in_convoy)
 
 
 class Pool:
-    """The best of each family. That one competes only with its own keeps the pool diverse.
+    """The best individual of each family, best first.
 
-    `near_miss` is a state that pays more than a member but breaks a rule, for a repair to take.
+    An individual competes only within its family, which keeps the pool diverse. `near_miss` is a
+    state that pays more than a member but breaks a rule, for a repair to take.
     """
 
     def __init__(self, capacity: int, start: Individual) -> None:
@@ -42,10 +46,14 @@ class Pool:
 
     @property
     def best(self) -> Individual:
+        """The best member."""
         return self._members[0]
 
     def offer(self, found: Individual | None) -> None:
-        """One without a family founds one. A copy of a member is of no use."""
+        """Keep an individual if it is the best of its family and no copy of a member.
+
+        One without a family founds a new one.
+        """
         with self._lock:
             if not found or found.profit < 0 or any(found.merit == m.merit for m in self._members):
                 return
@@ -57,6 +65,6 @@ class Pool:
             self._members = ranked[: self.capacity]
 
     def pick(self, rng: Random, breadth: float) -> Individual:
-        """One of the best `breadth` share of the members, the better ones more often."""
+        """Draw one of the best `breadth` share of the members, the better ones more often."""
         members = self._members
         return members[int(len(members) * breadth * rng.random() ** 2)]

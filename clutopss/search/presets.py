@@ -27,9 +27,10 @@ BULKY_MOVES = dict(add=8, drop=4, exchange=12, reinsert=2, kick=8, relocate=300,
 
 @dataclass(frozen=True)
 class Preset:
-    """The defaults are those of the course problem. Temperatures are in typical profits.
+    """The settings of the anneal for one kind of problem. The defaults suit the course problem.
 
-    A pair gives the value when hot and when cold, unless it is said to be a range.
+    Temperatures are in typical profits. A pair gives the value when hot and when cold, unless it is
+    said to be a range.
 
     Attributes:
         moves: How often each move is tried.
@@ -38,12 +39,13 @@ class Preset:
         cold: Where an anneal ends.
         long_cold: Where a large problem's long anneal ends, and reheats take over.
         route_heat: The factor on the temperature for moves that keep the clusters.
-        length_price: The share of a tick's earning that it costs.
+        length_price: What a tick of a route costs, as a share of what a tick earns on average.
         fullness_power: How steeply that price falls while the longest route is short.
-        on_time: The share of states in which all vehicles are in time.
+        on_time: The share of states in which all vehicles should be in time.
         adaptation: How fast the penalties follow that share.
         looseness: How far a fresh anneal leans towards routes that are too long, while hot.
-        rivals: An unserved cluster is tried only if this many others have been refused more.
+        extra_draws: How many more unserved clusters are drawn for an insertion. The one that has
+            been refused least is tried.
         cluster_reach: Among how many neighbours a cluster move picks.
         route_reach: The same for a route move.
         timely_share: The share of the route moves that pick by time instead.
@@ -73,7 +75,7 @@ class Preset:
     route_heat: float = 0.6
     length_price: tuple[float, float] = (0.22, 0.1)
     fullness_power: float = 4
-    rivals: int = 3
+    extra_draws: int = 3
     on_time: tuple[float, float] = (0.35, 0.35)
     adaptation: float = 20
     looseness: float = 1.0
@@ -99,7 +101,7 @@ class Preset:
     reheat_length: float = 0.3
 
     def cooled(self, temperature: float) -> float:
-        """From 0 at the hot end of a full anneal to 1 at its cold end."""
+        """Return how far a temperature is down a full cooling: 0 when hot, and 1 when cold."""
         return max(math.log(self.hot / temperature) / math.log(self.hot / self.cold), 0.0)
 
 
@@ -114,7 +116,7 @@ UNORDERED = Preset(
     long_cold=0.055,
     route_heat=1.0,
     length_price=(0.3, 0.2),
-    rivals=0,
+    extra_draws=0,
     on_time=(0.4, 0.24),
     adaptation=8,
     route_reach=17,
@@ -177,10 +179,12 @@ TEAMS = replace(
 
 
 def in_towns(problem: Problem) -> bool:
+    """Say whether the clusters lie in dense groups, with long ways between the groups."""
     return problem.crowding > TOWN_CROWDING
 
 
 def preset_for(problem: Problem, served_nodes: int) -> Preset:
+    """Return the preset for a problem whose solutions serve about this many nodes."""
     if problem.has_windows:
         return TEAMS if problem.instance.in_teams else WINDOWS
     size = len(problem.membership[1]) / max(len(problem.candidates), 1)

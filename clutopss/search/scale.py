@@ -15,11 +15,16 @@ OUTLIERS = 3
 
 @dataclass(frozen=True)
 class Scale:
-    """`profit` is what a typical served cluster pays, and `earning` what a tick of a vehicle does.
+    """The typical sizes of a problem, which make the search independent of its units.
 
-    A cluster that pays more than nearly all that are left out is not at stake. It counts only as
-    much as those, so that one large prize does not keep everything else molten.
-    `richest` is the highest profit of all, and `hop` the way from a node to its eighth nearest.
+    Attributes:
+        profit: What a typical served cluster pays. A cluster that pays more than nearly all that
+            are left out is not at stake. It counts only as much as those, so that one huge profit
+            does not keep the search too hot for all the others.
+        earning: What one tick of one vehicle earns on average.
+        richest: The highest profit of all.
+        hop: The mean way from a node to its eighth nearest, in ticks.
+        nodes: About how many nodes a solution serves.
     """
 
     profit: float
@@ -30,6 +35,7 @@ class Scale:
 
 
 def calibrate(problem: Problem, stops: Stops) -> Scale:
+    """Return the scale that these routes show."""
     profits = problem.profit[problem.candidates]
     served = problem.served(stops)
     paying = profits[profits > 0] if profits.any() else np.ones(1)
@@ -41,7 +47,7 @@ def calibrate(problem: Problem, stops: Stops) -> Scale:
         won = paying[::10]
     counted = np.minimum(won, 2 * cap)
     sites = problem.site[problem.nodes]
-    if isinstance(problem, ScheduleProblem):  # its search has no use for the plain neighbours
+    if isinstance(problem, ScheduleProblem):  # its search has no use for `neighbours`
         eighth = problem.related[problem.nodes, :8][:, -1]
     else:
         eighth = problem.neighbours[sites, :8][:, -1]

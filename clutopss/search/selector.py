@@ -10,19 +10,24 @@ MEMORY = Parameter("memory", 0.2, 0.001, 10, "The share of a run in which an ear
 
 
 class Choice(Protocol):
-    @property
-    def weight(self) -> float: ...
+    """Something that a selector can choose: an operator, or the start of an anneal."""
 
-    def is_ready(self) -> bool: ...
+    @property
+    def weight(self) -> float:
+        """Its part of the time, against the others', before it has earned any."""
+
+    def is_ready(self) -> bool:
+        """Say whether it can run now."""
 
 
 Chosen = TypeVar("Chosen", bound=Choice)
 
 
 class Selector(Generic[Chosen]):
-    """It draws nothing: the next turn is that of the choice which is furthest behind its share.
+    """Shares the time between choices, by their weights and by what each has earned of late.
 
-    Costs are shares of the budget, so they are steps where the run counts those.
+    It draws no random numbers. Costs are shares of the budget, so they are steps where the run
+    counts those.
     """
 
     def __init__(self, choices: Sequence[Chosen], parameters: Values) -> None:
@@ -35,7 +40,7 @@ class Selector(Generic[Chosen]):
         self._now = 0.0
 
     def choose(self) -> Chosen | None:
-        """None if no choice is ready."""
+        """Return the choice that is furthest behind its share, or None if none is ready."""
         ready = [choice for choice in self.choices if choice.is_ready()]
         if chosen := min(ready, key=self._due.__getitem__, default=None):
             # One that was not ready has not saved its turns up.
@@ -43,6 +48,7 @@ class Selector(Generic[Chosen]):
         return chosen
 
     def learn(self, chosen: Chosen, earned: float, cost: float) -> None:
+        """Record what one call has earned and cost. Older calls count less and less."""
         fading = 0.5 ** (cost / self.half_life)
         for choice in self.choices:
             self.earned[choice] *= fading
@@ -53,11 +59,12 @@ class Selector(Generic[Chosen]):
         self._due[chosen] += cost / self.share(chosen)
 
     def share(self, chosen: Chosen) -> float:
+        """Return the share of the time that the choice is due at present."""
         claims = [choice.weight * self._yield(choice) for choice in self.choices]
         return max(chosen.weight * self._yield(chosen) / sum(claims), self.floor)
 
     def _yield(self, choice: Chosen) -> float:
-        """What it has earned, against what its cost has earned on average.
+        """Return what a choice has earned, against the average earning for that cost.
 
         One average success is added to both, so that a single lucky call changes little.
         """

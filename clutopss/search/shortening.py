@@ -19,7 +19,10 @@ NEGLIGIBLE = 1e-4
 
 
 def shorten(run: Run) -> None:
-    """Ever longer anneals on each thread, with the price of driving in place of the profit."""
+    """Shorten the best routes without losing profit, until the time ends or nothing helps.
+
+    Each thread runs ever longer anneals, with the price of driving in place of the profit.
+    """
     run = run.part()
     run.ends_at_proof = False
     shared = Shared(run, first_individual(run))

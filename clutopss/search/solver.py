@@ -15,8 +15,10 @@ Result = TypeVar("Result")
 
 
 class SharedSolver:
-    """One thread at a time uses it, and rests meanwhile. `seat` is held by that thread, or by a
-    proof: a run takes one licence seat at most.
+    """The one solver process of a search, which its threads take turns to use.
+
+    The thread that uses it rests meanwhile. `seat` is held by that thread, or by a proof: a run
+    takes one licence seat at most.
     """
 
     def __init__(self, run: Run) -> None:
@@ -26,10 +28,11 @@ class SharedSolver:
 
     @property
     def awaits_first_call(self) -> bool:
+        """Whether the process has been started, but has had no task yet."""
         return self.process is not None and not self.was_used
 
     def is_ready(self, *, wait: bool) -> bool:
-        """Asking starts the process."""
+        """Say whether a task could start now. The first question starts the process."""
         if self.has_failed or not self.seat.acquire(blocking=wait):
             return False
         try:
@@ -47,7 +50,10 @@ class SharedSolver:
         return self.is_loaded
 
     def call(self, seconds: float, task: Callable[..., Result], *given: object) -> Result | None:
-        """None if another thread was faster, or if the solver or the run ends first."""
+        """Run a task that should take about `seconds`, and return its result.
+
+        That is None if another thread has the solver, or if the solver or the run ends first.
+        """
         if not self.seat.acquire(blocking=False):
             return None
         try:

@@ -15,6 +15,7 @@ Interlude = Callable[[Worker], None]
 
 
 def search(run: Run, interlude: Interlude | None = None) -> None:
+    """Run the default search on all of the run's threads, until the run is finished."""
     shared = Shared(run, first_individual(run))
     # More threads than cores would only make every anneal shorter.
     threads = min(run.options.threads, usable_cores())
@@ -25,6 +26,7 @@ def search(run: Run, interlude: Interlude | None = None) -> None:
 
 
 def _work(worker: Worker, interlude: Interlude | None) -> None:
+    """Run one thread's loop: choose an operator, apply it to a parent, keep what is good."""
     pool, budget = worker.pool, worker.budget
     selector = Selector(operators_for(worker), worker.parameters)
     backtracking = Backtracking(worker)

@@ -29,7 +29,8 @@ PATIENCE_SHARE = 0.7
 """A hot anneal improves nothing, so it must be cold well before the user's patience ends."""
 REST_SECONDS = 0.01
 LAST_OFFERS = 4
-"""A shortening anneal ends this many offers' time before the deadline, so that its result arrives."""
+"""A shortening anneal ends this many offers' time before the deadline, so that its result arrives.
+"""
 MOST_FORCING_ROUNDS = 200
 """How many short, cold anneals may try to make the last state of an anneal feasible."""
 
@@ -49,7 +50,10 @@ class Shared:
 
 
 class Worker:
-    """It shares its `pair` with one other worker, if there is one."""
+    """One thread of the search, with its own random numbers, budget, scale and engines.
+
+    It shares its `pair` with one other worker, if there is one.
+    """
 
     def __init__(self, shared: Shared, index: int = 0, threads: int = 1) -> None:
         self.shared, self.run, self.pool = shared, shared.run, shared.pool
@@ -67,7 +71,7 @@ class Worker:
 
     @property
     def anneal_steps(self) -> float:
-        """A longer limit buys both more anneals and longer ones."""
+        """How many steps a fresh anneal gets. A longer limit buys more anneals and longer ones."""
         natural = self.preset.natural_steps * (self.scale.nodes / 100) ** self.preset.size_exponent
         return ANNEAL_LENGTH.value_in(self.parameters) * math.sqrt(
             natural * self.budget.total_steps
@@ -75,15 +79,19 @@ class Worker:
 
     @property
     def steps_left(self) -> float:
+        """About how many steps the rest of the budget holds."""
         return (1 - self.budget.used) * self.budget.total_steps
 
     @property
     def patience(self) -> float:
-        """The user's, as a share of the budget. A counted run must not depend on it."""
+        """The user's patience as a share of the budget. A counted run must not depend on it."""
         return math.inf if self.budget.counted else self.run.options.patience / self.budget.seconds
 
     def calibrate(self, stops: Stops) -> None:
-        """A problem is large once the budget has no room for several anneals."""
+        """Take the scale and the preset from these routes, and see whether the problem is large.
+
+        It is large once the budget has no room for several anneals.
+        """
         self.scale = calibrate(self.problem, stops)
         self.most_served = max(self.most_served, self.scale.nodes)
         if (preset := preset_for(self.problem, self.most_served)) != self.preset:
@@ -91,7 +99,10 @@ class Worker:
         self.is_large |= self.anneal_steps > self.preset.large_from * self.budget.total_steps
 
     def engine(self, in_convoy: bool = False) -> Engine:
-        """Convoys need waits on the way to a solution, even if that may have none."""
+        """Return the worker's engine for a solution.
+
+        Convoys get their own, since they need waits on the way to a solution that has none.
+        """
         charges = in_convoy and not self.problem.waiting
         if charges not in self._engines:
             make = ChargedWaitsEngine if charges else make_engine
@@ -99,7 +110,7 @@ class Worker:
         return self._engines[charges]
 
     def draw_from(self, ends: tuple[float, float]) -> float:
-        """Evenly on a logarithmic scale."""
+        """Draw a number from a range, evenly on a logarithmic scale."""
         return ends[0] * (ends[1] / ends[0]) ** self.rng.random()
 
     def cool(
@@ -113,7 +124,11 @@ class Worker:
         offers: bool = True,
         announce: Callable[[float], None] = lambda temperature: None,
     ) -> None:
-        """From the temperature `start`, within that many steps and that `share` of the budget."""
+        """Anneal, with a temperature that falls geometrically from `start` to `end`.
+
+        It takes at most that many steps, and that `share` of the budget. With `offers`, better
+        solutions go to the checker on the way. `announce` hears each new temperature.
+        """
         budget = self.budget
         end, began = end or self.preset.cold, budget.used
         room = max(min(share, LAST_SHARE - began), 1 - LAST_SHARE)
@@ -135,7 +150,7 @@ class Worker:
                 self.offer(engine.best())
 
     def _is_offer_due(self, engine: Engine) -> bool:
-        """Whether the checker should see the engine's best solution now, in mid-anneal."""
+        """Say whether the checker should see the engine's best solution now, in mid-anneal."""
         is_rested = self.budget.used >= self._next_offer
         if self.is_shortening:
             return is_rested and engine.profit >= 0
@@ -143,7 +158,11 @@ class Worker:
         return is_better and (is_rested or engine.profit >= self.run.enough)
 
     def best_of(self, engine: Engine) -> Individual | None:
-        """On a large problem an anneal may never meet a state that keeps all rules at once."""
+        """Return the best solution of an anneal that has ended, or None if it found none.
+
+        On a large problem an anneal may never meet a state that keeps all rules at once. Its last
+        state is then forced to keep them.
+        """
         steps, growing = self.preset.slice_steps // 4, False
         for _ in range(MOST_FORCING_ROUNDS):
             if self.budget.spent or not (growing or engine.is_far_from_feasible):
@@ -157,6 +176,7 @@ class Worker:
         return engine.best() if engine.profit >= 0 else None
 
     def offer(self, found: Individual) -> None:
+        """Give a solution to the checker, and credit any gain to the operators that are running."""
         began = self.budget.used
         with self.shared.locks[Run]:
             before = max(self.run.incumbent.profit, 0.0)
@@ -174,6 +194,6 @@ class Worker:
         self._next_offer = began + max(OFFER_PAUSE, PAUSE_FACTOR * cost)
 
     def rest(self) -> None:
-        """No operator is ready."""
+        """Pause briefly, since no operator is ready."""
         time.sleep(REST_SECONDS)
         self.budget.charge(self.preset.slice_steps)

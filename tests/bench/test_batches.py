@@ -90,8 +90,8 @@ def test_gains_hide_losses_from_the_mean_gap_but_not_from_the_instance_gate():
         ("import time; time.sleep(99)", "late"),
         ("import os; os.abort()", "failed"),
         (
-            "import clutopss.formats.solutions.sol as s; s.render = lambda *_: '# Objective value = 35'\n"
-            + jobs.LAUNCH,
+            "import clutopss.formats.solutions.sol as s; "
+            "s.render = lambda *_: '# Objective value = 35'\n" + jobs.LAUNCH,
             "infeasible",
         ),
     ],

@@ -24,7 +24,9 @@ def length(problem, route):
 def naive_charge(problem, timing, ticks, node):
     if ticks <= problem.tolerance:
         return 0
-    charge = timing.base_charge + min(ticks, timing.knee) + max(ticks - timing.knee, 0) // 32
+    charge = (
+        timing.base_charge + min(ticks, timing.flat_from) + max(ticks - timing.flat_from, 0) // 32
+    )
     return int(charge * timing.weight[node])
 
 

@@ -133,7 +133,7 @@ def test_a_visit_is_inserted_exactly_where_some_place_is_feasible(seed, thorough
     problem = problem_of(day := day.replace(clusters=jobs))
     plan = Plan(problem)
     inserter = Inserter(problem, plan, RandomNumberGenerator(seed))
-    inserter.options.is_thorough = thorough
+    inserter.placements.is_thorough = thorough
     for node in problem.nodes:
         stops, windows = plan.stops(), {}
         for other in visits_of(list(chain(*stops))):  # a visit keeps the window that it was put in

@@ -1,4 +1,6 @@
-"""Planning again: the past stays, locks and promises hold, and the rest is the best that is left."""
+"""Planning again: the past stays, locks and promises hold, and the rest is the best
+that is left.
+"""
 
 import csv
 import json

@@ -16,7 +16,7 @@ cdef class DayAnnealer:
     cdef readonly Inserter inserter
     cdef readonly Ruin ruin
     cdef const int32_t[::1] first, offsets, members, cluster_of
-    cdef const double[::1] work, prize
+    cdef const double[::1] work, profit_of
     cdef const uint8_t[::1] required
     cdef int32_t[::1] pool, stale, is_stale
     cdef double[::1] priority

@@ -24,7 +24,7 @@ THOROUGH_EVERY = 16
 
 
 class Settings(NamedTuple):
-    """Those of the search's `Preset`, which explains them. See also `Options`."""
+    """The day kernel's share of the search's `Preset`, which explains the fields."""
 
     reach: int = 8
     longest_string: int = 10
@@ -38,11 +38,18 @@ class Settings(NamedTuple):
 
 
 class DayAnnealer:
-    """Fewer `missing` required clusters always win; then profit, less the price of time.
+    """Anneals a plan by ruin and recreate, and keeps the best one that it meets.
+
+    A step is accepted if fewer required clusters are `missing`, or else by its profit, less the
+    price of time.
 
     The `best` plan has the fewest missing, then the highest profit, then the most visits on their
-    promised vehicles, then the most at their promised starts, then the least driving.
-    `stale` lists the nodes that may differ from it.
+    promised vehicles, then the most at their promised starts, then the least driving. `stale` lists
+    the nodes that may differ from it.
+
+    For each cluster, `first` is its first node, `work` its service time in ticks, and `profit_of`
+    what it pays. `pool` holds the clusters that the open step will try to insert, by falling
+    `priority`.
     """
 
     def __init__(self, problem: ScheduleProblem, seed: int) -> None:
@@ -54,7 +61,7 @@ class DayAnnealer:
         self.work = (
             np.add.reduceat(problem.duration[self.members], self.offsets[: self.clusters]) + 0.0
         )
-        self.prize = problem.profit[problem.candidates]
+        self.profit_of = problem.profit[problem.candidates]
         self.required = np.isin(problem.candidates, problem.instance.required).view(np.uint8)
 
         self.pool = np.zeros(self.clusters, np.int32)
@@ -66,26 +73,29 @@ class DayAnnealer:
         self.load([[]] * problem.vehicles)
 
     def adopt(self, settings: Settings) -> None:
+        """Take over these settings."""
         self.reach, self.ruin.longest_string = settings.reach, settings.longest_string
         self.waiting_weight, self.work_price = settings.waiting_weight, settings.work_price
         self.room_share, self.ruins_regions = settings.room_share, settings.ruins_regions
-        self.inserter.options.blink_share = settings.blink_share
-        self.inserter.options.move_price = settings.move_price
-        self.inserter.options.shift_price = settings.shift_price
+        self.inserter.placements.blink_share = settings.blink_share
+        self.inserter.placements.move_price = settings.move_price
+        self.inserter.placements.shift_price = settings.shift_price
 
     def load(self, stops: Stops) -> None:
         """Take over routes of whole clusters, unless they break a rule of time."""
         self.plan.load(stops)
         served = self.plan.visits["vehicle"][self.first] >= 0
-        self.profit = math.fsum(np.asarray(self.prize)[served])
+        self.profit = math.fsum(np.asarray(self.profit_of)[served])
         self.missing = int(np.asarray(self.required)[~served].sum())
         self.best_visits[:] = self.plan.visits
         self.keep_as_best()
 
     def best_stops(self) -> list[list[int]]:
+        """Return the best plan's stops."""
         return self.plan.stops(self.best_visits)
 
     def keep_as_best(self) -> None:
+        """Copy the plan to `best`."""
         self.best_missing, self.best_profit = self.missing, self.profit
         self.best_length, self.best_stayed = self.plan.length, self.plan.stayed
         self.best_punctual = self.plan.punctual
@@ -95,6 +105,7 @@ class DayAnnealer:
         self.stale_count = 0
 
     def anneal(self, steps: int, temperature: float, length_price: float) -> None:
+        """Take that many steps. The temperature is in profit, and the price in profit a tick."""
         with cython.nogil:
             for _ in range(steps):
                 self._step(-temperature * self.rng.exponential(), length_price)
@@ -113,8 +124,8 @@ class DayAnnealer:
         if self.plan.retime():
             self._recreate(centre, favourite)
             self._measure()
-            moved = self.inserter.options.move_price * (self.plan.kept_stayed - self.plan.stayed)
-            moved -= self.inserter.options.shift_price * self.plan.punctual_gain()
+            moved = self.inserter.placements.move_price * (self.plan.kept_stayed - self.plan.stayed)
+            moved -= self.inserter.placements.shift_price * self.plan.punctual_gain()
             longer = (
                 self.plan.length - self.plan.kept_length + moved + self.work_price * self.more_work
             )
@@ -129,14 +140,14 @@ class DayAnnealer:
         self.plan.restore()
 
     def _recreate(self, centre: int, favourite: int) -> None:
-        """The removed clusters and their neighbours, in a noisy order of profit for time.
+        """Insert the removed clusters and their neighbours, in a noisy order of profit for time.
 
         A neighbour did not fit before, so it is tried only if it fits where the plan has changed.
         """
         self.stamp, self.pooled = self.stamp + 1, 0
         self.noise_now, self.time_weight = NOISE * self.rng.unit(), self.rng.unit()
-        self.inserter.options.waiting_weight = self.waiting_weight * self.rng.unit()
-        self.inserter.options.is_thorough = not self.rng.below(THOROUGH_EVERY)
+        self.inserter.placements.waiting_weight = self.waiting_weight * self.rng.unit()
+        self.inserter.placements.is_thorough = not self.rng.below(THOROUGH_EVERY)
         # The cheapest slot of one visit may leave none for the others.
         if favourite >= 0 and not self.inserter.insert(favourite):
             self.inserter.insert_at(favourite, self.ruin.crew, self.ruin.start)
@@ -151,7 +162,7 @@ class DayAnnealer:
     def _consider_around(self, node: int) -> None:
         for k in range(min(self.reach, self.ruin.related.shape[1])):
             cluster = self.cluster_of[self.ruin.related[node, k]]
-            self._consider(cluster, k == 0 or self.inserter.options.is_thorough)
+            self._consider(cluster, k == 0 or self.inserter.placements.is_thorough)
 
     def _consider(self, cluster: int, anywhere: bool) -> None:
         """Sort an unserved cluster into the pool, if it seems to fit."""
@@ -159,12 +170,12 @@ class DayAnnealer:
             return
         self.listed[cluster] = self.stamp
         cost = self.inserter.estimate(self.first[cluster], anywhere)
-        pays = self.prize[cluster] > 0 or self.required[cluster]
+        pays = self.profit_of[cluster] > 0 or self.required[cluster]
         # One that pays nothing may still be a short cut, but rarely is.
         if cost >= self.inserter.impossible or not (pays or cost < 0 or not self.rng.below(8)):
             return
         time = (1 + max(cost, 0) + self.work[cluster]) ** self.time_weight
-        priority = (URGENT if self.required[cluster] else self.prize[cluster]) / time
+        priority = (URGENT if self.required[cluster] else self.profit_of[cluster]) / time
         priority *= 1 + self.noise_now * self.rng.exponential()
         k, self.pooled = self.pooled, self.pooled + 1
         while k and self.priority[k - 1] < priority:
@@ -178,7 +189,7 @@ class DayAnnealer:
             node = self.plan.changed[k]
             entered = (self.plan.at[node].vehicle >= 0) - (self.plan.kept[node].vehicle >= 0)
             if entered and self.plan.task[node].before < 0:
-                gain += entered * self.prize[self.cluster_of[node]]
+                gain += entered * self.profit_of[self.cluster_of[node]]
                 self.more_work += entered * self.work[self.cluster_of[node]]
                 self.new_missing -= entered * self.required[self.cluster_of[node]]
         self.new_profit = self.profit + gain

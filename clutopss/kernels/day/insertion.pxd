@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from clutopss.kernels.day.options cimport Option, Options
+from clutopss.kernels.day.placements cimport Placement, Placements
 from clutopss.kernels.day.plan cimport Plan
 
 cdef int ATTEMPTS
@@ -11,8 +11,8 @@ cdef double IMPOSSIBLE
 @cython.final
 cdef class Inserter:
     cdef Plan plan
-    cdef readonly Options options
-    cdef Option[::1] chain, best
+    cdef readonly Placements placements
+    cdef Placement[::1] chain, best
     cdef int64_t[::1] taken, used
     cdef int64_t team, trial
     cdef int sure, best_sure

@@ -28,7 +28,7 @@ TASK = _record(
 )
 VISIT = _record("earliest latest step way opens closes", "next prev vehicle phase")
 SPAN, PHASE = _record("opens closes"), _record("opens closes rested")
-OPTION = _record("low high", "slot phase window vehicle", "cost")
+PLACEMENT = _record("low high", "slot phase window vehicle", "cost")
 COPIED_FIELDS = (
     "duration least_gap load before keeps_vehicle comes_first promised_vehicle promised_start"
 ).split()
@@ -36,6 +36,7 @@ COPIED_FIELDS = (
 
 
 def tasks_and_windows(problem: ScheduleProblem) -> tuple[Records, Records]:
+    """Return a record of each node's fixed data, and one for each of all their windows."""
     tasks = np.zeros(problem.size + 2 * problem.vehicles, TASK)
     tasks["before"] = tasks["behind"] = tasks["promised_vehicle"] = tasks["promised_start"] = -1
     tasks["site"] = np.r_[problem.site, problem.starts, problem.ends]
@@ -51,8 +52,8 @@ def tasks_and_windows(problem: ScheduleProblem) -> tuple[Records, Records]:
     tasks["first_window"] = tasks["last_window"] + 1 - counts
     spans = np.r_[np.c_[problem.opens, problem.closes], problem.shifts, problem.shifts]
     spans = spans.repeat(counts, axis=0)
-    for node, own in problem.several_windows.items():
-        spans[tasks["first_window"][node] :][: len(own)] = own
+    for node, windows_of_node in problem.several_windows.items():
+        spans[tasks["first_window"][node] :][: len(windows_of_node)] = windows_of_node
     windows = np.zeros(len(spans), SPAN)
     windows["opens"] = spans[:, 0]
     windows["closes"] = problem.lenient(spans[:, 1], problem.instance.origin)
@@ -60,7 +61,10 @@ def tasks_and_windows(problem: ScheduleProblem) -> tuple[Records, Records]:
 
 
 def phases(problem: ScheduleProblem) -> Records:
-    """Vehicle by vehicle. A visit starts after its phase `opens`, and ends before it `closes`."""
+    """Return the phases, vehicle by vehicle.
+
+    A visit starts after its phase `opens`, and ends before it `closes`.
+    """
     rows = []
     for breaks in problem.breaks:
         opens, rested = 0, 0
@@ -74,6 +78,7 @@ def phases(problem: ScheduleProblem) -> Records:
 
 
 def empty_routes(problem: ScheduleProblem) -> Records:
+    """Return the records of a plan in which no node is on a route."""
     visits = np.zeros(problem.size + 2 * problem.vehicles, VISIT)
     visits["vehicle"] = -1
     heads, tails = visits[problem.size :].reshape(2, -1)
@@ -88,7 +93,7 @@ def empty_routes(problem: ScheduleProblem) -> Records:
 
 
 def windows_in_use(problem: ScheduleProblem, stops: Stops) -> dict[int, int]:
-    """For the visits that have several, which one their earliest start lies in."""
+    """Return for each visit that has several windows the one that its earliest start lies in."""
     if not problem.several_windows:
         return {}
     timed, chosen = problem.instance.timing.earliest(stops), {}

@@ -18,20 +18,25 @@ WORK_A_NODE = 50
 
 
 class Plan:
-    """Linked routes, from the node `heads + vehicle` to `tails + vehicle`.
+    """All vehicles' routes as linked lists, with the range in which each visit can start.
 
-    `task[node]` never changes, and `at[node]` says where and when it is served. Starting every
-    routed node at its `earliest` keeps all rules, and it cannot start after its `latest`. It
-    `opens` and `closes` with the window and the phase that it was placed in. `way` is the drive
-    that follows it, and `step` that with its duration and the breaks on the way.
+    A route runs from the node `heads + vehicle` to `tails + vehicle`. All times are in ticks.
+    `task[node]` holds what the problem says about a node, and never changes. `at[node]` says where
+    and when it is served.
+
+    Every move must keep this true: starting each routed node at its `earliest` keeps all rules, and
+    it cannot start after its `latest`. A node `opens` and `closes` with the window and the phase
+    that it was placed in. `way` is the drive that follows it, and `step` that with its duration and
+    the breaks on the way.
 
     A *slot* is the stretch behind a node, and goes by that node's number. `most_spare` is the most
-    time that a vehicle has to spare in a slot of the kept plan. `length` is the driving time of
-    all routes. Of the visits with promises from an earlier plan, `stayed` counts those that are on
+    time that a vehicle has to spare in a slot of the kept plan. `length` is the driving time of all
+    routes. Of the visits with promises from an earlier plan, `stayed` counts those that are on
     their old vehicles, and `punctual` those of the kept plan that can have their old starts.
 
-    A move costs what it changes. The first `changes` of `changed` are the nodes that differ from
-    the kept plan, and the first `touches` of `touched` their vehicles.
+    Edits make up an open move, until `keep` or `restore` ends it. The first `changes` of `changed`
+    are the nodes that differ from the kept plan, and the first `touches` of `touched` their
+    vehicles.
     """
 
     if TYPE_CHECKING:  # the .pxd has it
@@ -94,7 +99,7 @@ class Plan:
         return True
 
     def stops(self, visits: layout.Records | None = None) -> list[list[int]]:
-        """Of the plan, or of a copy of its `visits`."""
+        """Return the stops of the plan, or of a copy of its `visits`."""
         records = self.visits if visits is None else visits
         follows, phase, routes = records["next"].tolist(), records["phase"].tolist(), []
         for node in range(self.heads, self.tails):
@@ -107,11 +112,13 @@ class Plan:
         return routes
 
     def keep(self) -> None:
+        """Keep the open move."""
         for k in range(self.touches):
             self._sum_up(self.touched[k])
         self._close_move()
 
     def restore(self) -> None:
+        """Take the open move back."""
         for k in range(self.changes):
             self.at[self.changed[k]] = self.kept[self.changed[k]]
         for k in range(self.touches):
@@ -120,12 +127,13 @@ class Plan:
         self._close_move()
 
     def remove(self, node: int) -> None:
-        """Remove whole clusters, and then call `retime`."""
+        """Take a node out of the plan. Remove whole clusters, and then call `retime`."""
         self.cuts[self.cut_count] = self.at[node].prev
         self.cut_count += 1
         self.unplace(node)
 
     def unplace(self, node: int) -> None:
+        """Take a node out of its route, and leave all times as they are."""
         self._save(node)
         self._join(self.at[node].prev, self.at[node].next)
         self.length -= self.at[node].way
@@ -181,6 +189,7 @@ class Plan:
         return self._spread_delays(node)
 
     def settle(self, first: int) -> None:
+        """Finish placing the cluster that begins with this node, by updating the latest starts."""
         self.accept_delays()
         while first >= 0:
             self._enqueue(first)
@@ -188,11 +197,13 @@ class Plan:
         self._spread_deadlines()
 
     def accept_delays(self) -> None:
+        """Keep the earliest starts that have been delayed since the last such call."""
         for k in range(self.trail_count):
             self.on_trail[self.trail[k]] = False
         self.trail_count = 0
 
     def undo_delays(self) -> None:
+        """Restore those earliest starts."""
         for k in range(self.trail_count):
             self.at[self.trail[k]].earliest = self.earlier[self.trail[k]]
         self.accept_delays()
@@ -225,7 +236,7 @@ class Plan:
         self.kept_length, self.kept_stayed = self.length, self.stayed
 
     def _sum_up(self, vehicle: int) -> None:
-        """The loads are added afresh, so that rounding cannot pile up."""
+        """Work out a route's spare time and load afresh, so that rounding cannot pile up."""
         node, spare, carried = self.heads + vehicle, 0, 0.0
         while node < self.tails:
             here = self.at[node]
@@ -295,7 +306,7 @@ class Plan:
         return count
 
     def _list_early(self, node: int, time: int, count: int) -> int:
-        """If that time is what holds it back."""
+        """Add the node to `early`, if that time is what holds it back."""
         rests = self.at[node].earliest == time and time > self.at[node].opens
         if not rests or self.marked[node] == self.mark:
             return count
@@ -303,7 +314,7 @@ class Plan:
         return count + 1
 
     def _loosen_deadlines(self) -> int:
-        """The same for the latest starts, in `late`."""
+        """List in `late` the nodes whose latest start may rest on a removed one; reset it."""
         count, self.mark = 0, self.mark + 1
         for k in range(self.cut_count):
             if self.at[self.cuts[k]].vehicle >= 0:
@@ -337,7 +348,10 @@ class Plan:
             self._enqueue(self.task[node].behind)
 
     def _spread_delays(self, origin: int) -> bool:
-        """From the queued nodes. A delay that comes back to `origin` would never end."""
+        """Pass delays on from the queued nodes, and say whether all rules still hold.
+
+        A delay that comes back to `origin` would never end.
+        """
         work = WORK_A_NODE * self.queued.shape[0]
         while self.front != self.back:
             node = self._dequeue()

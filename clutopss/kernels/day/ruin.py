@@ -10,9 +10,11 @@ MOST_ROUTES, MOST_CLUSTERS = 3, 10
 
 
 class Ruin:
-    """After each call, the first `count` of `removed` are the nodes that have left the plan.
+    """Removes whole clusters from a plan, in one of three ways.
 
-    After `make_room`, each visit has its `start` and its `crew`, which is -1 where none was free.
+    After each call, the first `count` of `removed` are the nodes that have left the plan, and the
+    caller must `retime` it. After `make_room`, each visit has its `start` and its `crew`, which is
+    -1 where none was free.
     """
 
     def __init__(self, problem: ScheduleProblem, plan: Plan, rng: RandomNumberGenerator) -> None:
@@ -26,7 +28,10 @@ class Ruin:
         self.longest_string = 10
 
     def strings(self, centre: int) -> None:
-        """Consecutive visits near the centre, from a few routes (Christiaens and Vanden Berghe)."""
+        """Remove consecutive visits near the centre from a few routes.
+
+        This is the string removal of Christiaens and Vanden Berghe.
+        """
         self.count, self.stamp = 0, self.stamp + 1
         routes = 1 + self.rng.below(MOST_ROUTES)
         for k in range(self.related.shape[1]):
@@ -47,7 +52,7 @@ class Ruin:
                 break
 
     def region(self, centre: int) -> None:
-        """Most of the few clusters that are nearest to the centre."""
+        """Remove most of the few clusters that are nearest to the centre."""
         self.count, clusters = 0, 1 + self.rng.below(MOST_CLUSTERS)
         for k in range(self.related.shape[1]):
             node = self.doomed[0] = self.related[centre, k]
@@ -80,7 +85,7 @@ class Ruin:
             first = self.plan.task[first].behind
 
     def _match(self, node: int) -> bool:
-        """Find it a free vehicle, or one whose visit can move to another: an augmenting path."""
+        """Find the node a free vehicle, or one whose visit can move on: an augmenting path."""
         vehicles = self.plan.vehicles
         offset = self.rng.below(vehicles)
         for k in range(2 * vehicles):
@@ -105,7 +110,7 @@ class Ruin:
         return self.can[node, vehicle] and first <= self.start[node] <= last
 
     def _clear(self, vehicle: int, node: int, start: int) -> None:
-        """Of the visits that are in the way, and of others at random until the load fits."""
+        """Remove the vehicle's visits that are in the way, and others until the load fits."""
         other, found = self.plan.at[self.plan.heads + vehicle].next, 0
         excess = self.plan.carried[vehicle] + self.plan.task[node].load - self.capacity[vehicle]
         ahead = self.plan.carried[vehicle]
@@ -121,7 +126,7 @@ class Ruin:
         self._remove_doomed(found)
 
     def _remove_doomed(self, found: int) -> None:
-        """With the rest of their clusters."""
+        """Remove the first `found` nodes of `doomed`, with the rest of their clusters."""
         for k in range(found):
             node = self.doomed[k]
             if self.plan.at[node].vehicle < 0:

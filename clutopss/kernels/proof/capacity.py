@@ -10,11 +10,15 @@ MOST_GROUPS = 12
 
 
 class Capacity:
-    """Two fractional knapsacks for each group of vehicles, over the nodes that need that group.
+    """Bounds the gain that a partial solution can still add, from the time that is left.
 
-    One counts service times, beside the routes as they are. The other ignores the routes, and
-    charges each place half the way to its two nearest live places. A *place* is the nodes of one
-    cluster that follow each other at one point, or a depot.
+    It solves two fractional knapsacks for each group of vehicles, over the nodes that need that
+    group. One counts service times, beside the routes as they are. The other ignores the routes,
+    and charges each place a `toll` of half the way to its two nearest live places. A *place* is the
+    nodes of one cluster that follow each other at one point, or a depot.
+
+    A group is a bit for each vehicle. `gain` holds each cluster's gain, and `value` and `weight`
+    the items of the present knapsack, in gains and in ticks.
     """
 
     def __init__(
@@ -37,7 +41,7 @@ class Capacity:
         self.gain, self.value, self.weight = np.zeros((3, partial.clusters))
 
     def allows(self, missing: float) -> bool:
-        """`missing` is the gain that undecided clusters would have to add."""
+        """Say whether the undecided clusters could still add the `missing` gain."""
         for k in range(self.groups.shape[0]):
             if not self._services_fit(self.groups[k], missing):
                 return False
@@ -115,7 +119,7 @@ class Capacity:
         return self._knapsack_reaches(count, room, missing)
 
     def _knapsack_reaches(self, count: int, room: float, missing: float) -> bool:
-        """Dantzig's bound on the first `count` values and weights. Gains are whole numbers."""
+        """Say whether Dantzig's bound on the first `count` items reaches the `missing` gain."""
         if room < 0:
             return False
         while missing > 0.5 and count:

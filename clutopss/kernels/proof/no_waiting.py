@@ -14,10 +14,12 @@ MOST_SWEEPS = 30
 
 
 class NoWaiting:
-    """`fillers` counts the nodes that still fit into each slot, and `filler` is one of them.
+    """Narrows a partial solution's times further, where no vehicle may wait.
 
-    No order of those takes longer than a round trip to each from one end of the slot, since a leg
-    is at most `excess` longer than the shortest way. The `trips` arrays hold the sums of those.
+    `fillers` counts the nodes that still fit into each slot, and `filler` is one of them. No order
+    of those takes longer than a round trip to each from one end of the slot, since a leg is at most
+    `excess` longer than the shortest way. The `trips` arrays hold the sums of those, and `longest`
+    each slot's longest time, in ticks.
     """
 
     def __init__(
@@ -46,7 +48,7 @@ class NoWaiting:
         return True
 
     def holds(self) -> bool:
-        """Whether the routes as they are keep the rules, over the real legs."""
+        """Say whether the routes as they are keep the rules, over the real legs."""
         for vehicle in range(self.partial.vehicles):
             node = self.partial.heads + vehicle
             while node < self.partial.tails:
@@ -81,7 +83,7 @@ class NoWaiting:
             self.trips_from_back[slot] += self.round_trip[node, self.partial.next[slot]]
 
     def _longest(self, slot: int) -> int:
-        """From the start of the node at its front to the start of the one at its back."""
+        """Return the longest time from the start of a slot's first node to that of its second."""
         after, filler = self.partial.next[slot], self.filler[slot]
         direct = self.real_step[slot, after]
         if self.fillers[slot] == 0:
@@ -92,7 +94,7 @@ class NoWaiting:
         return self.partial.step[slot, after] + self.excess + trips
 
     def _narrow_route(self, vehicle: int) -> bool:
-        """The mirror image of the partial solution's: latest starts forwards, earliest back."""
+        """Pass latest starts forwards along a route, and earliest starts backwards."""
         node, count = self.partial.heads + vehicle, 0
         self.partial.latest[node] = 0
         while node < self.partial.tails:

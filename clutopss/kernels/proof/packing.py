@@ -9,12 +9,15 @@ from clutopss.model.distances import Floats
 
 
 class SetPacking:
-    """A solution pays `bound`, less its sets' `losses` and the `prices` of those it leaves out.
+    """Searches for the best choice of disjoint sets, given dual prices of the customers.
+
+    A set is a bit for each customer. A solution pays `bound`, less its sets' `losses` and the
+    `prices` of the customers that it leaves out.
 
     `by_price` lists the customers, the dearest first. The sets are sorted by their `lead`, the
     first place in that list that they hold, and are chosen in that order. So each choice leaves out
-    all dearer customers that are not served yet; `skipped` sums their prices, by depth and lead.
-    At each depth, the first `count` of `options` are the sets that may follow those `chosen`.
+    all dearer customers that are not served yet; `skipped` sums their prices, by depth and lead. At
+    each depth, the first `count` of `options` are the sets that may follow those `chosen`.
     """
 
     def __init__(
@@ -43,10 +46,14 @@ class SetPacking:
 
     @property
     def exhausted(self) -> bool:
+        """Whether every branch has been explored."""
         return self.depth < 0
 
     def explore(self, steps: int) -> list[int]:
-        """The sets of a solution of the `wanted` gain, as soon as there is one; else none."""
+        """Take up to that many steps, and return the sets of a solution of the `wanted` gain.
+
+        The list is empty if it meets none.
+        """
         self.found = 0
         with cython.nogil:
             while steps and self.depth >= 0 and not self.found:
@@ -75,7 +82,7 @@ class SetPacking:
             self.depth += 1
 
     def _spare(self, lost: float) -> float:
-        """Gains are whole numbers, so the margin only covers rounding."""
+        """Return how much more may be lost. Gains are whole, so the margin only covers rounding."""
         return self.bound - lost - self.wanted + 0.01
 
     def _sum_skipped(self, depth: int) -> None:
@@ -111,7 +118,7 @@ class SetPacking:
         return True
 
     def _price_of_the_rest(self, depth: int) -> float:
-        """Of the customers that are neither served nor in any option."""
+        """Return the price of the customers that are neither served nor in any option."""
         total = 0.0
         for customer in range(self.customers):
             if not self.offered[depth, customer >> 6] >> (customer & 63) & 1:

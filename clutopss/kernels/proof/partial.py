@@ -15,11 +15,14 @@ MOST_SWEEPS = 30
 
 
 class PartialSolution:
-    """A cluster is *live* until it is `dropped`. A `served` one's nodes are *pending* until routed.
+    """One node of the branch-and-bound: partial routes, and what is decided of the clusters.
 
-    For each node, `earliest` and `latest` bound its start, and the bits of `drivers` are the
-    vehicles that may still serve it. Its `slot_count` possible slots lie in `slots` from
-    `slot_first` on, and the best of them adds the driving time `detour`.
+    A cluster is *live* until it is `dropped`. A `served` one's nodes are *pending* until routed.
+
+    For each node, `earliest` and `latest` bound its start in ticks, and the bits of `drivers` are
+    the vehicles that may still serve it. Its `slot_count` possible slots lie in `slots` from
+    `slot_first` on, and the best of them adds the driving time `detour`. No step may rule out a
+    start or a slot that some completion uses.
     """
 
     def __init__(self, problem: Problem, nodes: list[int], shortest: Ticks) -> None:
@@ -60,19 +63,23 @@ class PartialSolution:
                 self.top += 1
 
     def bit(self, vehicle: int) -> int:
+        """Return the set that holds only this vehicle."""
         one = 1
         return one << vehicle
 
     def save(self, stack: Ticks, depth: int) -> None:
+        """Copy all that a branch changes into a row of the stack."""
         for k in range(self.block.shape[0]):
             stack[depth, k] = self.block[k]
 
     def restore(self, stack: Ticks, depth: int, top: int) -> None:
+        """Go back to what was saved at this depth."""
         for k in range(self.block.shape[0]):
             self.block[k] = stack[depth, k]
         self.top = top
 
     def insert(self, node: int, slot: int) -> None:
+        """Put a node into a slot."""
         vehicle, after = self.vehicle[slot], self.next[slot]
         self.length[vehicle] += (
             self.step[slot, node] + self.step[node, after] - self.step[slot, after]
@@ -87,6 +94,7 @@ class PartialSolution:
             at = self.next[at]
 
     def decide(self, cluster: int, served: bool) -> None:
+        """Settle that a cluster is served, or that it is dropped."""
         self.served[cluster], self.dropped[cluster] = served, not served
         self.inserted = self.split = -1
 
@@ -113,7 +121,7 @@ class PartialSolution:
         return True
 
     def _narrow_times(self) -> bool:
-        """Along the routes and the served clusters. Stopping early only leaves them wider."""
+        """Narrow times along the routes and the served clusters. Stopping early is safe."""
         for _ in range(MOST_SWEEPS):
             for vehicle in range(self.vehicles):
                 if not self.narrow_route(vehicle):
@@ -123,7 +131,7 @@ class PartialSolution:
         return True
 
     def narrow_chains(self) -> bool:
-        """Along the served clusters. Whether a routed node's times changed."""
+        """Narrow times along the served clusters, and say whether a routed node's changed."""
         changed = False
         for k in range(self.live_count):
             if self.served[self.live[k]]:
@@ -131,6 +139,7 @@ class PartialSolution:
         return changed
 
     def narrow_route(self, vehicle: int) -> bool:
+        """Narrow the times along one route, and say whether any start is left for each node."""
         node, count = self.heads + vehicle, 0
         while node < self.tails:
             after = self.next[node]
@@ -148,7 +157,7 @@ class PartialSolution:
         return True
 
     def _narrow_chain(self, cluster: int) -> bool:
-        """Whether a routed node's times changed."""
+        """Narrow the times along one cluster, and say whether a routed node's changed."""
         changed = False
         for node in range(self.first[cluster] + 1, self.first[cluster + 1]):
             if self.earliest[node] < self.earliest[node - 1] + self.gap[node - 1]:
@@ -161,7 +170,7 @@ class PartialSolution:
         return changed
 
     def _reserve(self) -> bool:
-        """A pending node that only one vehicle can serve will take its duration from that one."""
+        """Reserve time on its vehicle for each pending node that only one vehicle can serve."""
         for vehicle in range(self.vehicles):
             self.reserved[vehicle] = self.length[vehicle]
         for k in range(self.live_count):
@@ -226,7 +235,7 @@ class PartialSolution:
         return drivers != 0
 
     def _wrong_side(self, node: int) -> int:
-        """The value of `behind` that the node's order with the inserted one rules out, or -1."""
+        """Return the value of `behind` that the node's order with the inserted one rules out."""
         if self.inserted < 0 or self.cluster_of[node] != self.cluster_of[self.inserted]:
             return -1
         early, late = min(node, self.inserted), max(node, self.inserted)

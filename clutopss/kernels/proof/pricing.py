@@ -16,16 +16,19 @@ NEVER = 1 << 62
 
 
 class RouteLabels:
-    """A label is the end of a route: its first `node`, the `time` from arriving there, its `value`.
+    """Finds the most valuable ng-route of one vehicle, given what each node is worth.
+
+    A label is the end of a route: its first `node`, the `time` in ticks from arriving there, its
+    `value`, and the label of its `rest`.
 
     `steps[a, b]` is the time from arriving at a to arriving at b. It must obey the triangle
     inequality, as must `home`, the time from arriving at a node to the end. No label at a node
     takes longer than its `latest`.
 
-    Labels are made in the order of their time, so one is dominated if an earlier one at its node
-    is worth as much and bars no more nodes; `best` has that value for each set of barred nodes.
-    A node remembers itself first, as bit 0.
-    Each arc has a `cursor` in the labels of its head, and a tournament tree says which is next.
+    Labels are made in the order of their time, so one is dominated if an earlier one at its node is
+    worth as much and bars no more nodes; `best` has that value for each set of barred nodes. A node
+    remembers itself first, as bit 0. Each arc has a `cursor` in the labels of its head, and a
+    tournament tree says which is next.
     """
 
     def __init__(self, steps: Ticks, home: Ticks, latest: Ticks, most_labels: int) -> None:
@@ -60,10 +63,10 @@ class RouteLabels:
         return True
 
     def run(self, worth: Floats, margin: float) -> bool:
-        """False if there are too many labels.
+        """Make all useful labels, and return False if there are too many.
 
-        With a `margin` it is quick, and may miss routes: a label must beat the earlier ones
-        by that much, and only short arcs are driven.
+        With a `margin` it is quick, and may miss routes: a label must beat the earlier ones by that
+        much, and only short arcs are driven.
         """
         self.worth, self.margin, self.count = worth, margin, 0
         complete = True
@@ -76,6 +79,7 @@ class RouteLabels:
         return complete
 
     def route(self, label: int) -> list[int]:
+        """Return the nodes of the route that begins with this label."""
         nodes = []
         while label >= 0:
             nodes.append(self.node[label])
@@ -83,7 +87,7 @@ class RouteLabels:
         return nodes
 
     def _start(self) -> None:
-        """The arc from a node to itself stands for its way home."""
+        """Forget all labels. The arc from a node to itself stands for its way home."""
         for node in range(self.size):
             self.newest[node] = self.richest[node] = -1
             for barred in range(1 << self.remembered[node]):
@@ -144,7 +148,7 @@ class RouteLabels:
             self._schedule(arc, time)
 
     def _barred_if_useful(self, node: int, rest: int) -> int:
-        """What the label of the node before `rest` would bar; 0 if it is barred or dominated."""
+        """Return what a label of the node before `rest` would bar; 0 if it is of no use."""
         value, head = self.value[rest] + self.worth[node], self.node[rest]
         if value <= self.best[node, 1] or self.barred[rest] & self.bit[head, node]:
             return 0

@@ -14,7 +14,9 @@ MOST_VEHICLES = 62
 
 
 class InsertionTree:
-    """It meets every solution whose gain is at least `wanted`, which may rise along the way.
+    """A search that meets every solution whose gain is at least `wanted`.
+
+    That may rise along the way.
 
     `nodes` are the problem's, as `PartialSolution` numbers them, and `shortest` the ways between
     them. At each depth, `subject` is the node whose slots are tried in turn, or `~cluster` for one
@@ -30,7 +32,7 @@ class InsertionTree:
         self.nodes, self.waiting = nodes, problem.waiting
         self.no_waiting = NoWaiting(self.partial, problem, nodes, shortest)
         skills = [problem.can[problem.nodes, v].tobytes() for v in range(problem.vehicles)]
-        self.kind = np.array([skills.index(own) for own in skills], np.int64)
+        self.kind = np.array([skills.index(skill_set) for skill_set in skills], np.int64)
         depths = self.partial.heads + self.partial.clusters + 2
         self.saved = np.zeros((depths, len(self.partial.block)), np.int64)
         self.subject, self.tried, self.branches, self.tops = np.zeros((4, depths), np.int64)
@@ -38,10 +40,11 @@ class InsertionTree:
 
     @property
     def exhausted(self) -> bool:
+        """Whether every branch has been explored."""
         return self.begun and self.depth < 0
 
     def explore(self, steps: int) -> bool:
-        """True as soon as `stops` may be a solution of the wanted gain."""
+        """Take up to that many steps; return True once `stops` may have the wanted gain."""
         if not self.begun:
             self.begun = True
             return self._enter(True)
@@ -53,6 +56,7 @@ class InsertionTree:
         return found
 
     def stops(self) -> list[list[int]]:
+        """Return the partial solution's routes, in the problem's node numbers."""
         routes: list[list[int]] = [[] for _ in range(self.partial.vehicles)]
         for vehicle, route in enumerate(routes):
             node = self.partial.next[self.partial.heads + vehicle]
@@ -80,7 +84,7 @@ class InsertionTree:
         return self._enter(True)
 
     def _has_idle_twin(self, slot: int) -> bool:
-        """Of several unused vehicles with the same skills, only the first is tried."""
+        """Say whether an earlier unused vehicle has the same skills, which makes this needless."""
         heads, vehicle = self.partial.heads, self.partial.vehicle[slot]
         if slot >= heads and self.partial.next[slot] >= heads:
             for other in range(vehicle):
@@ -127,7 +131,7 @@ class InsertionTree:
         return (detour + self.partial.duration[node]) / (1.0 * count)
 
     def _most_telling_node(self) -> int:
-        """Of the pending ones; -1 if there is none."""
+        """Return the pending node to branch on, or -1 if there is none."""
         best, highest = -1, -1e300
         for k in range(self.partial.live_count):
             cluster = self.partial.live[k]
@@ -138,7 +142,7 @@ class InsertionTree:
         return best
 
     def _most_telling_cluster(self) -> int:
-        """Of the undecided ones: rich and far, so that both branches end soon. -1 if none."""
+        """Return an undecided cluster that is rich and far, so that both branches end soon."""
         best, highest = -1, -1.0
         for k in range(self.partial.live_count):
             cluster = self.partial.live[k]

@@ -28,11 +28,20 @@ FAR_OVERTIME = 0.3
 
 
 class Annealer:
-    """`best` is the best feasible state met.
+    """Anneals a state, and keeps the `best` feasible one that it meets.
 
-    The penalty for earliness stays below `earliness_ceiling` while the nodes' weights can rise,
-    unless that leaves more than `most_early_nodes`.
-    A rule whose penalty reaches `highest_penalty` times `price_unit` costs a cluster its place.
+    A state may break rules: a vehicle may be late, and a service may start too early for its
+    cluster. Each has a penalty, which rises while the rule is broken and falls while it holds.
+
+    Attributes:
+        roulette: 1,024 kinds of move, each as often as its weight asks.
+        tried: How often each kind of move was tried. `accepted` counts those that were kept.
+        price_unit: What a tick earns on average. The limits on penalties are multiples of it.
+        on_time_share: In which share of the states each vehicle should be in time.
+        in_order_share: In which share of them no service should be early.
+        earliness_ceiling: The penalty for earliness stays below it while the nodes' weights can
+            rise, unless that leaves more than `most_early_nodes`.
+        highest_penalty: A rule whose penalty gets this high costs a cluster its place.
     """
 
     def __init__(self, problem: Problem, seed: int, weights: Mapping[str, float]) -> None:
@@ -54,16 +63,18 @@ class Annealer:
         self.highest_penalty, self.most_early_nodes = 1e4, problem.size
 
     def run(self, steps: int, temperature: float) -> None:
+        """Try that many moves at this temperature, which is in units of profit."""
         with cython.nogil:
             self.anneal(steps, temperature)
 
     def shorten(self, kicks: int) -> None:
-        """Iterated Lin-Kernighan on one route, which must have no precedence."""
+        """Run iterated Lin-Kernighan on a random route, which must have no order to keep."""
         with cython.nogil:
             self._kick(kicks)
             self.state.try_commit(-1e300)
 
     def anneal(self, steps: int, temperature: float) -> None:
+        """Do what `run` does, for a kernel that has already released the GIL."""
         for _ in range(steps):
             if self.replica.follows:
                 self.replica.catch_up()
@@ -80,6 +91,7 @@ class Annealer:
                 self._adapt_prices()
 
     def keep_if_best(self) -> None:
+        """Copy the state to `best`, if it is feasible and better."""
         if self.best.beaten_by(self.state) and self.state.feasible():
             self.best.keep(self.state)
 
@@ -149,6 +161,6 @@ class Annealer:
             self.replica.commit(-1e300)
 
     def _adapted(self, price: float, broken: bool, share: float) -> float:
-        """The price settles where its rule holds in `share` of the states."""
+        """Return the next price, so that it settles where its rule holds in `share` of states."""
         price *= 1 + self.adaptation * (share if broken else share - 1)
         return min(max(price, 0.02 * self.price_unit), self.highest_penalty * self.price_unit)

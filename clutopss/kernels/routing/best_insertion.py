@@ -16,6 +16,11 @@ if not cython.compiled:  # the .pxd has them as an enum
 
 
 class BestInsertion:
+    """A feasible solution without an order of services, and the steps that change it.
+
+    `pending` holds the nodes of the cluster that is being inserted, as far as they have no place.
+    """
+
     def __init__(self, problem: Problem, seed: int) -> None:
         self.state, self.rng = State(problem), RandomNumberGenerator(seed)
         self.routes = self.state.routes
@@ -24,6 +29,7 @@ class BestInsertion:
         self.shuffled = np.zeros(self.state.clusters, np.int32)
 
     def chosen(self) -> list[int]:
+        """Return the served clusters."""
         return sorted(np.asarray(self.state.order[: self.state.served_count]).tolist())
 
     def settle(self) -> bool:
@@ -60,7 +66,10 @@ class BestInsertion:
                     self.add(self.shuffled[k], operator)
 
     def fill_sets(self, exponent: float) -> None:
-        """Set orienteering's best insertion: least detour ** exponent for the profit first."""
+        """Insert one node of each further set, for as long as one fits.
+
+        The next is the one with the least detour ** exponent for its profit.
+        """
         with cython.nogil:
             while True:
                 least, best_node, best_place, best_cluster = 1e300, -1, -1, -1
@@ -70,7 +79,7 @@ class BestInsertion:
                         self._locate(self.state.members[member], True)
                         if self.place >= 0:
                             score = (max(self.cheapest, 0) + self.rng.unit()) ** exponent
-                            score /= self.state.prize[cluster] + 1e-100
+                            score /= self.state.profit_of[cluster] + 1e-100
                             if score < least:
                                 least, best_cluster = score, cluster
                                 best_node, best_place = self.state.members[member], self.place
@@ -82,11 +91,13 @@ class BestInsertion:
                     return
 
     def remove_random(self, count: int) -> None:
+        """Drop that many random clusters."""
         for _ in range(min(count, self.state.served_count)):
             self.state.drop(self.state.order[self.rng.below(self.state.served_count)])
             self.settle()
 
     def shorten(self, kicks: int) -> None:
+        """Run Lin-Kernighan with that many kicks on every route."""
         with cython.nogil:
             for vehicle in range(self.routes.vehicles):
                 self.tour.improve(vehicle, kicks, True)

@@ -20,7 +20,7 @@ cdef class ClusterMoves:
     cdef public int reach
     cdef int32_t[::1] picked
     cdef readonly double[::1] refusals
-    cdef public int rivals
+    cdef public int extra_draws
 
     cdef bint add(self, double threshold) noexcept nogil
     cpdef bint trade(self, int leaving, int entering, double threshold) noexcept nogil

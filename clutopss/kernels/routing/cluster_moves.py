@@ -15,7 +15,13 @@ from clutopss.problems.problem import Problem
 
 
 class ClusterMoves:
-    """`refusals` is a long-term tabu memory: how often adding each cluster has failed of late."""
+    """Proposes moves that add, drop or route again a few clusters.
+
+    `picked` holds the clusters that the open move is to insert. `refusals` is a long-term tabu
+    memory: how often adding each cluster has failed of late. After a move that returns True, every
+    served cluster has all its nodes on routes. After one that returns False, the state is as
+    before.
+    """
 
     def __init__(
         self, problem: Problem, state: State, rng: RandomNumberGenerator, tour: TourOptimiser
@@ -23,11 +29,12 @@ class ClusterMoves:
         self.state, self.routes, self.rng, self.tour = state, state.routes, rng, tour
         self.inserter = Inserter(state, rng)
         self.sequence_inserter = SequenceInserter(problem, state, rng)
-        self.polish, self.reach, self.rivals = False, 16, 0
+        self.polish, self.reach, self.extra_draws = False, 16, 0
         self.refusals = np.zeros(state.clusters)
         self.picked = np.zeros(8, np.int32)
 
     def add(self, threshold: float) -> bool:
+        """Try to serve one more cluster."""
         cluster = self.picked[0] = self._promising()
         if not self._is(cluster, False):
             return False
@@ -38,6 +45,7 @@ class ClusterMoves:
         return False
 
     def drop(self, threshold: float) -> bool:
+        """Try to give up a random cluster."""
         cluster = self._served()
         if not self._is(cluster, True):
             return False
@@ -77,7 +85,7 @@ class ClusterMoves:
         return False
 
     def _drop_all_that_need(self, node: int) -> None:
-        """Where clusters overlap, a node leaves its route only with the last of them."""
+        """Drop every cluster that has this node, since it leaves its route only with the last."""
         for k in range(self.state.served_count):
             cluster = self.state.order[k]
             for member in range(self.state.first[cluster], self.state.first[cluster + 1]):
@@ -85,7 +93,7 @@ class ClusterMoves:
                     self.state.drop(cluster)
 
     def exchange(self, threshold: float) -> bool:
-        """One or two clusters for one or two others."""
+        """Try to exchange one or two served clusters for one or two others."""
         leaving = self._served()
         if not self._is(leaving, True):
             return False
@@ -106,6 +114,7 @@ class ClusterMoves:
         return self._finish(count, threshold)
 
     def reinsert(self, threshold: float) -> bool:
+        """Try to route a served cluster in another way."""
         cluster = self.picked[0] = self._served()
         if cluster < 0:
             return False
@@ -135,11 +144,11 @@ class ClusterMoves:
         """Add the first `count` picked clusters, and keep the result if it gains enough."""
         to_come = 0.0
         for k in range(count):
-            to_come += self.state.prize[self.picked[k]]
+            to_come += self.state.profit_of[self.picked[k]]
         for k in range(count):
             # Polishing wins back much of what inserting node by node costs.
             floor = threshold - to_come if self.polish else threshold
-            to_come -= self.state.prize[self.picked[k]]
+            to_come -= self.state.profit_of[self.picked[k]]
             if not self._insert(self.picked[k], floor - to_come):
                 self.state.undo()
                 return False
@@ -159,9 +168,9 @@ class ClusterMoves:
         return self.state.pick_served(self.rng)
 
     def _promising(self) -> int:
-        """Of a few unserved clusters, the one that has been refused least often of late."""
+        """Return the one of a few unserved clusters that has been refused least often of late."""
         best = self._unserved()
-        for _ in range(self.rivals if best >= 0 else 0):
+        for _ in range(self.extra_draws if best >= 0 else 0):
             other = self._any_unserved()
             if self.refusals[other] < self.refusals[best]:
                 best = other
@@ -179,7 +188,7 @@ class ClusterMoves:
         return self.state.order[self.state.served_count + self.rng.below(rest)] if rest else -1
 
     def _near(self, cluster: int, served: bool) -> int:
-        """Another cluster close to this one, served or not as asked; -1 if none turns up."""
+        """Return another cluster close to this one, served or not as asked; -1 if there is none."""
         first = self.state.first[cluster]
         node = self.state.members[first + self.rng.below(self.state.first[cluster + 1] - first)]
         site, width = self.routes.site[node], self.routes.width

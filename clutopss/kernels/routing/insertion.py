@@ -7,7 +7,13 @@ from clutopss.kernels.routing.state import State
 
 
 class Inserter:
-    """Nothing is placed right after the node `barred`, unless that is -1."""
+    """Inserts the nodes of a cluster that has no order.
+
+    A *spot* is an edge of a route, named by the node before it. `spots` lists those that are tried
+    for a node: beside its `reach` nearest routed nodes, which `beside` holds. A spot is in the list
+    if its entry in `listed` equals `stamp`. Nothing is placed right after the node `barred`, unless
+    that is -1.
+    """
 
     def __init__(self, state: State, rng: RandomNumberGenerator) -> None:
         self.state, self.routes, self.rng = state, state.routes, rng

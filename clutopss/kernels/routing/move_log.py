@@ -13,7 +13,9 @@ if not cython.compiled:  # the .pxd has them, in C
 
 
 class MoveLog:
-    """A ring of at least `size` words. A move is up to `longest` words, and the first counts them.
+    """A ring buffer of moves, which several threads read and write without a lock.
+
+    It has at least `size` words. A move is up to `longest` words, and the first counts them.
 
     A *position* counts the words ever written. `counter[MIDDLE]` is twice the position of the end,
     plus 1 while a thread writes there. The numbers round it keep other data off its cache line.
@@ -26,10 +28,11 @@ class MoveLog:
         self.counter = np.zeros(2 * MIDDLE, np.int64)
 
     def end(self) -> int:
+        """Return the position after the last move that is fully written."""
         return atomic_read(cython.address(self.counter[MIDDLE])) >> 1
 
     def append(self, position: int, move: Any) -> bool:
-        """Only if the log still ends at that position."""
+        """Write a move if the log still ends at that position, and say whether it did."""
         if not atomic_replace(cython.address(self.counter[MIDDLE]), 2 * position, 2 * position + 1):
             return False
         for k in range(move[0]):

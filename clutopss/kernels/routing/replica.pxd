@@ -14,7 +14,7 @@ cdef class Replica:
     cdef MoveLog log
     cdef readonly int64_t position
     cdef readonly bint follows
-    cdef int32_t[::1] own, foreign
+    cdef int32_t[::1] proposed, foreign
 
     cpdef void catch_up(self) noexcept nogil
     cpdef bint commit(self, double threshold) noexcept nogil

@@ -11,13 +11,16 @@ ATTEMPTS = 4
 
 
 class Replica:
-    """While it `follows` a log, the state is the result of that log's moves up to `position`.
+    """One thread's copy of a state that several threads anneal together.
 
-    A state that falls so far behind that its next move is written over goes on alone.
+    While it `follows` a log, the state is the result of that log's moves up to `position`. A state
+    that falls so far behind that its next move is written over goes on alone.
+
     Each node must belong to one cluster, which needs all its nodes: then a move whose edits can
     still be made is still a valid move.
 
-    A move's words: their count, where its edits begin, the toggled clusters, and the edits.
+    `proposed` holds this thread's move and `foreign` another's, as words: their count, where the
+    edits begin, the toggled clusters, and for each edit its node and the node before it.
     """
 
     def __init__(self, state: State) -> None:
@@ -25,16 +28,20 @@ class Replica:
         self.position, self.follows = 0, False
 
     def new_log(self, size: int) -> MoveLog:
+        """Return an empty log that can hold any move of this state."""
         return MoveLog(2 + len(self.state.toggled) + 2 * len(self.routes.edit_node), size)
 
     def follow(self, log: MoveLog, position: int) -> None:
+        """Go on from this position of a log, which the state must agree with."""
         self.log, self.position, self.follows = log, position, True
-        self.own, self.foreign = np.zeros((2, log.longest), np.int32)
+        self.proposed, self.foreign = np.zeros((2, log.longest), np.int32)
 
     def leave(self) -> None:
+        """Stop following the log, and go on alone."""
         self.follows = False
 
     def catch_up(self) -> None:
+        """Make the moves that other threads have added to the log."""
         while self.follows and self.position < self.log.end():
             self.follows = self.log.read(self.position, self.foreign)
             if self.follows:
@@ -50,13 +57,13 @@ class Replica:
             if not self.follows:
                 self.state.commit()
                 return True
-            if self.log.append(self.position, self.own):
-                self.position += self.own[0]
+            if self.log.append(self.position, self.proposed):
+                self.position += self.proposed[0]
                 self.state.commit()
                 return True
             self.state.retract()
             self.catch_up()
-            if not self._replay(self.own):
+            if not self._replay(self.proposed):
                 self.state.undo()
                 return False
             if not self.state.accepts(threshold):
@@ -65,17 +72,17 @@ class Replica:
         return False
 
     def _write_down(self) -> None:
-        count = self.own[1] = 2 + self.state.toggles
+        count = self.proposed[1] = 2 + self.state.toggles
         for k in range(self.state.toggles):
-            self.own[2 + k] = self.state.toggled[k]
+            self.proposed[2 + k] = self.state.toggled[k]
         for k in range(self.routes.edits):
-            self.own[count] = self.routes.edit_node[k]
-            self.own[count + 1] = self.routes.edit_prev[k]
+            self.proposed[count] = self.routes.edit_node[k]
+            self.proposed[count + 1] = self.routes.edit_prev[k]
             count += 2
-        self.own[0] = count
+        self.proposed[0] = count
 
     def _replay(self, move: np.ndarray) -> bool:
-        """False, with the state half edited, at an edit that can no longer be made."""
+        """Make a logged move. Return False, with the state half edited, if it no longer can be."""
         for k in range(2, move[1]):
             self.state.toggle(move[k])
         for k in range(move[1], move[0], 2):

@@ -11,7 +11,13 @@ from clutopss.kernels.routing.state import State
 
 
 class RouteMoves:
-    """A `timely_share` of the moves picks its second node by time, and not among the near ones."""
+    """Proposes moves within and between routes.
+
+    Each takes the least gain that would be accepted, and says whether the state accepts its change.
+    It must leave every node on a vehicle that can serve it. `lifted` holds the nodes that a move
+    has taken out and not yet put back. A `timely_share` of the moves picks its second node by time,
+    and not among the `reach` nearest.
+    """
 
     def __init__(self, state: State, rng: RandomNumberGenerator) -> None:
         self.state, self.routes, self.rng = state, state.routes, rng
@@ -104,7 +110,7 @@ class RouteMoves:
         return self.state.accepts(threshold)
 
     def exchange_tails(self, threshold: float) -> bool:
-        """Two vehicles take over the rest of each other's routes."""
+        """Let two vehicles take over the rest of each other's routes."""
         if not self._pick() or self.routes.owner[self.node] == self.routes.owner[self.other]:
             return False
         a = self._run_end(self.node)
@@ -187,7 +193,7 @@ class RouteMoves:
         return self.routes.can[node, self.routes.owner[self.other]]
 
     def _timely(self, node: int) -> int:
-        """Where an able vehicle is at some time between the services before and after this run."""
+        """Return where an able vehicle is at some time between this run's neighbouring services."""
         first, last = self._run_start(node), self._run_end(node)
         earlier, later = self.state.timing.earlier[first], self.state.timing.later[last]
         opens = self.state.timing.start[earlier] if earlier != first else 0
@@ -202,7 +208,7 @@ class RouteMoves:
         return other
 
     def _best_place(self, first: int, last: int) -> int:
-        """The node after which a stretch fits best in its route, near one of its ends; or -1."""
+        """Return the node after which a stretch fits best in its route, or -1."""
         vehicle = self.routes.owner[first]
         site = self.routes.site[first if self.rng.below(2) else last]
         low, high = self.routes.rank[self.routes.prev[first]], self.routes.rank[last]
@@ -224,7 +230,7 @@ class RouteMoves:
         return best
 
     def _detour(self, first: int, last: int, before: int) -> int:
-        """The drives to and from a stretch that is put after a node, `backwards` if shorter."""
+        """Return what it adds in driving to put a stretch after a node, `backwards` if shorter."""
         after = self.routes.next[before]
         way = self.routes.leg(before, first) + self.routes.leg(last, after)
         turned = self.routes.leg(before, last) + self.routes.leg(first, after)

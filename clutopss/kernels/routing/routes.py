@@ -10,12 +10,28 @@ from clutopss.problems.problem import Problem
 
 
 class Routes:
-    """Vehicle v drives from node `heads + v` to node `tails + v`.
+    """All vehicles' routes, as doubly linked lists.
 
-    `length`, a route's driving and service time, is always current, and so is `onward`, the drive
-    from a node to the next. `rank` rises along a route, as of the last commit; it leaves gaps, so
-    that a commit need not walk the rest of the route. Up to its `anchor`, a route is as it was at
-    that commit.
+    Vehicle v drives from its own start node `heads + v` to its own end node `tails + v`. Edits make
+    up an *open change*, until `commit` keeps it or `undo` takes it back.
+
+    Always current:
+        next, prev: Each routed node's neighbours on its route.
+        owner: Each node's vehicle, or -1 if it is on no route.
+        onward: The drive from each routed node to the next, in ticks.
+        length: Each route's driving and service time, in ticks.
+
+    As of the last commit:
+        rank: Numbers that rise along a route. They leave gaps, so that a commit need not walk the
+            rest of the route.
+        clock: The time from a route's start to each node, unless `clock_is_stale`.
+        committed_length: What `length` was.
+
+    About the open change:
+        dirty: The vehicles whose routes it touches.
+        anchor: For each of those, the last node up to which the route is as it was; else -1.
+        moved: Whether it has inserted or removed each node.
+        edit_node, edit_prev, edit_coming, edit_going: Its journal, with an entry for each edit.
     """
 
     if TYPE_CHECKING:  # the .pxd has the time between two sites, and between two nodes
@@ -52,6 +68,7 @@ class Routes:
             self.rank[head], self.rank[tail] = 0, self.last_rank
 
     def stops(self) -> list[list[int]]:
+        """Return each route's nodes, without the depots."""
         routes: list[list[int]] = [[] for _ in range(self.vehicles)]
         for vehicle in range(self.vehicles):
             node = self.next[self.heads + vehicle]
@@ -82,6 +99,7 @@ class Routes:
             self.anchor[vehicle] = before
 
     def insert(self, node: int, before: int) -> None:
+        """Put a node that is on no route right after the node `before`."""
         self.touch(before)
         self._log(node, ~before, before)
         coming, going = self.leg(before, node), self.leg(node, self.next[before])
@@ -91,6 +109,7 @@ class Routes:
         self._link(node, before)
 
     def remove(self, node: int) -> None:
+        """Take a node out of its route."""
         before = self.prev[node]
         self.touch(before)
         self._log(node, before, before)
@@ -101,6 +120,7 @@ class Routes:
         self._unlink(node)
 
     def undo(self) -> None:
+        """Take the open change back."""
         for k in range(self.edits - 1, -1, -1):
             node, before = self.edit_node[k], self.edit_prev[k]
             if before < 0:
@@ -117,6 +137,7 @@ class Routes:
         self.dirty_count = self.edits = 0
 
     def commit(self) -> None:
+        """Keep the open change."""
         for k in range(self.edits):
             node = self.edit_node[k]
             if self.moved[node] and self.owner[node] >= 0:
@@ -129,7 +150,7 @@ class Routes:
         self.dirty_count = self.edits = 0
 
     def time_from(self, node: int) -> int:
-        """The driving and service from the arrival at a node to the end, with no change open."""
+        """Return the time from the arrival at a node to its route's end. No change may be open."""
         vehicle = self.owner[node]
         if self.clock_is_stale[vehicle]:
             self.clock_is_stale[vehicle], last = False, self.heads + vehicle

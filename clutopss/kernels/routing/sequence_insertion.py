@@ -16,14 +16,20 @@ if not cython.compiled:  # the .pxd has them as an enum
 
 
 class SequenceInserter:
-    """Nothing is placed right after the node `barred`, unless that is -1.
+    """Inserts the nodes of an ordered cluster, by a search over labels.
 
     Spots lie beside the `reach` nearest routed nodes, and `extra_reach` more for each further node
     at the site. A `blink_share` of them is overlooked, and in a `ban_share` of the calls a vehicle.
-    A tick of waiting costs the `wait_price`.
-    Times are estimates: they miss what the open change did earlier in the routes.
+    Nothing is placed right after the node `barred`, unless that is -1. A tick of waiting costs the
+    `wait_price`.
 
-    The loops count instead of branching where they can: their tests cannot be predicted.
+    Each spot has the node before it, its vehicle, the detour and the arrival in ticks, and a cost
+    in profit. Each label has its `parent` label, its spot, its `cost`, the `finish` of its service,
+    the ticks that it has `added` to its route, and those that are still `spare` there. No label
+    costs more than `budget`, the most that could still be accepted.
+
+    Times are estimates: they miss what the open change did earlier in the routes. The loops count
+    instead of branching where they can, since their tests cannot be predicted.
     """
 
     def __init__(self, problem: Problem, state: State, rng: RandomNumberGenerator) -> None:
@@ -105,7 +111,7 @@ class SequenceInserter:
         self.spots = spots
 
     def _list(self, before: int, listed: int, stamp: int) -> int:
-        """Unless it is listed, or lies between two services at one site."""
+        """Add a spot to the list, unless it is there or lies between two services at one site."""
         self.spot_before[listed] = before
         listed += (self.listed[before] != stamp) & (self.routes.onward[before] > 0)
         self.listed[before] = stamp
@@ -122,7 +128,7 @@ class SequenceInserter:
             self.spots += self._measure(self.spots, last, site)
 
     def _measure(self, spot: int, before: int, site: int) -> bool:
-        """Whether the budget allows the detour."""
+        """Fill in a spot's detour, arrival and cost, and say whether the budget allows it."""
         left, right = self.routes.site[before], self.routes.site[self.routes.next[before]]
         if self.routes.symmetric:  # then one row of the table serves for both legs
             coming = self.routes.way(site, left)
@@ -183,7 +189,7 @@ class SequenceInserter:
         return count
 
     def _find_front(self, low: int, high: int) -> None:
-        """The labels that no other beats in both cost and time, the cheapest first."""
+        """List the labels that no other beats in both cost and time, the cheapest first."""
         left, size = high - low, 0
         for k in range(left):
             self.front[k] = low + k
@@ -234,12 +240,12 @@ class SequenceInserter:
     def _earliness_cost(self, ticks: int) -> float:
         if self.state.waiting:
             return self.wait_price * max(ticks, 0)
-        charged = min(ticks, self.timing.knee + ((ticks - self.timing.knee) >> 5))
+        charged = min(ticks, self.timing.flat_from + ((ticks - self.timing.flat_from) >> 5))
         charge = (self.timing.base_charge + charged) * (ticks > self.timing.tolerance)
         return self.early_price * charge
 
     def _strain(self, vehicle: int, spare: int, added: int) -> float:
-        """The overtime's part of `State.extra`, which is too slow to call."""
+        """Return the overtime's part of `State.extra`, which is too slow to call."""
         return self.state.overtime_penalty[vehicle] * (
             added - max(spare, 0) + max(spare - added, 0)
         )
@@ -255,7 +261,7 @@ class SequenceInserter:
         spare: int,
         charge: float,
     ) -> None:
-        """For the last node, only a label that is cheaper than all before it is kept."""
+        """Add a label that is within the budget. At the last node it must also be the cheapest."""
         added = detour + self.routes.duration[node]
         cost = self.cost[parent] + charge + self.state.length_price * detour
         cost += self._strain(vehicle, spare, added)

@@ -14,7 +14,7 @@ cdef class State:
     cdef readonly bint ordered, waiting, one_of, must_drive
     cdef readonly int clusters, served_count
     cdef const int32_t[::1] first, members, cluster_of
-    cdef const double[::1] prize
+    cdef const double[::1] profit_of
     cdef uint8_t[::1] served
     cdef int32_t[::1] need, order, place, toggled
     cdef int toggles

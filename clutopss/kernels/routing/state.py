@@ -13,11 +13,24 @@ from clutopss.problems.problem import Problem
 
 
 class State:
-    """A move edits the state, then calls `undo` or `accepts`; `commit` keeps what is accepted.
+    """A solution that may break rules: the served clusters, their routes and their times.
 
-    Its value is the profit less the prices of route length, overtime and earliness.
+    Its value is the profit, less the prices of route length, of overtime and of earliness. A move
+    edits the state, and then calls `undo` or `accepts`; `commit` keeps what is accepted. Before it
+    asks `accepts`, it must have routed every node that is needed, and no other.
 
-    Clusters are numbered as in `problem.candidates`; `order` lists the served ones first.
+    Attributes:
+        first, members, cluster_of: The clusters' nodes, as in `Problem.membership`.
+        profit_of: What each cluster pays.
+        served: Whether each cluster is served.
+        need: For each node, how many served clusters have it.
+        order: All clusters, the `served_count` served ones first, as of the last commit. `place` is
+            each one's position in it.
+        toggled: The clusters that the open change has chosen or given up.
+        length_price: What a tick of any route costs.
+        overtime_penalty: For each vehicle, what a tick beyond tmax costs on top of that.
+        earliness_penalty: What a tick of `timing.earliness` costs.
+        timing_cost: What all early starts, or all waits, cost together.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -29,7 +42,7 @@ class State:
         self.must_drive = problem.must_drive
         self.clusters = len(problem.candidates)
         self.first, self.members, self.cluster_of = problem.membership
-        self.prize = problem.profit[problem.candidates]
+        self.profit_of = problem.profit[problem.candidates]
         self.served = np.zeros(self.clusters, np.uint8)
         self.need = np.zeros(problem.size, np.int32)
         self.order, self.place = np.tile(np.arange(self.clusters, dtype=np.int32), (2, 1))
@@ -70,7 +83,7 @@ class State:
             if paid != self.served[cluster]:
                 self.toggle(cluster)
             if paid:
-                profit += self.prize[cluster]
+                profit += self.profit_of[cluster]
         self.profit = profit
 
     def toggle(self, cluster: int) -> None:
@@ -78,7 +91,7 @@ class State:
         self._flip(cluster)
         self.toggled[self.toggles] = cluster
         self.toggles += 1
-        self.profit += self.prize[cluster] if self.served[cluster] else -self.prize[cluster]
+        self.profit += self.profit_of[cluster] if self.served[cluster] else -self.profit_of[cluster]
 
     def drop(self, cluster: int) -> None:
         """Give a cluster up, and remove those of its nodes that no other cluster needs."""
@@ -89,30 +102,31 @@ class State:
                 self.routes.remove(node)
 
     def pick_served(self, rng: RandomNumberGenerator) -> int:
-        """A served cluster, or -1. With the chance `focus` it is one that is out of order."""
+        """Draw a served cluster, or -1. With the chance `focus` it is one that is out of order."""
         early = self.timing.last_early
         if self.timing.early[early] and self.cluster_of[early] >= 0 and rng.unit() < self.focus:
             return self.cluster_of[early]
         return self.order[rng.below(self.served_count)] if self.served_count else -1
 
     def cost(self, vehicle: int, length: int) -> float:
+        """Return the price of the vehicle's route, if it had this length."""
         overtime = max(length - self.routes.horizon, 0)
         return self.length_price * length + self.overtime_penalty[vehicle] * overtime
 
     def extra(self, vehicle: int, longer: int) -> float:
-        """What it costs to make a route longer."""
+        """Return what it costs to make a route longer."""
         length = self.routes.length[vehicle]
         return self.cost(vehicle, length + longer) - self.cost(vehicle, length)
 
     def relief(self) -> float:
-        """How much of the timing cost one move may be expected to save.
+        """Return how much of the timing cost one move may be expected to save.
 
         Among many waits it mends few, and a filter that hoped for all would let every move pass.
         """
         return min(self.timing_cost, self.most_relief)
 
     def optimistic_gain(self) -> float:
-        """The gain of the open change if it brought all that relief; needs no timing."""
+        """Return the open change's gain if it brought all that relief. This needs no timing."""
         gain = self.profit - self.committed_profit + self.relief()
         for k in range(self.routes.dirty_count):
             vehicle = self.routes.dirty[k]
@@ -128,7 +142,7 @@ class State:
         return True
 
     def accepts(self, threshold: float) -> bool:
-        """Whether the open change gains at least `threshold`. If not, it is taken back."""
+        """Say whether the open change gains at least `threshold`. If not, take it back."""
         room = self.optimistic_gain() - threshold
         kept, timing_cost = room >= 0, 0.0
         room += self.timing_cost - self.relief()
@@ -145,6 +159,7 @@ class State:
         return kept
 
     def accepted_gain(self) -> float:
+        """Return the true gain of a change that has just been accepted."""
         return self.optimistic_gain() - self.relief() + self.timing_cost - self.accepted_timing_cost
 
     def retract(self) -> None:
@@ -171,13 +186,14 @@ class State:
         self.toggles, self.committed_profit = 0, self.profit
 
     def undo(self) -> None:
+        """Take back an open change that has not been accepted."""
         self.routes.undo()
         for k in range(self.toggles):
             self._flip(self.toggled[k])
         self.toggles, self.profit = 0, self.committed_profit
 
     def reprice(self) -> None:
-        """Call after changing a price."""
+        """Bring `timing_cost` up to date, after a price has changed."""
         self.most_relief = (
             self.base_relief + self.earliness_penalty * self.timing.highest_charge / 2
         )
@@ -187,6 +203,7 @@ class State:
             self.timing_cost = self.earliness_penalty * self.timing.earliness
 
     def overtime(self, vehicle: int) -> int:
+        """Return by how many ticks the vehicle is late."""
         tail = self.routes.tails + vehicle
         if self.routes.prev[tail] >= self.routes.heads and not self.must_drive:
             return 0  # an unused vehicle stays at home
@@ -194,12 +211,14 @@ class State:
         return max(end - self.routes.horizon, 0)
 
     def feasible(self) -> bool:
+        """Say whether no vehicle is late and no service is early."""
         for vehicle in range(self.routes.vehicles):
             if self.overtime(vehicle):
                 return False
         return self.timing.earliness == 0
 
     def length(self) -> int:
+        """Return the driving and service time of all routes."""
         total = self.routes.length[0]
         for vehicle in range(1, self.routes.vehicles):
             total += self.routes.length[vehicle]

@@ -14,9 +14,10 @@ NEAR_PARTNERS, FAR_PARTNERS = 3, 2
 
 
 class TabuSearch:
-    """Each iteration makes the best admissible add, drop or exchange, even if that is a loss.
+    """A tabu search on an annealer's state.
 
-    A cluster that has entered or left is tabu: it stays so `until` some iteration. A move of a tabu
+    Each iteration makes the best admissible add, drop or exchange, even if that is a loss. A
+    cluster that has entered or left is tabu: it stays so `until` some iteration. A move of a tabu
     cluster is admissible only by aspiration: if its profit, less its penalties, beats the best.
 
     The `annealer` owns the state, the best solution and the penalties, and must have route moves
@@ -30,13 +31,16 @@ class TabuSearch:
         self.restart(np.arange(annealer.state.clusters, dtype=np.int32), 1, 0)
 
     def restart(self, clusters: Any, tenure: int, route_steps: int) -> None:
-        """Only these clusters enter and leave. `route_steps` moves are tried in each descent."""
+        """Begin a new search, in which only these clusters enter and leave.
+
+        `route_steps` moves are tried in each descent.
+        """
         self.clusters, self.tenure, self.route_steps = clusters, tenure, route_steps
         np.asarray(self.until)[:] = self.iteration = 0
         self.near_miss.profit, self.least_violation = -1.0, 0
 
     def run(self, iterations: int, temperature: float) -> int:
-        """Returns the number of moves that it has tried."""
+        """Run that many iterations, and return the number of moves that were tried."""
         self.tried = 0
         with cython.nogil:
             for _ in range(iterations):
@@ -47,7 +51,7 @@ class TabuSearch:
         return self.tried
 
     def move(self) -> None:
-        """Sets `leaving` and `entering` to the move that it makes, or to -1."""
+        """Make the best admissible move, and set `leaving` and `entering` to its clusters or -1."""
         self.iteration += 1
         self.best_gain, self.leaving, self.entering = NO_GAIN, -1, -1
         for k in range(self.clusters.shape[0]):
@@ -80,10 +84,10 @@ class TabuSearch:
     def _try(self, leaving: int, entering: int) -> None:
         profit, is_tabu = self.state.profit, False
         if leaving >= 0:
-            profit -= self.state.prize[leaving]
+            profit -= self.state.profit_of[leaving]
             is_tabu = self.until[leaving] >= self.iteration
         if entering >= 0:
-            profit += self.state.prize[entering]
+            profit += self.state.profit_of[entering]
             is_tabu |= self.until[entering] >= self.iteration
         if is_tabu and not self._beats_best(profit):
             return
@@ -106,7 +110,7 @@ class TabuSearch:
         return self._beats_best(profit - penalties)
 
     def _beats_best(self, profit: float) -> bool:
-        """The same clusters may add up differently in another order."""
+        """Say whether a profit is above the best, by more than the order of a sum could explain."""
         return profit > self.annealer.best.profit * (1 + 1e-12)
 
     def _make_best(self) -> None:

@@ -10,7 +10,7 @@ cdef class Timing:
     cdef const int32_t[::1] earlier, later
     cdef const int64_t[::1] gap
     cdef int64_t tolerance
-    cdef public int64_t base_charge, knee
+    cdef public int64_t base_charge, flat_from
     cdef readonly int64_t[::1] start
     cdef int64_t[::1] early, idle
     cdef public bint charges_waits

@@ -12,16 +12,21 @@ MOST_WEIGHT = 100.0
 
 
 class Timing:
-    """`earlier` and `later` lead along a cluster; at its ends, they give the node itself.
+    """The start of every routed node, and the charges for those that start too early.
 
-    `early[node]` is the charge for starting less than `gap[node]` after the earlier node, and
-    `earliness` the sum of those. `last_early` is the node that was last found to be early.
-    Where vehicles wait, nothing is early; but with `charges_waits`, the `idle` time
-    before a node is charged in the same way.
+    All times and charges are in ticks, and hold for the last change that was accepted.
 
-    A node's `weight` multiplies its charge. It remembers where the order has been broken of late,
-    so that one stubborn pair does not raise the price for all the others. The nodes that are early
-    or heavier than 1 are `watched`.
+    Attributes:
+        earlier, later: Each node's neighbours in its cluster's order; at its ends, the node itself.
+        gap: The least time from the start of the earlier node to that of this one.
+        start: When each routed node's service starts.
+        early: Each node's charge for starting too soon. `earliness` is their sum.
+        idle: Where vehicles wait, the wait before each node. Nothing is early then, but with
+            `charges_waits` a wait is charged in the same way.
+        weight: The factor on each node's charge. It remembers where the order has been broken of
+            late, so that one stubborn pair does not raise the price for all the others.
+        watched: The nodes that are early, or heavier than 1.
+        last_early: The node that was last found to be early.
     """
 
     def __init__(self, problem: Problem, routes: Routes) -> None:
@@ -46,7 +51,7 @@ class Timing:
         self.charges_waits = False
         self.earliness = self.last_early = self.early_nodes = 0
         self.recharged_count = self.watched_count = self.highest_charge = 0
-        self.base_charge, self.knee, self.tolerance = 1, problem.horizon, problem.tolerance
+        self.base_charge, self.flat_from, self.tolerance = 1, problem.horizon, problem.tolerance
 
     def drive(self, routes: Routes, most: float) -> bool:
         """Time the open change without waiting, unless that makes the earliness exceed `most`.
@@ -76,7 +81,7 @@ class Timing:
         return True
 
     def take_back(self) -> None:
-        """The last drive."""
+        """Restore the times and charges from before the last `drive`."""
         for k in range(self.walked_count):
             self.start[self.walked[k]] = self.old_start[k]
         for k in range(self.recharged_count):
@@ -123,6 +128,7 @@ class Timing:
         return self.start[self.earlier[node]] + self.gap[node] - self.start[node]
 
     def _may_be_charged(self, node: int) -> bool:
+        """Say whether the node is early now, or was."""
         return (self._ticks_early(node) > self.tolerance) | (self.early[node] != 0)
 
     def _settle(self, node: int) -> int:
@@ -140,14 +146,19 @@ class Timing:
         self.recharged_count, self.early[node] = k + 1, charge
 
     def watch(self, node: int) -> None:
+        """Add the node to `watched`, if it is early."""
         if self.early[node]:
             self.last_early = self.watched[self.watched_count] = node
             self.watched_count += not self.is_watched[node]
             self.is_watched[node] = True
 
     def charge(self, ticks: int, node: int) -> int:
-        """Nearly flat past the knee, since one move mends a large earliness as well as a small."""
+        """Return the charge for starting that many ticks too early.
+
+        It is nearly flat beyond `flat_from`, since one move mends a large earliness as well as a
+        small.
+        """
         if ticks <= self.tolerance:
             return 0
-        charged = min(ticks, self.knee + ((ticks - self.knee) >> 5))
+        charged = min(ticks, self.flat_from + ((ticks - self.flat_from) >> 5))
         return cython.cast(cython.longlong, (self.base_charge + charged) * self.weight[node])

@@ -7,9 +7,12 @@ from clutopss.kernels.routing.routes import Routes
 
 
 class TourOptimiser:
-    """Works on a copy of the route in `order[0..last]`. Edge k joins positions k and k + 1.
+    """Shortens one route at a time, on a copy of it in an array.
 
-    A kick has changed only the positions from `low` to `high`.
+    `order[0..last]` is that copy, and `position` each node's index in it, or -1. Edge k joins the
+    positions k and k + 1. `queue` holds the nodes round which an improvement is still to be sought.
+    A kick has changed only the positions from `low` to `high`, and `backup` has the order from
+    before it.
     """
 
     def __init__(self, routes: Routes, rng: RandomNumberGenerator) -> None:
@@ -31,7 +34,11 @@ class TourOptimiser:
             self._write()
 
     def improve(self, vehicle: int, kicks: int, everywhere: bool) -> None:
-        """Iterated local search: swap two short stretches, descend, and keep what is no longer."""
+        """Shorten a route by iterated local search, with that many kicks.
+
+        A kick swaps two short stretches, descends, and is kept unless the route got longer. With
+        `everywhere`, a descent on the whole route comes first.
+        """
         self._read(vehicle)
         for k in range(self.last + 1 if everywhere else 0):
             self._wake(self.order[k])
@@ -124,7 +131,7 @@ class TourOptimiser:
         return 0
 
     def _shift(self, node: int) -> int:
-        """Or-opt: move up to three nodes, from this one on, next to a neighbour."""
+        """Try Or-opt: move up to three nodes, from this one on, next to a neighbour."""
         first = self.position[node]
         for end in range(first, min(first + 3, self.last) if first else 0):
             tail, left, right = self.order[end], self.order[first - 1], self.order[end + 1]

@@ -11,11 +11,14 @@ if not cython.compiled:  # the .pxd has them as an enum
 
 
 class Waiting:
-    """Times an open change into `start`, `idle` and `charge`, from where `keep` hands them on.
+    """Works out the times of an open change, where vehicles wait.
+
+    They go into its own `start`, `idle` and `charge`, in ticks, from where `keep` hands them to the
+    `Timing`. A node's entries are valid if `seen` has the present `stamp`.
 
     A *pass* drives the changed routes from their anchors, each as far as the times that it needs
-    are known. It takes in another route only where that waits for one of them, or would have to.
-    If that route's old times have been relied on, the pass is *stale*, and begins again.
+    are known. It takes in another route only where that waits for one of them, or would have to. If
+    that route's old times have been relied on, the pass is *stale*, and begins again.
     """
 
     def __init__(self, routes: Routes, timing: Timing) -> None:
@@ -25,13 +28,17 @@ class Waiting:
         self.stamp = self.earliness = self.new_charges = 0
 
     def time(self, most: float) -> bool:
-        """False for a wait without end, or if the charges for new waits exceed `most`."""
+        """Time the open change, and say whether that worked.
+
+        It fails at a wait without end, or if the charges for new waits exceed `most`.
+        """
         outcome = self._pass(most)
         while outcome == STALE:
             outcome = self._pass(most)
         return outcome == TIMED
 
     def keep(self) -> None:
+        """Make the times of the accepted change the state's."""
         for k in range(self.routes.edits):
             self.timing.early[self.routes.edit_node[k]] = 0
         for k in range(self.routes.dirty_count):
@@ -71,7 +78,7 @@ class Waiting:
         self.start[anchor] = self.timing.start[anchor]
 
     def _drive(self, k: int, most: float) -> int:
-        """The route `dirty[k]`, from its cursor on."""
+        """Time the route `dirty[k]` from its cursor on, as far as that can be done."""
         last = self.cursor[k]
         while last < self.routes.tails:
             node = self.routes.next[last]
@@ -117,7 +124,7 @@ class Waiting:
         return True
 
     def _stands(self, node: int) -> bool:
-        """Whether the node lies before every change to its route."""
+        """Say whether the node lies before every change to its route."""
         anchor = self.routes.anchor[self.routes.owner[node]]
         return anchor < 0 or (
             not self.routes.moved[node] and self.routes.rank[node] <= self.routes.rank[anchor]

@@ -9,7 +9,12 @@ from clutopss.kernels.routing.state import State
 
 
 class GiantTour:
-    """An order of all nodes. `decided[cluster]` is 1 if selected, -1 if rejected, 0 if open."""
+    """An order of all nodes, which routes must follow.
+
+    `decided[cluster]` is 1 if the cluster is selected, -1 if it is rejected, and 0 if it is open.
+    `chosen` holds the selected nodes in order, and `cut` where each vehicle's begin. Times are in
+    ticks.
+    """
 
     def __init__(self, state: State, tour: list[int]) -> None:
         self.state, self.routes = state, state.routes
@@ -22,7 +27,7 @@ class GiantTour:
         self.share, self.weight = np.zeros((2, size))
 
     def bound(self, decided: Any) -> float:
-        """The most that any completion can pay; negative if the selected clusters do not fit."""
+        """Return the most that any completion can pay; negative if the selection does not fit."""
         if not self._fits(decided):
             return -1.0
         with cython.nogil:
@@ -32,7 +37,7 @@ class GiantTour:
         share, weight = np.asarray(self.share), np.asarray(self.weight)
         free = 0.0
         for cluster in range(self.state.clusters):
-            free += self.state.prize[cluster] if decided[cluster] >= 0 else 0.0
+            free += self.state.profit_of[cluster] if decided[cluster] >= 0 else 0.0
         items = np.flatnonzero(share)
         items = items[np.argsort(weight[items] / share[items], kind="stable")]
         over = np.cumsum(weight[items]) - room
@@ -40,7 +45,7 @@ class GiantTour:
         return free - float(lost.sum())
 
     def stops(self, decided: Any) -> list[list[int]]:
-        """The routes of selected clusters that fit."""
+        """Return the routes of selected clusters that fit."""
         self._fits(decided)
         chosen = np.asarray(self.chosen).tolist()
         routes = [chosen[self.cut[v] : self.cut[v + 1]] for v in range(self.vehicles_used)]
@@ -74,7 +79,9 @@ class GiantTour:
         return True
 
     def _least_time(self) -> int:
-        """Beasley's split with a limited fleet: the least total time of the chosen nodes."""
+        """Return the least total time of the chosen nodes, by Beasley's split for a
+        limited fleet.
+        """
         end, never = self.routes.size - 1, self.routes.horizon * self.routes.vehicles + 1
         for k in range(self.count):
             step = self.routes.leg(self.chosen[k - 1], self.chosen[k]) if k else 0
@@ -108,7 +115,9 @@ class GiantTour:
                 missing += self.kind[self.state.members[member]] == 0
             for member in range(self.state.first[cluster], self.state.first[cluster + 1]):
                 if decided[cluster] == 0 and self.kind[self.state.members[member]] == 0:
-                    self.share[self.state.members[member]] += self.state.prize[cluster] / missing
+                    self.share[self.state.members[member]] += (
+                        self.state.profit_of[cluster] / missing
+                    )
         end = self.routes.size - 1
         for k in range(self.length):
             node = self.tour[k]

@@ -33,6 +33,6 @@ cdef class SetSplit:
     @cython.locals(least=int64_t)
     cdef void _fill_knapsack(self, const int32_t[::1] tour) noexcept nogil
     @cython.locals(time=int64_t, step=int64_t)
-    cdef void _extend(self, int origin, int node, double prize, int position, double floor) noexcept nogil
+    cdef void _extend(self, int origin, int node, double profit, int position, double floor) noexcept nogil
     cdef void _store(self, int node) noexcept nogil
     cdef inline int _append(self, int64_t time, double gain, int parent, int count) noexcept nogil

@@ -15,7 +15,12 @@ LABELS_PER_NODE = 512
 
 
 class SetSplit:
-    """Labels of (time, profit) with dominance, pruned by a knapsack over the sets still to come."""
+    """Finds the best route that visits sets in a given order, and may skip some.
+
+    A label is the start of a route: its `time` in ticks, its `gain`, its last node and its
+    `parent`. A node keeps the labels that no other beats in both, from `label_from` to `label_to`.
+    A `knapsack` over the sets still to come prunes them.
+    """
 
     def __init__(self, problem: Problem, state: State, rng: RandomNumberGenerator) -> None:
         self.state, self.routes, self.rng = state, state.routes, rng
@@ -40,7 +45,7 @@ class SetSplit:
         self.best_label = 0
 
     def route(self) -> list[int]:
-        """The nodes that the last split chose."""
+        """Return the nodes that the last split chose."""
         nodes, label = [], self.best_label
         while label:
             nodes.append(self.label_node[label])
@@ -48,7 +53,7 @@ class SetSplit:
         return nodes[::-1]
 
     def split(self, tour: Any, skip: int, floor: float) -> bool:
-        """Skip at most `skip` sets in a row. False if no route pays `floor` or more."""
+        """Find the best route that skips at most `skip` sets in a row; say if it pays `floor`."""
         with cython.nogil:
             return self._split(tour, skip, floor)
 
@@ -58,14 +63,14 @@ class SetSplit:
         for position in range(self.state.clusters):
             cluster = tour[position]
             for member in range(self.state.first[cluster], self.state.first[cluster + 1]):
-                node, prize = self.state.members[member], self.state.prize[cluster]
+                node, profit = self.state.members[member], self.state.profit_of[cluster]
                 self.front, floor = 0, max(floor, self.profit)
-                self._extend(0, node, prize, position, floor)
+                self._extend(0, node, profit, position, floor)
                 for back in range(max(position - 1 - skip, 0), position):
                     for other in range(
                         self.state.first[tour[back]], self.state.first[tour[back] + 1]
                     ):
-                        self._extend(self.state.members[other], node, prize, position, floor)
+                        self._extend(self.state.members[other], node, profit, position, floor)
                 self._store(node)
         return self.profit >= floor
 
@@ -91,7 +96,7 @@ class SetSplit:
             a = to
 
     def _fill_knapsack(self, tour: Any) -> None:
-        """Recurrence (5.19), with weights rounded down to a grid so that it stays a bound."""
+        """Fill the table of recurrence (5.19). Weights are rounded down, so it stays a bound."""
         for position in range(self.state.clusters - 1, -1, -1):
             cluster = tour[position]
             least = self.routes.horizon
@@ -104,16 +109,16 @@ class SetSplit:
             for room in range(weight):
                 self.knapsack[position, room] = self.knapsack[position + 1, room]
             for room in range(weight, GRID + 1):
-                taken = self.knapsack[position + 1, room - weight] + self.state.prize[cluster]
+                taken = self.knapsack[position + 1, room - weight] + self.state.profit_of[cluster]
                 self.knapsack[position, room] = max(self.knapsack[position + 1, room], taken)
 
-    def _extend(self, origin: int, node: int, prize: float, position: int, floor: float) -> None:
+    def _extend(self, origin: int, node: int, profit: float, position: int, floor: float) -> None:
         """Merge the labels of `origin`, extended to `node`, into the front."""
         step = self.routes.leg(origin, node)
         step += self.routes.duration[node]
         count = old = 0
         for label in range(self.label_from[origin], self.label_to[origin]):
-            time, gain = self.time[label] + step, self.gain[label] + prize
+            time, gain = self.time[label] + step, self.gain[label] + profit
             if time + self.to_end[node] > self.routes.horizon:
                 break
             room = cython.cast(cython.int, (self.routes.horizon - time) / self.cell)

@@ -11,19 +11,22 @@ KICKS = 30
 
 
 def basic(run: Run) -> None:
+    """Run the basic COP-TABU on each thread."""
     run.in_threads(lambda index: TabuSearch(run, index).repeat(1, reactive=False))
 
 
 def multistart(run: Run) -> None:
+    """Run COP-TABU with its iterations divided between several starts."""
     run.in_threads(lambda index: TabuSearch(run, index).repeat(RESTARTS, reactive=False))
 
 
 def reactive(run: Run) -> None:
+    """Run COP-TABU with a tenure that shrinks after an improvement, and grows without one."""
     run.in_threads(lambda index: TabuSearch(run, index).repeat(1, reactive=True))
 
 
 class TourMemory:
-    """Which sets of clusters fit into one tour; Lin-Kernighan is asked only about new ones."""
+    """Remembers which sets of clusters fit into one tour, so that only new sets are routed."""
 
     def __init__(self, run: Run, seed: int) -> None:
         self.run, self.inserter = run, BestInsertion(run.problem, seed)
@@ -32,9 +35,11 @@ class TourMemory:
         self.too_long: list[frozenset[int]] = []
 
     def visited(self, clusters: frozenset[int]) -> set[int]:
+        """Return the nodes of these clusters."""
         return set().union(*(self.nodes[c] for c in clusters))
 
     def fits(self, served: frozenset[int], cluster: int) -> bool:
+        """Say whether the served clusters and one more fit into a tour, by Lin-Kernighan."""
         wanted, state = served | {cluster}, self.inserter.state
         if any(wanted <= known for known in self.tours):
             return True
@@ -54,12 +59,15 @@ class TourMemory:
 
 
 class TabuSearch:
+    """One thread's tabu search over sets of clusters."""
+
     def __init__(self, run: Run, index: int) -> None:
         self.run, self.budget, self.rng = run, Budget(run), Random(run.seed_for(index))
         self.profit = run.problem.profit[run.problem.candidates].tolist()
         self.clusters = range(len(self.profit))
 
     def repeat(self, starts: int, reactive: bool) -> None:
+        """Run the paper's whole algorithm again and again, until the budget is spent."""
         while not self.budget.spent:
             self.memory = TourMemory(self.run, self.rng.getrandbits(32))
             for _ in range(starts):
@@ -94,7 +102,7 @@ class TabuSearch:
         return sum(self.profit[cluster] for cluster in self.served)
 
     def _choose(self, step: int) -> int | None:
-        """The first admissible move of the paper's six neighbourhoods."""
+        """Return the cluster of the first admissible move in the paper's six neighbourhoods."""
         nodes, served, visited = self.memory.nodes, self.served, self.memory.visited(self.served)
         outside = sorted(
             (c for c in self.clusters if c not in served),

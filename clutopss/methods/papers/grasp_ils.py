@@ -44,7 +44,7 @@ class Grasp:
         assert isinstance(problem, ScheduleProblem)
         self.plan = Plan(problem)
         self.inserter = Inserter(problem, self.plan, RandomNumberGenerator(run.seed_for(index)))
-        self.inserter.options.at_random = True
+        self.inserter.placements.at_random = True
         self.heads, self.profits = problem.heads, problem.profit[problem.candidates]
         widths = np.minimum(problem.closes, problem.horizon) - problem.opens
         factors = (

@@ -27,7 +27,11 @@ ENDLESS = 1e15
 
 
 class Anneal(Operator):
-    """A large problem has time for one long anneal, and cannot learn which start pays."""
+    """The operator that builds a new solution, by annealing from one of several starts.
+
+    It learns which start pays. A large problem has time for one long anneal only, so there each
+    thread takes another start.
+    """
 
     name, default_weight, uses_parent = "anneal", 20.0, False
     tunables = ANNEAL_LENGTH, START_HEAT
@@ -40,9 +44,11 @@ class Anneal(Operator):
 
     @property
     def weight(self) -> float:
+        """The user's weight, which fades as the run goes on."""
         return super().weight * max(1 - self.worker.budget.used / FADED_BY, LEAST_WEIGHT)
 
     def is_ready(self) -> bool:
+        """Say whether a new family would still have time to grow."""
         worker = self.worker
         if not self.calls or worker.run.options.operators == (self.name,):
             return True
@@ -51,6 +57,7 @@ class Anneal(Operator):
         return FOLLOW_UP_ANNEALS * worker.anneal_steps <= worker.steps_left
 
     def apply(self, parent: Individual) -> Individual | None:
+        """Anneal from a fresh start. The first call runs a quick anneal before that."""
         worker = self.worker
         self.calls += 1
         if self.calls == 1:
@@ -62,7 +69,9 @@ class Anneal(Operator):
         return found
 
     def first(self, parent: Individual) -> Individual | None:
-        """A quick anneal gives a solution to save, a scale, and the speed to plan with."""
+        """Run a quick anneal, which gives a solution to save, a scale, and the speed
+        to plan with.
+        """
         worker, engine = self.worker, self.worker.engine()
         lacking = parent.stops if parent.profit < 0 else [[]] * self.problem.vehicles
         engine.restart(lacking, worker.scale)
@@ -113,7 +122,10 @@ class Anneal(Operator):
                     joint.help(engine, steps)
 
     def _finish(self, engine: Engine, in_convoy: bool = False) -> Individual | None:
-        """Forcing a state to be feasible may cost much, so the scale is taken before that."""
+        """Return an anneal's best solution, and take a new scale from it.
+
+        Forcing a state to be feasible may cost much, so the scale is that of the state before.
+        """
         worker, reached = self.worker, None
         if engine.is_far_from_feasible:
             reached = engine.stops()

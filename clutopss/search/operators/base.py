@@ -10,9 +10,10 @@ from clutopss.search.worker import Worker
 
 
 class Outcome(NamedTuple):
-    """`earned` is the rise of the best profit, in typical profits and at most one of those.
+    """What one call of an operator has found, earned and cost.
 
-    `cost` is a share of the budget.
+    `earned` is the rise of the best profit, in typical profits and at most one of those. `cost` is
+    a share of the budget.
     """
 
     candidate: Individual | None
@@ -41,18 +42,21 @@ class Operator(ABC):
 
     @staticmethod
     def supports(problem: Problem) -> bool:
+        """Say whether the operator can work on this problem."""
         return True
 
     @property
     def weight(self) -> float:
+        """Its part of the time before it has earned any, as the user has set it."""
         return weight_parameter(self.name, self.default_weight).value_in(self.parameters)
 
     def is_ready(self) -> bool:
+        """Say whether it can run now."""
         return True
 
     @abstractmethod
     def apply(self, parent: Individual) -> Individual | None:
-        """A feasible solution, if it finds one."""
+        """Return a feasible solution made from the parent, or None if it finds none."""
 
     def call(self, parent: Individual) -> Outcome:
         """Apply it, offer its candidate to the checker, and record both in the statistics."""

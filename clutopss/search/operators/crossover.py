@@ -13,15 +13,17 @@ from clutopss.search.pool import Individual
 
 
 class Crossover(Reheat):
-    """A reheat of the parent with a piece of another family."""
+    """The operator that gives the parent a piece of another family's routes, and reheats it."""
 
     name, default_weight = "crossover", 6.0
     tunables = ()
 
     def is_ready(self) -> bool:
+        """Say whether there are families to cross, which a large problem has no time to grow."""
         return not self.worker.has_annealed_long or self.worker.run.options.chooses_operators
 
     def apply(self, parent: Individual) -> Individual | None:
+        """Cross the parent with a mate from the pool, and anneal the child."""
         rng, engine = self.worker.rng, self.worker.engine(parent.in_convoy)
         mate = self.worker.pool.pick(rng, breadth=1.0)
         if mate.family != parent.family and isinstance(engine, DayEngine):
@@ -32,7 +34,10 @@ class Crossover(Reheat):
 
 
 def cross(problem: Problem, mother: Stops, father: Stops, rng: Random) -> Stops:
-    """The father gives one route, or the same stretch of time in every route."""
+    """Return the mother's routes with a part of the father's.
+
+    That part is one route, or the same stretch of time in every route.
+    """
     if problem.identical_fleet:
         father = _aligned(mother, father)
     if problem.vehicles > 1 and rng.random() < 0.5:
@@ -58,7 +63,7 @@ def _stretch(route: Sequence[int], low: float, high: float) -> Sequence[int]:
 
 
 def _aligned(mother: Stops, father: Stops) -> Stops:
-    """The father's routes, each in the position of the mother's route most like it."""
+    """Return the father's routes, each in the position of the mother's route most like it."""
     rest, aligned = list(father), []
     for route in map(set, mother):
         aligned.append(max(rest, key=lambda other: len(route.intersection(other))))

@@ -13,7 +13,10 @@ Numbers = NDArray[np.int64]
 
 
 def cross_days(engine: DayEngine, mother: Stops, father: Stops, rng: Random) -> Stops:
-    """Each visit keeps about its time. The clusters that no longer fit are left out."""
+    """Return the mother's plan, with the father's visits in one stretch of the day.
+
+    Each visit keeps about its time. The clusters that no longer fit are left out.
+    """
     problem = engine.problem
     (crew, start), (his_crew, his_start) = engine.times_of(mother), engine.times_of(father)
     length = max(start[crew >= 0].max(initial=0), 1)
@@ -34,14 +37,14 @@ def cross_days(engine: DayEngine, mother: Stops, father: Stops, rng: Random) -> 
 
 
 def _ends(crew: Numbers, time: Numbers, vehicles: int) -> Numbers:
-    """For each vehicle, its node of the highest time, or else node 0."""
+    """Return for each vehicle its node of the highest time, or else node 0."""
     ends, order = np.zeros(vehicles + 1, np.int64), np.argsort(time, stable=True)
     ends[crew[order]] = order
     return ends[:-1]
 
 
 def _nearest(legs: NDArray[np.float64], rng: Random) -> Numbers:
-    """For each stretch of a route, a vehicle of its own that is near when it begins."""
+    """Give each stretch of a route a vehicle of its own that is near when it begins."""
     chosen = np.zeros(len(legs), np.int64)
     for stretch in rng.sample(range(len(legs)), len(legs)):
         chosen[stretch] = legs[stretch].argmin()

@@ -16,12 +16,16 @@ LENGTH = Parameter("reheat_length", 1.0, 0.01, 100, "Factor on the steps of a re
 
 
 class Reheat(Operator):
-    """A large problem's is cooler, since it has no time to rebuild what more heat would undo."""
+    """The operator that anneals the parent again, from a temperature that keeps its shape.
+
+    On a large problem it is cooler, since there is no time to rebuild what more heat would undo.
+    """
 
     name, default_weight = "reheat", 4.0
     tunables: tuple[Parameter[Any], ...] = HEAT, LENGTH
 
     def apply(self, parent: Individual) -> Individual | None:
+        """Anneal the parent from a random low temperature."""
         worker, engine = self.worker, self.worker.engine(parent.in_convoy)
         steps = LENGTH.value_in(self.parameters) * worker.preset.reheat_length * worker.anneal_steps
         heat, share = (

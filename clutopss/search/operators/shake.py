@@ -28,10 +28,11 @@ FORCING = Parameter("shake_forcing", 0.6, 0, 1, "The share of the shakes that fo
 
 
 class Shake(Operator):
-    """It removes `size` clusters that lie together, or forces in as many from afar.
+    """The operator that disturbs the parent, and hands the result to a local search.
 
-    The size grows after a failure, and is the smallest again after a success or after the largest.
-    The local search is one of the run's, or else a descent.
+    It removes `size` clusters that lie together, or forces in as many from afar. The size grows
+    after a failure, and is the smallest again after a success or after the largest. The local
+    search is one of the run's operators, or else a descent.
     """
 
     name, default_weight = "shake", 4.0
@@ -43,6 +44,7 @@ class Shake(Operator):
         self.size = SMALLEST.value_in(self.parameters)
 
     def apply(self, parent: Individual) -> Individual | None:
+        """Shake the parent, and return what the local search makes of that."""
         shaken = replace(parent, stops=self._shaken(parent.stops))
         if local_search := self.selector.choose():
             found, earned, cost = local_search.call(shaken)
@@ -54,6 +56,7 @@ class Shake(Operator):
         return found
 
     def resize(self, improved: bool, served: int) -> None:
+        """Choose the next neighbourhood, as variable neighbourhood search does."""
         smallest = SMALLEST.value_in(self.parameters)
         largest = max(int(LARGEST.value_in(self.parameters) * served), smallest)
         grown = min(max(int(GROWTH * self.size), self.size + 1), largest)
@@ -71,7 +74,7 @@ class Shake(Operator):
         return without_region(self.problem, stops, self.size, worker.rng)
 
     def _descend(self, shaken: Individual) -> Individual | None:
-        """The anneal's moves, at a temperature at which next to no loss is accepted."""
+        """Run the anneal's moves at a temperature at which next to no loss is accepted."""
         worker, engine = self.worker, self.worker.engine(shaken.in_convoy)
         engine.restart(shaken.stops, worker.scale)
         steps = DESCENT_STEPS * worker.preset.first_steps * worker.scale.nodes
@@ -81,7 +84,10 @@ class Shake(Operator):
 
 
 def without_region(problem: Problem, stops: Stops, size: int, rng: Random) -> Stops:
-    """Without the served clusters nearest to a random one, but for the nodes that others share."""
+    """Return the routes without the `size` served clusters nearest to a random one.
+
+    A node stays if another cluster needs it.
+    """
     served = np.flatnonzero(problem.served(stops))
     if not len(served):
         return stops

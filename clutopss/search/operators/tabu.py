@@ -29,7 +29,10 @@ CLUSTERS = Parameter("tabu_clusters", 60, 2, 10_000, "Among how many clusters it
 
 
 class Tabu(Operator):
-    """Where there are many clusters, it chooses among those of one region."""
+    """The operator that runs a tabu search from the parent.
+
+    Where there are many clusters, it chooses among those of one region.
+    """
 
     name, default_weight = "tabu", 0.3
     tunables = TENURE, ITERATIONS, CLUSTERS
@@ -37,6 +40,7 @@ class Tabu(Operator):
 
     @staticmethod
     def supports(problem: Problem) -> bool:
+        """Say whether the problem has no windows, which the tabu kernel does not know."""
         return not problem.has_windows
 
     def __init__(self, worker: Worker) -> None:
@@ -44,6 +48,7 @@ class Tabu(Operator):
         self._kernels: tuple[RoutingEngine, TabuSearch] | None = None
 
     def apply(self, parent: Individual) -> Individual | None:
+        """Return the best solution of one tabu search, and leave its near miss in the pool."""
         worker, (engine, search) = self.worker, self._kernels or self._make_kernels()
         cold, budget = engine.preset.cold, worker.budget
         engine.restart(parent.stops, worker.scale)
@@ -70,7 +75,7 @@ class Tabu(Operator):
         return self._kernels
 
     def _region(self, parent: Individual) -> Indices:
-        """The clusters nearest to a served one, at most half of them served."""
+        """Return the clusters nearest to a served one, at most half of them served."""
         problem, size = self.problem, CLUSTERS.value_in(self.parameters)
         served = problem.served(parent.stops)
         centre = self.worker.rng.choice(problem.heads[served if served.any() else ~served])

@@ -26,14 +26,17 @@ class UserFunction(Operator):
         self.function, self.lock = function, worker.shared.locks[id(function)]
 
     def is_ready(self) -> bool:
+        """Say whether no other thread is calling the function."""
         return not self.lock.locked()
 
     def call(self, parent: Individual) -> Outcome:
+        """Apply the function, unless another thread has just begun to."""
         if not self.lock.acquire(blocking=False):  # another thread has just been faster
             return Outcome(None, 0.0, 0.0)
         return super().call(parent)
 
     def apply(self, parent: Individual) -> Individual | None:
+        """Return the function's routes for the parent, if the checker accepts them."""
         self.worker.budget.charge(self.worker.preset.slice_steps)
         try:
             stops = self._answer(parent.stops)

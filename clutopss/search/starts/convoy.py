@@ -33,23 +33,27 @@ STEPS_A_NODE = 700
 
 
 class Convoy(Start):
+    """The start in which each convoy follows one tour through whole clusters."""
+
     name, in_convoy = "convoy", True
 
     def is_ready(self) -> bool:
+        """Say whether convoys may pay, and there is time to get rid of their waits."""
         scale, steps = self.worker.scale, self.worker.budget.total_steps
         return convoys_may_pay(self.problem, scale) and steps >= STEPS_A_NODE * scale.nodes
 
     def prepare(self, engine: Engine, steps: float) -> float:
+        """Give the engine the convoys' routes, and return the temperature."""
         stops = convoy_routes(self.worker, MAP_SHARE * steps)
         engine.restart(stops, calibrate(self.problem, stops))
         return HEAT
 
 
 class ConvoyMap(RoutingProblem):
-    """Team orienteering, with a customer for each cluster and a vehicle for each convoy.
+    """A team orienteering problem with a customer for each cluster, and a vehicle for each convoy.
 
-    Node k + 1 stands for the whole problem's candidate k. Only the kernels'
-    part of `Problem` is set. The first convoy must have all of the fleet's skills.
+    Node k + 1 stands for the whole problem's candidate k. Only the part of `Problem` that the
+    kernels read is set. The first convoy must have all of the fleet's skills.
     """
 
     def __init__(self, whole: Problem, convoys: list[list[int]]) -> None:
@@ -74,7 +78,10 @@ class ConvoyMap(RoutingProblem):
         self.candidates, self.nodes = list(range(count)), list(range(1, self.end))
 
     def expand(self, stops: Stops) -> Stops:
-        """Routes that keep every order if the vehicles wait. They may be somewhat late."""
+        """Return the vehicles' routes that follow the convoys' tours.
+
+        They keep every order if the vehicles wait, and may be somewhat late.
+        """
         whole = self.whole
         routes: list[list[int]] = [[] for _ in range(whole.vehicles)]
         for convoy, customers in zip(self.convoys, stops):
@@ -88,7 +95,7 @@ class ConvoyMap(RoutingProblem):
 
 
 def convoys_may_pay(problem: Problem, scale: Scale) -> bool:
-    """Where a few vehicles have long routes, and a cluster's services lie together."""
+    """Say whether a few vehicles have long routes, and a cluster's services lie together."""
     if not problem.ordered or problem.must_drive:
         return False
     if problem.vehicles > min(MOST_VEHICLES, scale.nodes / SHORTEST_ROUTE):
@@ -99,14 +106,14 @@ def convoys_may_pay(problem: Problem, scale: Scale) -> bool:
 
 
 def line_up(problem: Problem, rng: Random) -> list[list[int]]:
-    """Of a few greedy ways to divide the fleet, the one whose convoys have most skills in all."""
+    """Divide the fleet into convoys. Of a few greedy tries, that with most skills in all wins."""
     can = problem.can[problem.nodes]
     line_ups = [_greedy_line_up(can, rng) for _ in range(LINE_UPS)]
     return max(line_ups, key=lambda convoys: sum(can[:, c].any(axis=1).sum() for c in convoys))
 
 
 def convoy_routes(worker: Worker, steps: float) -> Stops:
-    """The vehicles' routes, from a search of about that many steps for those of the convoys."""
+    """Return the vehicles' routes, after a search of about that many steps for the convoys'."""
     problem = worker.problem
     convoy_map = ConvoyMap(problem, line_up(problem, worker.rng))
     served_clusters = worker.scale.nodes * len(problem.candidates) / len(problem.nodes)
@@ -122,7 +129,7 @@ def convoy_routes(worker: Worker, steps: float) -> Stops:
 
 
 def _greedy_line_up(can: NDArray[np.bool_], rng: Random) -> list[list[int]]:
-    """A convoy takes in the vehicle that adds most skills, for as long as one adds any."""
+    """Form convoys, each taking in the vehicle that adds most skills while one adds any."""
     left, convoys = rng.sample(range(can.shape[1]), can.shape[1]), []
     while left:
         convoy = [left.pop()]

@@ -1,4 +1,4 @@
-"""What a start is, and the plainest one."""
+"""What a start is, and the simplest one."""
 
 from abc import ABC, abstractmethod
 from contextlib import nullcontext
@@ -12,7 +12,10 @@ START_HEAT = Parameter("start_heat", 1.0, 0.1, 10, "Factor on the temperature of
 
 
 class Start(ABC):
-    """One that has a `name` is counted in the statistics."""
+    """A way to give a fresh anneal its first routes.
+
+    One that has a `name` is counted in the statistics.
+    """
 
     name: str
     weight, in_convoy = 1.0, False
@@ -22,13 +25,14 @@ class Start(ABC):
 
     @abstractmethod
     def is_ready(self) -> bool:
-        """Whether it suits the problem, as far as the search knows that by now."""
+        """Say whether it suits the problem, as far as the search knows that by now."""
 
     @abstractmethod
     def prepare(self, engine: Engine, steps: float) -> float:
         """Give the engine its routes for an anneal of that many steps; return the temperature."""
 
     def begin(self, steps: float) -> tuple[Engine, float]:
+        """Return an engine that is ready for an anneal of that many steps, and its temperature."""
         worker, engine = self.worker, self.worker.engine(self.in_convoy)
         with (
             worker.run.statistics.call(self.name, worker.index, 0.0) if self.name else nullcontext()
@@ -37,12 +41,15 @@ class Start(ABC):
 
 
 class Empty(Start):
+    """The start in which no vehicle serves anything."""
+
     name = ""
 
     def is_ready(self) -> bool:
-        """In towns, trials take its place."""
+        """Say whether it suits the problem. In towns, trials take its place."""
         return not (self.problem.ordered and in_towns(self.problem))
 
     def prepare(self, engine: Engine, steps: float) -> float:
+        """Empty the engine's routes, and return the full heat."""
         engine.restart([[]] * self.problem.vehicles, self.worker.scale)
         return self.worker.preset.hot

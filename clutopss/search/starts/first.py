@@ -17,7 +17,10 @@ INSERTION_ROUNDS = 1000
 
 
 def first_individual(run: Run) -> Individual:
-    """The user's solution if there is one, and else greedy routes if no anneal need come first."""
+    """Return the pool's first member: the user's solution if there is one.
+
+    Otherwise it is the empty solution, or greedy routes where the user has chosen the operators.
+    """
     if run.options.chooses_operators and not any(run.stops):
         if not run.problem.has_windows:
             run.offer(greedy_routes(run.instance))
@@ -40,7 +43,7 @@ def _inserted(run: Run) -> Stops:
 
 
 def individual_of(problem: Problem, stops: Stops) -> Individual:
-    """Routes from outside the kernels, as the checker judges them."""
+    """Return routes from outside the kernels as an individual, as the checker judges them."""
     solution = problem.instance.timing.earliest(stops)
     if not check(problem.instance, solution).feasible:
         return Individual(-1.0, 0, stops)

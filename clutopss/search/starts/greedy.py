@@ -7,9 +7,9 @@ from clutopss.model.solution import Stops
 
 
 def greedy_routes(instance: Instance) -> Stops:
-    """Each vehicle in turn serves whole clusters alone, next the one that pays most for its time.
+    """Return routes in which each vehicle serves whole clusters alone.
 
-    Not for problems with windows.
+    It goes on to the cluster that pays most for its time. This is not for problems with windows.
     """
     visits = [c.nodes[:1] if instance.any_node_pays else c.nodes for c in instance.clusters]
     if not visits:
@@ -28,8 +28,10 @@ def greedy_routes(instance: Instance) -> Stops:
     for vehicle in range(instance.vehicles):
         able = np.ones_like(untried)
         if instance.services is not None and instance.skills is not None:
-            own, services = instance.skills[vehicle], instance.services
-            able = np.logical_and.reduceat([services[i] in own for i in members.tolist()], starts)
+            skills, services = instance.skills[vehicle], instance.services
+            able = np.logical_and.reduceat(
+                [services[i] in skills for i in members.tolist()], starts
+            )
         route, left = [0], instance.tmax
         while True:
             times = instance.travel_times(route[-1], firsts) + inside

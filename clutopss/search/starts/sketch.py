@@ -40,12 +40,16 @@ GROUP_SHARE = (0.03, 0.4)
 
 
 class Sketch(Start):
+    """The start that follows routes found on a coarse map."""
+
     name = "sketch"
 
     def is_ready(self) -> bool:
+        """Say whether the problem can be sketched, and is large enough for that to pay."""
         return self.worker.scale.nodes >= FEWEST_NODES and can_sketch(self.problem)
 
     def prepare(self, engine: Engine, steps: float) -> float:
+        """Give the engine the sketched routes, and return the temperature."""
         worker = self.worker
         share = FINE_MAP_SHARE if worker.scale.nodes >= FINE_FROM else MAP_SHARE
         engine.restart(sketch(worker, self.problem, worker.scale, share * steps), worker.scale)
@@ -53,9 +57,10 @@ class Sketch(Start):
 
 
 class CoarseMap:
-    """Node k + 1 of `problem` stands for the customers `regions[k]`, and takes their time.
+    """A small team orienteering `problem` whose customers are regions of a large one.
 
-    `likely` are nodes that routes on it may serve, for a first scale.
+    Its node k + 1 stands for the customers `regions[k]`, and takes their time. `likely` are nodes
+    that routes on it may serve, for a first scale.
     """
 
     def __init__(self, whole: Problem, scale: Scale, seed: int) -> None:
@@ -96,7 +101,7 @@ class CoarseMap:
         )
 
     def expand(self, stops: Stops) -> Stops:
-        """Short routes through all customers of these regions. They may be somewhat late."""
+        """Return short routes through all customers of these regions. They may be somewhat late."""
         routes = Routes(self.whole)
         optimiser = TourOptimiser(routes, RandomNumberGenerator(self.seed))
         for vehicle, coarse_route in enumerate(stops):
@@ -112,7 +117,7 @@ class CoarseMap:
 
 
 def can_sketch(problem: Problem) -> bool:
-    """Where any vehicle may serve any customer, and each pays on its own."""
+    """Say whether any vehicle may serve any customer, and each customer pays on its own."""
     return (
         not (problem.has_windows or problem.any_node_pays)
         and problem.nodes_pay_alone
@@ -121,7 +126,7 @@ def can_sketch(problem: Problem) -> bool:
 
 
 def sketch(worker: Worker, problem: Problem, scale: Scale, steps: float) -> Stops:
-    """Routes from a search of that many steps on the coarse map."""
+    """Return routes for the problem, from a search of that many steps on its coarse map."""
     coarse = CoarseMap(problem, scale, worker.rng.getrandbits(32))
     if not (coarse.is_fine and coarse.problem.candidates):
         each = STEPS_A_REGION * len(coarse.regions)
@@ -135,7 +140,11 @@ def sketch(worker: Worker, problem: Problem, scale: Scale, steps: float) -> Stop
 
 
 def best_of_short_anneals(worker: Worker, problem: Problem, steps: float, each: float) -> Stops:
-    """On a map for team orienteering, afresh and after shakes in turn, for that many steps."""
+    """Return the best routes of many short anneals on a small team orienteering problem.
+
+    They take `each` steps, and `steps` in all. Some begin empty, and the others from the best so
+    far with a remote group of customers forced in.
+    """
     empty: Stops = [[]] * problem.vehicles
     if not problem.candidates:
         return empty
@@ -159,7 +168,7 @@ def best_of_short_anneals(worker: Worker, problem: Problem, steps: float, each: 
 
 
 def remote_group(problem: Problem, stops: Stops, size: int, rng: Random) -> list[int]:
-    """Unserved candidates that lie together, away from the routes. No single move gets there."""
+    """Return unserved candidates that lie together, too far away for any single move."""
     heads, visited = problem.heads, [0, *(node for route in stops for node in route)]
     unserved = np.flatnonzero(~problem.served(stops))
     if not len(unserved):
@@ -171,7 +180,7 @@ def remote_group(problem: Problem, stops: Stops, size: int, rng: Random) -> list
 
 
 def _regions(problem: Problem, count: int, seed: int) -> tuple[list[int], NDArray[np.intp]]:
-    """Centres drawn as in k-means++, and for each candidate the nearest of them."""
+    """Return centres drawn as in k-means++, and for each candidate the nearest of them."""
     nodes, numbers = problem.membership[1], np.random.default_rng(seed)
     sites, centres = problem.site[nodes], list[int]()
     nearest, region = np.full(len(nodes), 3.0 * problem.limit), np.zeros(len(nodes), np.intp)

@@ -27,24 +27,33 @@ LENGTH = 2
 
 
 class Trials(Start):
+    """The start that goes on from the best of many short anneals."""
+
     name = "trials"
 
     def is_ready(self) -> bool:
+        """Say whether ordered clusters lie in towns."""
         return self.problem.ordered and in_towns(self.problem)
 
     def prepare(self, engine: Engine, steps: float) -> float:
+        """Give the engine the best trial's routes, and return the temperature."""
         assert isinstance(engine, RoutingEngine)
         engine.restart(best_trial(self.worker, engine, LENGTH * steps), self.worker.scale)
         return self.worker.preset.warm[1]
 
 
 class Trial(NamedTuple):
+    """The routes at the end of one short anneal, and an estimate of what they are worth."""
+
     value: float
     stops: Stops
 
 
 def best_trial(worker: Worker, engine: RoutingEngine, steps: float) -> Stops:
-    """Of as many as these steps allow. The routes are still warm, and may break rules."""
+    """Return the routes of the best of as many trials as these steps allow.
+
+    They are still warm, and may break rules.
+    """
     vehicles, rng, budget = range(worker.problem.vehicles), worker.rng, worker.budget
     room = min(BUDGET_SHARE, PATIENCE_SHARE * worker.patience)
     steps, end = min(steps, room * budget.total_steps), budget.used + room
@@ -66,7 +75,7 @@ def best_trial(worker: Worker, engine: RoutingEngine, steps: float) -> Stops:
 
 
 def _anneal(worker: Worker, engine: RoutingEngine, width: int) -> Trial | None:
-    """None if the budget ends first."""
+    """Run one trial, or return None if the budget ends first."""
     hot, cold, values = worker.preset.hot, worker.preset.cold, []
     for done in range(SLICES):
         if worker.budget.spent:

@@ -13,8 +13,7 @@ from hypothesis import strategies as st
 
 from clutopss import InputError, check, read, read_solution, solve, write_solution
 from clutopss.formats.benchmark_values import read_values
-from clutopss.formats.instances import course, tsplib
-from clutopss.formats.instances import json_format as native
+from clutopss.formats.instances import course, json_format, tsplib
 from clutopss.formats.io.text import Text
 from clutopss.generators import cop
 
@@ -37,7 +36,7 @@ JSON = (ROOT / "tests/stored/instance-1.json").read_text()
 
 
 def instance_text(path):
-    return native.render(read(path).replace(name=""))
+    return json_format.render(read(path).replace(name=""))
 
 
 def solution_of(path):
@@ -224,7 +223,7 @@ def test_a_damaged_file_is_read_or_refused_by_name(kind, at, length, insert):
 @pytest.mark.parametrize("rule", RULES)
 def test_instances_and_solutions_survive_their_files(rule):
     for seed in range(6):
-        text = native.render(tiny(rule, seed))
+        text = json_format.render(tiny(rule, seed))
         assert load(instance_text, text) == text
         instance = load(read, text)
         result = solve(instance, iterations=20, threads=1, backend="none")

@@ -23,7 +23,7 @@ from clutopss import (
     solve,
     write_schedule,
 )
-from clutopss.formats.instances import json_format as native
+from clutopss.formats.instances import json_format
 from clutopss.formats.instances.any_format import write
 from clutopss.formats.io.cells import text_of
 from clutopss.formats.io.workbook_reader import read_workbook
@@ -51,7 +51,7 @@ def column(sheet, heading):
 
 
 def same(day, other):
-    return json.loads(native.render(day)) == json.loads(native.render(other))
+    return json.loads(json_format.render(day)) == json.loads(json_format.render(other))
 
 
 @settings(max_examples=25)

@@ -23,13 +23,18 @@ ROUNDING, INSTANT, LEAST_GAIN = 1e-7, 1e-3, 1e-3
 
 
 class Reply(NamedTuple):
+    """What the solver made of a subproblem: better routes if any, and whether it was `complete`."""
+
     stops: Stops | None
     complete: bool
     solver: str | None = None
 
 
 def solve_subproblem(run: Run, subproblem: Subproblem, limits: Limits) -> Reply:
-    """A model that is too large for the licence counts as incomplete, so the next is smaller."""
+    """Build a subproblem's MILP and solve it.
+
+    A model that is too large for the licence counts as incomplete, so the next is smaller.
+    """
     milp, solver = RepairModel(subproblem), solver_for(run)
     if solver.capacity and milp.model.size > solver.capacity:
         return Reply(None, False)
@@ -39,6 +44,8 @@ def solve_subproblem(run: Run, subproblem: Subproblem, limits: Limits) -> Reply:
 
 
 class RepairModel:
+    """The MILP of a subproblem, with what it takes to read routes from its solution."""
+
     def __init__(self, subproblem: Subproblem) -> None:
         self.subproblem, self.model = subproblem, Model(cuts=False)
         self.tick = SPAN / max(subproblem.horizon, 1)
@@ -52,6 +59,7 @@ class RepairModel:
         self._add_times()
 
     def stops(self, values: Floats) -> Stops:
+        """Return the routes that the variables' values describe."""
         follows = {(v, a): b for (v, a, b), column in self.arcs.items() if values[column] > 0.5}
         routes, pieces = list(self.subproblem.stops), self.subproblem.pieces
         for vehicle, chain in self.subproblem.chains.items():
@@ -120,5 +128,5 @@ class RepairModel:
                 add(at_least([(self.start[b], 1), (self.start[a], -1)], least))
 
     def _range(self, a: int, b: int) -> tuple[float, float]:
-        """Of the time from the start of one piece to that of another."""
+        """Return the least and the most time from the start of one piece to that of another."""
         return self.spans[b][0] - self.spans[a][1], self.spans[b][1] - self.spans[a][0]

@@ -31,9 +31,10 @@ NEIGHBOURS = Parameter(
 
 
 class Repair(Operator):
-    """It frees more nodes after a solve that was complete, and fewer after one that was not.
+    """The operator that frees a few clusters, and lets a MILP solver route them in the best way.
 
-    If the pool has a near miss, it takes that instead of the parent.
+    It frees more nodes after a solve that was complete, and fewer after one that was not. If the
+    pool has a near miss, it takes that instead of the parent.
     """
 
     name, default_weight = "repair", 0.3
@@ -42,6 +43,7 @@ class Repair(Operator):
 
     @staticmethod
     def supports(problem: Problem) -> bool:
+        """Say whether the MILP can express all of the problem's rules."""
         return not isinstance(problem, ScheduleProblem) or problem.has_only_rules_of_time
 
     def __init__(self, worker: Worker) -> None:
@@ -50,6 +52,7 @@ class Repair(Operator):
         self.rules = Rules(self.problem)
 
     def is_ready(self) -> bool:
+        """Say whether the solver is loaded and free, and the run is long enough for it to pay."""
         run, budget = self.worker.run, self.worker.budget
         pays = budget.counted or budget.seconds > SHORTEST_RUN or run.options.chooses_operators
         if run.options.backend == "none" or not pays:
@@ -57,6 +60,7 @@ class Repair(Operator):
         return self.solver.is_ready(wait=budget.counted)
 
     def apply(self, parent: Individual) -> Individual | None:
+        """Free a part of the parent, and return the solver's routes if it finds better ones."""
         worker, pool, seconds = self.worker, self.worker.pool, SECONDS.value_in(self.parameters)
         if pool.near_miss and worker.rng.random() < 0.5:
             parent, pool.near_miss = pool.near_miss or parent, None
@@ -74,11 +78,15 @@ class Repair(Operator):
         return found.as_child_of(parent) if found and found.profit >= 0 else None
 
     def resize(self, complete: bool) -> None:
+        """Adapt the number of free nodes to what the solver can finish in its time."""
         nodes = self.nodes * (GROWTH if complete else SHRINKAGE)
         self.nodes = max(min(nodes, len(self.problem.membership[1])), FEWEST_NODES)
 
     def choose(self, stops: Stops, kind: str) -> list[int]:
-        """Served clusters and unserved ones near them, as candidates; those in trouble first."""
+        """Return the candidates to free: served ones, and unserved ones near them.
+
+        Those that break a rule come first.
+        """
         problem, rng, heads = self.problem, self.worker.rng, self.problem.heads
         is_served = problem.served(stops)
         served, unserved = np.flatnonzero(is_served), np.flatnonzero(~is_served)

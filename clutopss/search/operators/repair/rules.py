@@ -9,8 +9,9 @@ from clutopss.problems.travel import Ticks
 
 
 class Rules:
-    """Each node starts from `opens` to `closes`, and `least` to `most` after the node `before`.
+    """The rules on time of a problem: a window for each node, and gaps between nodes.
 
+    Each node starts from `opens` to `closes`, and `least` to `most` after the node `before`.
     Vehicle v starts at the node `size + v`, and ends at `size + vehicles + v`.
     """
 
@@ -24,20 +25,23 @@ class Rules:
         self.closes = np.r_[problem.latest, shifts[:, 0], shifts[:, 1]]
 
     def legs(self, origins: list[int], destinations: list[int]) -> Ticks:
+        """Return the table of travel times from some nodes to others."""
         return self.problem.travel[self.site[origins, None], self.site[destinations]]
 
     def whole(self, stops: Stops) -> list[list[int]]:
+        """Return the routes with each vehicle's own start and end node."""
         size, vehicles = self.problem.size, self.problem.vehicles
         return [[size + v, *route, size + vehicles + v] for v, route in enumerate(stops)]
 
     def starts(self, stops: Stops) -> Ticks:
+        """Return each node's earliest start on these routes, in ticks."""
         problem, starts = self.problem, self.opens.copy()
         for route, times in zip(self.whole(stops), problem.instance.timing.earliest(stops).times):
             starts[route] = problem.ticks(np.array(times) - problem.instance.origin)
         return starts
 
     def faults(self, stops: Stops, starts: Ticks) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """For each candidate, whether it is out of order, and whether its vehicle is late."""
+        """Return for each candidate whether it is out of order, and whether its vehicle is late."""
         problem, cluster_of = self.problem, self.problem.membership[2]
         early, late = np.zeros((2, len(problem.candidates)), np.bool_)
         if problem.ordered:

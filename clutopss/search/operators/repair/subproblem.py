@@ -18,7 +18,9 @@ CLOCK = 0
 
 
 class Piece(NamedTuple):
-    """It starts from `opens` to `closes`, and takes `length`."""
+    """Nodes that stay together in one order. It starts from `opens` to `closes`, and takes
+    `length`.
+    """
 
     nodes: list[int]
     length: int
@@ -27,7 +29,7 @@ class Piece(NamedTuple):
 
 
 class Subproblem:
-    """It is small, since it goes to the solver's process.
+    """The part of a solution that a repair may change, in a form that is small enough to send.
 
     Attributes:
         clusters: For each free one its profit, its free nodes' pieces, and whether it is required.
@@ -67,7 +69,10 @@ class Subproblem:
     def _free(
         self, rules: Rules, parent: Individual, free: list[int], piece: np.ndarray
     ) -> list[int]:
-        """A node that a kept cluster shares stays where it is."""
+        """Make a piece of each node of the free clusters, and return those nodes.
+
+        A node that a kept cluster shares stays where it is.
+        """
         problem, served = rules.problem, rules.problem.served(parent.stops)
         chosen = [problem.candidates[k] for k in free]
         self.profit = (
@@ -99,11 +104,13 @@ class Subproblem:
     def _link(
         self, rules: Rules, vehicle: int, free: list[int], route: np.ndarray, neighbours: int
     ) -> None:
-        """The arcs in use, those that close gaps, and the shortest from and to each free node."""
+        """Add a vehicle's arcs: those in use, those that close gaps, and each free
+        node's shortest.
+        """
         chain = self.chains[vehicle]
         numbers, count = np.array([*free, *chain]), len(free)
         nodes, lengths, opens, closes = zip(*(self.pieces[number] for number in numbers))
-        legs = rules.legs([own[-1] for own in nodes], [own[0] for own in nodes])
+        legs = rules.legs([piece[-1] for piece in nodes], [piece[0] for piece in nodes])
         if len(chain) == 2 and len(nodes[-2] + nodes[-1]) == 2 and not rules.problem.must_drive:
             legs[-2, -1] = 0  # an unused vehicle stays at home
         steps = legs + np.array(lengths)[:, None]
@@ -124,7 +131,10 @@ class Subproblem:
     def _lags(
         self, rules: Rules, nodes: list[int], piece: np.ndarray, offset: np.ndarray
     ) -> dict[tuple[int, int], int]:
-        """The tightest for each pair. Those along a chain keep the order of its stretches."""
+        """Return the tightest lag for each pair of pieces.
+
+        Those along a chain keep the order of its stretches.
+        """
         lags = {
             (a, b): self.pieces[a].length
             for chain in self.chains.values()
@@ -144,7 +154,7 @@ class Subproblem:
 def _openings(
     rules: Rules, routes: list[list[int]], loose: list[int], starts: np.ndarray, neighbours: int
 ) -> dict[int, tuple[list[int], set[int]]]:
-    """For each vehicle that takes part: the free nodes that it may serve, and its route's gaps.
+    """Return for each vehicle that takes part the free nodes that it may serve, and its gaps.
 
     A node opens the gap that it leaves, and its best one on each of the vehicles that suit it best.
     """

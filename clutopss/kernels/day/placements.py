@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clutopss.kernels.day.layout import OPTION
+from clutopss.kernels.day.layout import PLACEMENT
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.model.rounding import ROUNDING
@@ -14,12 +14,13 @@ MOST_VEHICLES, STRANGERS = 32, 4
 """A visit that more vehicles can serve is offered to those near it, and to this many others."""
 
 
-class Options:
-    """An option is a slot, a phase and a window, in which a visit can start from `low` to `high`.
+class Placements:
+    """Finds the placements of a visit.
 
-    It costs its detour, `waiting_weight` for each tick that the vehicle would wait, the
-    `move_price` off its promised vehicle, and the `shift_price` for each promised start that it
-    breaks. Each `row` holds the `count` options of one visit.
+    A placement is a slot, a phase and a window, in which a visit can start from `low` to `high`.
+    Its cost is in ticks: its detour, `waiting_weight` for each tick that the vehicle would wait,
+    the `move_price` off its promised vehicle, and the `shift_price` for each promised start that it
+    breaks. Each `row` holds the `count` placements of one visit.
 
     A slot with less time to spare than the visit takes is passed over, and so is a vehicle with
     none that has more. A short cut could make room there, so a search that `is_thorough` looks.
@@ -33,7 +34,7 @@ class Options:
         self.capacity, self.in_teams = problem.capacity * (1 + ROUNDING / 2), problem.in_teams
         self.related, size = problem.related, problem.size + 2 * problem.vehicles
         width = 2 * size + self.plan.phase.shape[0] + self.plan.window.shape[0]
-        self.row = np.zeros((ROWS, width), OPTION)
+        self.row = np.zeros((ROWS, width), PLACEMENT)
         self.first_able = np.r_[0, np.cumsum(problem.can.sum(axis=1))].astype(np.int32)
         self.able = np.broadcast_to(np.arange(problem.vehicles, dtype=np.int16), problem.can.shape)[
             problem.can
@@ -45,9 +46,12 @@ class Options:
         self.blink_share = self.waiting_weight = self.move_price = self.shift_price = 0.0
 
     def find(self, row: int, node: int, opens: int, closes: int, anywhere: bool) -> int:
-        """For a start between those times; `anywhere`, or on the vehicles of the open move."""
+        """List in a row the node's placements with a start between those times, and count them.
+
+        It looks `anywhere`, or only on the vehicles of the open move.
+        """
         self.count[row] = 0
-        self._mark_own_visits(node)
+        self._mark_earlier_visits(node)
         self.needed = NOTHING if self.is_thorough else self.plan.task[node].duration
         if not anywhere:
             for k in range(self.plan.touches):
@@ -60,9 +64,9 @@ class Options:
         return self.count[row]
 
     def find_at(self, node: int, slot: int) -> int:
-        """In row 0."""
+        """List in row 0 the node's placements in one slot, and count them."""
         self.count[0], task = 0, self.plan.task[node]
-        self._mark_own_visits(node)
+        self._mark_earlier_visits(node)
         if self._may_serve(node, self.plan.at[slot].vehicle):
             opens = self.plan.window[task.first_window].opens
             closes = self.plan.window[task.last_window].closes
@@ -71,10 +75,10 @@ class Options:
         return self.count[0]
 
     def _find_in_large_fleet(self, row: int, node: int, opens: int, closes: int) -> None:
-        """On the vehicles that have changed or are near, and on a few others at random."""
+        """Look on the vehicles that have changed or are near, and on a few others at random."""
         task, first = self.plan.task[node], self.first_able[node]
-        own = self.plan.at[task.before].vehicle if task.keeps_vehicle else task.promised_vehicle
-        self._find_once(row, node, own, opens, closes)
+        likely = self.plan.at[task.before].vehicle if task.keeps_vehicle else task.promised_vehicle
+        self._find_once(row, node, likely, opens, closes)
         for k in range(self.plan.touches):
             self._find_once(row, node, self.plan.touched[k], opens, closes)
         for k in range(min(self.related.shape[1], MOST_VEHICLES)):
@@ -155,7 +159,7 @@ class Options:
     def _broken_starts(
         self, node: int, slot: int, low: int, high: int, coming: int, going: int
     ) -> int:
-        """Estimate how many promised starts an option breaks: the visit's, and a neighbour's."""
+        """Estimate how many promised starts a placement breaks: the visit's, and a neighbour's."""
         promised = self.plan.task[node].promised_start
         broken = (
             promised >= 0
@@ -177,7 +181,7 @@ class Options:
             return False
         return not task.load or self.plan.carried[vehicle] + task.load <= self.capacity[vehicle]
 
-    def _mark_own_visits(self, node: int) -> None:
+    def _mark_earlier_visits(self, node: int) -> None:
         self.mark += 1
         other, least, most = node, 0, 0
         while self.plan.task[other].before >= 0:
@@ -191,7 +195,10 @@ class Options:
                     self.follows[other] = self.mark
 
     def _first_slot(self, vehicle: int) -> int:
-        """Behind the last visit that must precede; the tail if one that must follow lies ahead."""
+        """Return the slot behind the last visit that must precede.
+
+        That is the tail if a visit that must follow lies ahead of it.
+        """
         slot = node = self.plan.heads + vehicle
         blocked = False
         while node < self.plan.tails:

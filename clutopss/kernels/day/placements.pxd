@@ -7,14 +7,14 @@ from clutopss.kernels.rng cimport RandomNumberGenerator
 cdef int ROWS, MOST_VEHICLES, STRANGERS
 cdef int64_t NOTHING
 
-ctypedef struct Option:
+ctypedef struct Placement:
     int64_t low, high
     double cost
     int32_t slot, phase, window, vehicle
 
 
 @cython.final
-cdef class Options:
+cdef class Placements:
     cdef Plan plan
     cdef RandomNumberGenerator rng
     cdef const uint8_t[:, ::1] can
@@ -22,7 +22,7 @@ cdef class Options:
     cdef const int32_t[:, ::1] related
     cdef const int32_t[::1] first_able
     cdef const int16_t[::1] able
-    cdef Option[:, ::1] row
+    cdef Placement[:, ::1] row
     cdef int32_t[::1] count
     cdef int64_t[::1] banned, precedes, follows, marked, listed
     cdef int64_t stamp, mark, needed
@@ -45,7 +45,7 @@ cdef class Options:
     cdef inline int _broken_starts(self, int node, int slot, int64_t low, int64_t high, int64_t coming, int64_t going) noexcept nogil
     cdef inline bint _may_serve(self, int node, int vehicle) noexcept nogil
     @cython.locals(least=int64_t, most=int64_t, other=int)
-    cdef inline void _mark_own_visits(self, int node) noexcept nogil
+    cdef inline void _mark_earlier_visits(self, int node) noexcept nogil
     @cython.locals(slot=int, node=int, blocked=bint)
     cdef int _first_slot(self, int vehicle) noexcept nogil
     @cython.locals(node=int)
