@@ -46,7 +46,7 @@ class DayConstraints(Constraints):
         return self.exceeds(since + span[0], time) or self.exceeds(time, since + span[1])
 
     def _wrong_starts(self, solution: Solution, paid: list[int]) -> Iterator[Violation]:
-        """Each visit starts within one of its windows, and within its gap from the one before."""
+        """Check that each visit starts within one of its windows, and keeps its gap."""
         day, start = self.day, starts_of(solution)
         windows, gaps = day.windows.tolist(), day.gaps.tolist()
         for node, at in start.items():
@@ -70,7 +70,7 @@ class DayConstraints(Constraints):
                     yield Violation(None, message, node)
 
     def _wrong_jobs(self, solution: Solution, paid: list[int]) -> Iterator[Violation]:
-        """A job may need one vehicle for all its visits, and may be required."""
+        """Check that required jobs are served, and that those which need one vehicle have one."""
         day = self.day
         driver = {node: v for v, route in enumerate(solution.routes) for node in route}
         for c in paid:
@@ -82,7 +82,7 @@ class DayConstraints(Constraints):
             yield Violation(None, f"{self.names.the_cluster(c)} is required, but not served")
 
     def _wrong_route(self, solution: Solution, vehicle: int) -> Iterator[Violation]:
-        """A vehicle leaves within its shift, carries its loads, and goes on where it is going."""
+        """Check a vehicle's departure and its load, and that it goes on where it was going."""
         day, route, left = self.day, solution.routes[vehicle], solution.times[vehicle][0]
         who, capacity = self.names.the_vehicle(vehicle), day.fleet[vehicle].capacity
         if self.exceeds(day.shift(vehicle)[0], left):
@@ -98,7 +98,7 @@ class DayConstraints(Constraints):
             yield Violation(None, message, node)
 
     def _wrong_breaks(self, solution: Solution, vehicle: int) -> Iterator[Violation]:
-        """A vehicle takes each of its breaks in turn and in full, and none overlaps a visit."""
+        """Check that a vehicle takes its breaks in turn and in full, and during no visit."""
         day, exceeds, who = self.day, self.exceeds, self.names.the_vehicle(vehicle)
         taken, due = solution.breaks_of(vehicle), day.fleet[vehicle].breaks
         if len(taken) != len(due):

@@ -45,7 +45,8 @@ def _unfit_break(day: "Day", vehicle: int) -> str | None:
             what = "breaks do" if day.fleet[vehicle].breaks[1:] else "break does"
             return (
                 f"its {what} not fit into its shift {_span_text(day, day.shift(vehicle))} "
-                f"(a break of {given.duration:g} must start {_span_text(day, as_interval(given.window))})"
+                f"(a break of {given.duration:g} must start "
+                f"{_span_text(day, as_interval(given.window))})"
             )
     return None
 

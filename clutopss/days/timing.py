@@ -26,7 +26,7 @@ class DayTiming(Timing):
         self.day, self.has_breaks = day, any(day.due_breaks)
 
     def preferred(self, earliest: Solution) -> Solution:
-        """Keep the promised starts, and let each crew leave as late as it can without ending later."""
+        """Keep the promised starts, and let each crew leave as late as it can at no cost."""
         day, stops, timed = self.day, self.stops_of(earliest), earliest
         bounds, fixed = TimeBounds(day, stops), {}
         if day.carryover.promised_starts:

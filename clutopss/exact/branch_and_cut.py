@@ -20,7 +20,11 @@ SHARE_FOR_ONE_SET = 0.1
 
 
 class BranchAndCut:
-    """`separators` are tried in order until one cuts. `repair` gets routes that lost subtours."""
+    """Solves the network formulation, and adds its missing rows as the solver needs them.
+
+    `separators` find the cuts that a point breaks, and are tried in order until one finds any.
+    `repair`, if it is set, gets the routes of an integer point without their subtours.
+    """
 
     def __init__(
         self, run: Run, groups: list[list[int]] | None = None, directed: bool = False
@@ -39,15 +43,17 @@ class BranchAndCut:
         self.repair: Callable[[Stops], Stops] | None = None
 
     def branch_on_clusters_first(self) -> None:
+        """Make the solver branch on clusters first, then on nodes, and on edges last."""
         for fleet in self.network.fleets:
             self.model.priority.update(dict.fromkeys(fleet.serves.values(), 1))
         self.model.priority.update(dict.fromkeys(self.network.chosen.values(), 2))
 
     def separate(self, values: Floats) -> list[Row]:
+        """Return the cuts of the first separator that finds any at this point."""
         return next(filter(None, (find(self.network, values) for find in self.separators)), [])
 
     def root(self, share: float, dormant: Sequence[int] = ()) -> Relaxation:
-        """The relaxation with all cuts that this share of the time left can find."""
+        """Return the relaxation with all cuts that this share of the time left can find."""
         relaxation = Relaxation(self.model, dormant)
         relaxation.tighten(self.separate, share * self.run.seconds_left, self.run.offer_gain_bound)
         return relaxation
@@ -72,13 +78,13 @@ class BranchAndCut:
         return bound
 
     def bound_of(self, model: Model, seconds: float) -> float:
-        """For a variation of the model, whose solutions are not the problem's."""
+        """Return a bound on a variation of the model, whose solutions are not the problem's."""
         callbacks = Callbacks(lambda values: subtour_cuts(self.network, values), self.separate)
         limits = Limits(seconds=seconds, threads=self.run.options.threads)
         return solver_for(self.run).solve(model, limits, callbacks).bound
 
     def _lazy_rows(self, values: Floats) -> list[Row]:
-        """The rows that cut an integer point off; none lets the solver keep it as its best."""
+        """Return the rows that cut an integer point off. With none, the solver keeps the point."""
         run, network = self.run, self.network
         rows, clusters = subtour_cuts(network, values), network.clusters(values)
         if not self.problem.ordered:

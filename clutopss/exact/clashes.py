@@ -14,7 +14,10 @@ MOST_SECONDS = 3.0
 
 
 def report_clashes(run: Run, problem: ScheduleProblem) -> None:
-    """Minimal sets, by Reiter's hitting-set tree, until each required cluster is in one."""
+    """Report minimal sets of required clusters that no plan serves together.
+
+    It follows Reiter's hitting-set tree, until each required cluster is in one of the sets.
+    """
     circuits = DayCircuits(problem, required=())
     deadline = time.monotonic() + min(MOST_SECONDS, run.seconds_left / 2)
 

@@ -13,7 +13,10 @@ from clutopss.solvers.cp_sat import make_solver
 
 
 class Formulation(Protocol):
-    """It may admit routes that are infeasible by rounding, but must admit all feasible ones."""
+    """A CP-SAT model of a problem, with a variable in `chosen` for each cluster.
+
+    It may admit routes that are infeasible by rounding, but must admit all feasible ones.
+    """
 
     model: cp_model.CpModel
     chosen: dict[int, cp_model.IntVar]
@@ -22,7 +25,8 @@ class Formulation(Protocol):
     def choices(self) -> list[cp_model.IntVar]:
         """The variables that settle the routes."""
 
-    def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops: ...
+    def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops:
+        """Return the routes that the variables' values describe."""
 
 
 def forbid(formulation: Formulation, solver: cp_model.CpSolver) -> None:
@@ -41,7 +45,7 @@ def maximise(
     linear: bool,
     on_no_solution: Callable[[], None] = lambda: None,
 ) -> None:
-    """Hand in every better solution and bound, until there is a proof or time is up."""
+    """Solve a formulation, and offer every better solution and bound, until a proof or the end."""
     model, gains = formulation.model, run.problem.scaled_gains(CP_TOTAL)
     gain = sum(gains.of[cluster] * z for cluster, z in formulation.chosen.items())
     model.maximize(gain)

@@ -14,7 +14,10 @@ STEPS_AT_ONCE = 2000
 
 
 def promising_seconds(run: Run, seconds: float) -> float:
-    """How many of these it deserves: the tree grows with the choice and with the routes."""
+    """Return how many of these seconds the insertion proof deserves.
+
+    Its tree grows with the number of clusters and with the length of the routes.
+    """
     problem = run.problem
     small = len(problem.nodes) <= MOST_NODES and len(problem.travel) <= MOST_SITES
     if not (run.instance.in_order and small and problem.vehicles <= MOST_VEHICLES):
@@ -28,7 +31,10 @@ def promising_seconds(run: Run, seconds: float) -> float:
 
 
 class InsertionProof:
-    """It gives no bound until it is done, and then the proof."""
+    """Explores the tree of insertions, a slice of time at once.
+
+    It gives no bound until it is done, and then the proof.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run, problem = run, run.problem
@@ -40,6 +46,7 @@ class InsertionProof:
         self.tree = InsertionTree(problem, nodes, shortest, gains)
 
     def advance(self, seconds: float) -> None:
+        """Go on for that long, and offer any better solution, or the proof."""
         run, tree, deadline = self.run, self.tree, time.monotonic() + seconds
         while not run.finished and time.monotonic() < deadline:
             tree.wanted = self.gains.wanted(run.profit)

@@ -11,7 +11,7 @@ MOST_GROUPS = 12
 
 
 def knapsack_bound(problem: Problem) -> float:
-    """Minus infinity means that the instance has no solution."""
+    """Return an upper bound on the profit; minus infinity if the instance has no solution."""
     if problem.must_drive and not _every_vehicle_has_work(problem):
         return -math.inf
     if not set(problem.instance.required) <= set(problem.candidates):
@@ -57,13 +57,13 @@ def _every_vehicle_has_work(problem: Problem) -> bool:
 
 
 def entry_times(problem: Problem) -> Ticks:
-    """For each node, the shortest way to its site from the start or from another site."""
+    """Return for each node the shortest way to its site from the start or from another site."""
     sites = problem.site[problem.nodes]
     return problem.travel.entries[sites] * (sites != problem.site[0])
 
 
 def _knapsack(profit: np.ndarray, weight: np.ndarray, capacity: float) -> float:
-    """Dantzig's bound: take the best ratios, and a fraction of the first that does not fit."""
+    """Return Dantzig's bound: the best ratios, and a part of the first that does not fit."""
     order = np.argsort(weight / np.maximum(profit, 1e-100), kind="stable")
     filled = np.cumsum(weight[order])
     whole = int(np.searchsorted(filled, capacity, side="right"))

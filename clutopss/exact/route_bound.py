@@ -29,7 +29,9 @@ Route = tuple[int, ...]
 
 
 class RouteBound:
-    """For vehicles that are alike and clusters of one node. Where it cannot go on: TooLarge.
+    """The column generation, for vehicles that are alike and clusters of one node.
+
+    It raises TooLarge where it cannot go on.
 
     `bound` is the best one so far, `worth` what gave it, and `best_value` the best route's then.
     """
@@ -52,7 +54,7 @@ class RouteBound:
         self.routes = [tuple(nodes.index(n) for n in route if n in nodes) for route in run.stops]
 
     def tighten(self) -> None:
-        """Until the LP's routes have no cycle that the pricing could still learn to avoid."""
+        """Lower the bound until the LP's routes have no cycle that the pricing could avoid."""
         while not self.run.finished:
             shares = self._generate()
             driven = [route for route, share in zip(self.routes, shares) if share > LEAST_SHARE]
@@ -63,7 +65,7 @@ class RouteBound:
             self.routes += [tuple(dict.fromkeys(route)) for route in driven]
 
     def completions(self) -> Floats:
-        """The best route's worth from each customer on, by the time left in `tick_step`s."""
+        """Return the best route's worth from each customer on, by the time left in `tick_step`s."""
         labels = self.labels
         self._price(self.worth, margin=0)
         node, time = (np.asarray(column, np.int64) for column in (labels.node, labels.time))
@@ -73,7 +75,7 @@ class RouteBound:
         return np.maximum.accumulate(table, axis=1)
 
     def _generate(self) -> Floats:
-        """Add routes until none improves the LP. Returns how much of each it drives."""
+        """Add routes until none improves the LP, and return how much of each it drives."""
         relaxation, centre, estimate = Relaxation(self._model()), self.worth, math.inf
         rows: list[Row] = []
         while not self.run.finished:
@@ -95,7 +97,7 @@ class RouteBound:
         return np.abs(relaxation.duals)
 
     def _price(self, worth: Floats, margin: float) -> tuple[list[Route], float]:
-        """The best routes, each from another customer, and the bound if none is better."""
+        """Return the best routes, each from another customer, and the bound if none is better."""
         labels = self.labels
         if not labels.run(worth, margin):
             raise TooLarge
@@ -108,7 +110,7 @@ class RouteBound:
         return [tuple(labels.route(k)) for k in richest[:ROUTES_A_ROUND]], bound
 
     def _forbid_cycles(self, route: Route) -> bool:
-        """Whether the pricing has learnt anything."""
+        """Teach the pricing to avoid this route's cycles, and say whether that was new to it."""
         learnt = False
         for k, customer in enumerate(route):
             if customer in route[k + 1 :]:

@@ -29,7 +29,10 @@ Labels = tuple[Sets, NDArray[np.uint8], Ticks]
 
 
 class RoutePacking:
-    """It begins where the bound has ended. Where it cannot decide: TooLarge."""
+    """Lists the sets that a better solution could use, and packs them.
+
+    It begins where the `RouteBound` has ended, and raises TooLarge where it cannot decide.
+    """
 
     def __init__(self, relaxed: RouteBound) -> None:
         self.run, problem = relaxed.run, relaxed.run.problem
@@ -56,6 +59,7 @@ class RoutePacking:
         self.sets = np.concatenate(found)
 
     def solve(self) -> None:
+        """Find the best packing, and offer it with its proof."""
         run = self.run
         gains, prices, bound = self._price()
         run.offer_gain_bound(bound)
@@ -80,7 +84,7 @@ class RoutePacking:
                 return run.offer_gain_bound(-math.inf)
 
     def _levels(self, customers: list[int]) -> Iterator[Labels]:
-        """Held and Karp's recurrence, for sets of one more customer each time.
+        """Yield the labels of Held and Karp's recurrence, for one more customer each time.
 
         A label is dropped if no way home can make its route worth the `least_value`.
         """
@@ -107,7 +111,7 @@ class RoutePacking:
             sets, last, time = sets[order], last[order], time[order]
 
     def _price(self) -> tuple[Floats, Floats, float]:
-        """Column generation. Returns each set's profit less its prices, those, and a bound."""
+        """Run column generation; return each set's profit less its prices, those, and a bound."""
         columns, prices = self.sets[:1], np.zeros(len(self.nodes))
         vehicles, value = self.run.problem.vehicles, -math.inf
         while True:
@@ -138,8 +142,8 @@ class RoutePacking:
         customers = [k for k in range(len(self.nodes)) if (chosen & self.singles[k]).any()]
         route, onward = [], self.home
         for sets, last, time in reversed(list(self._levels(customers))):
-            own = (sets == chosen).all(axis=1)
-            k = int(last[own][(time[own] + onward[last[own]]).argmin()])
+            is_chosen = (sets == chosen).all(axis=1)
+            k = int(last[is_chosen][(time[is_chosen] + onward[last[is_chosen]]).argmin()])
             route.append(self.nodes[k])
             chosen, onward = chosen ^ self.singles[k], self.steps[:, k]
         return route[::-1]
@@ -150,12 +154,12 @@ def _holds(sets: Sets, customer: int) -> Mask:
 
 
 def _starts(sets: Sets) -> NDArray[np.intp]:
-    """Where each run of equal sets begins."""
+    """Return where each run of equal sets begins."""
     return np.flatnonzero(np.r_[True, (sets[1:] != sets[:-1]).any(axis=1)][: len(sets)])
 
 
 def _totals(sets: Sets, weights: Floats) -> Floats:
-    """The sum of the weights in each set, by a table for every 16 bits."""
+    """Return the sum of the weights in each set, by a table for every 16 bits."""
     totals = np.zeros(len(sets))
     words = np.ascontiguousarray(sets, "<u8").view("<u2")
     for low in range(0, len(weights), 16):

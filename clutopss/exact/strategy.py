@@ -30,6 +30,7 @@ LONGEST_PRICED_ROUTE, PACKING_SHARE = 40, 0.85
 
 
 def direct(run: Run) -> None:
+    """Solve the problem's CP-SAT model, with no help from the search."""
     problem = run.problem
     if not isinstance(problem, ScheduleProblem):
         return cp_search.maximise(run, Circuits(time_windows(problem)), linear=True)
@@ -42,6 +43,7 @@ def direct(run: Run) -> None:
 
 
 def prove(run: Run) -> None:
+    """Try the insertion proof where it is promising, and then a solver."""
     if seconds := promising_seconds(run, run.seconds_left):
         InsertionProof(run).advance(seconds)
     if not run.finished:
@@ -49,6 +51,7 @@ def prove(run: Run) -> None:
 
 
 def prove_with_solver(run: Run) -> None:
+    """Run the strongest method for this kind of problem that uses a solver."""
     problem = run.problem
     if problem.has_windows:
         return direct(run)
@@ -64,6 +67,7 @@ def prove_with_solver(run: Run) -> None:
 
 
 def pack_routes(run: Run) -> None:
+    """Prove a team orienteering problem by column generation and set packing."""
     relaxed = RouteBound(run)
     relaxed.tighten()
     if not run.finished:
@@ -71,7 +75,10 @@ def pack_routes(run: Run) -> None:
 
 
 def master(run: Run) -> None:
-    """Branch-and-cut on the shared network; for the course problem, a master over clusters."""
+    """Run branch-and-cut on the shared network.
+
+    For the course problem that is a master problem over clusters, whose timing CP-SAT checks.
+    """
     problem, groups = run.problem, None
     if not problem.ordered and len(time_windows(run.problem).nodes) <= FLOW_NODES and _alike(run):
         groups = [list(range(problem.vehicles))]

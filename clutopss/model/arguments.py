@@ -17,7 +17,7 @@ Kind = TypeVar("Kind")
 
 
 def number(value: object, name: str) -> float:
-    """An int or a float, which may be infinite or NaN."""
+    """Return the value as an int or a float, which may be infinite or NaN."""
     if type(value) is float or type(value) is int:
         return value
     value = _scalar(value)
@@ -28,13 +28,15 @@ def number(value: object, name: str) -> float:
 
 
 def whole(value: object, name: str) -> int:
-    plain = number(value, name)
-    if isinstance(plain, float) and not plain.is_integer():
+    """Return the value as an int. A float such as 3.0 is accepted."""
+    amount = number(value, name)
+    if isinstance(amount, float) and not amount.is_integer():
         raise _refusal(name, "a whole number", value)
-    return int(plain)
+    return int(amount)
 
 
 def flag(value: object, name: str) -> bool:
+    """Return the value as True or False. None counts as False."""
     value = _scalar(value)
     if value is not None and not (isinstance(value, int) and value in (0, 1)):
         raise _refusal(name, "True or False", value)
@@ -42,6 +44,7 @@ def flag(value: object, name: str) -> bool:
 
 
 def of_type(value: object, kind: type[Kind], name: str) -> Kind:
+    """Return the value if it has this type."""
     value = _scalar(value)
     if not isinstance(value, kind):
         raise _refusal(name, f"of the type {kind.__name__}", value)
@@ -49,7 +52,7 @@ def of_type(value: object, kind: type[Kind], name: str) -> Kind:
 
 
 def label(value: object, name: str) -> Hashable:
-    """What names a service: a number, a word, or anything else that a set can hold."""
+    """Return the value as the name of a service: a number, a word, or anything hashable."""
     value = _scalar(value)
     try:
         hash(value)
@@ -59,7 +62,10 @@ def label(value: object, name: str) -> Hashable:
 
 
 def items(values: object, name: str) -> list[object]:
-    """A word would fall into letters and a mapping into keys, so neither counts as a list."""
+    """Return the items of a list, a set or an array.
+
+    A word would fall into letters and a mapping into keys, so both are refused.
+    """
     values = _scalar(values)
     if hasattr(values, "__array__") and not isinstance(values, np.generic):
         return list(np.asarray(values))  # a data frame's rows, not its column labels
@@ -69,7 +75,7 @@ def items(values: object, name: str) -> list[object]:
 
 
 def array(values: object, name: str, dimensions: int, missing: float | None = None) -> Floats:
-    """A copy that cannot be written to. `missing` stands in for None, if that is allowed."""
+    """Return a read-only array of floats. `missing` stands in for None, if that is allowed."""
     wrong = PartError(f"{name} must hold plain numbers only, in rows of one length", name)
     try:
         given = np.asarray(values)
@@ -91,6 +97,7 @@ def array(values: object, name: str, dimensions: int, missing: float | None = No
 
 
 def roads(travel: object) -> Floats:
+    """Return a matrix of travel times, in which a missing road takes infinitely long."""
     return array(travel, "travel", 2, missing=np.inf)
 
 

@@ -70,13 +70,13 @@ def with_exact_times(instance: Instance, solution: Solution) -> Solution:
         return solution
     timing = instance.timing
     stops = timing.stops_of(timing.completed(solution, SOLVER_NOISE))
-    written, usual = starts_of(solution), timing.preferred(timing.earliest(stops))
-    if all(abs(at - written[node]) <= SOLVER_NOISE for node, at in starts_of(usual).items()):
-        return usual
+    written, preferred = starts_of(solution), timing.preferred(timing.earliest(stops))
+    if all(abs(at - written[node]) <= SOLVER_NOISE for node, at in starts_of(preferred).items()):
+        return preferred
     # Somebody has chosen later times, so each stays as near as the rules allow.
     nearly = {node: at - 2 * SOLVER_NOISE for node, at in written.items()}
     held = timing.with_departures(timing.earliest(stops, nearly))
-    return held if check(instance, held).feasible else usual
+    return held if check(instance, held).feasible else preferred
 
 
 def time_and_check(instance: Instance, stops: Stops) -> tuple[Solution, Verdict]:

@@ -69,7 +69,10 @@ class Constraints:
                 yield Violation(6, f"{who} does not start at time 0")
 
     def violations(self, solution: Solution, paid: list[int]) -> Iterator[Violation]:
-        """Yield the rules that well-formed routes break. `paid` are the clusters that they serve."""
+        """Yield the rules that well-formed routes break.
+
+        `paid` are the clusters that they serve.
+        """
         yield from self._wrong_visits(solution, paid)
         yield from self._missing_skills(solution)
         for vehicle, route in enumerate(solution.routes):
@@ -95,7 +98,7 @@ class Constraints:
         return " to ".join(map(self.names.the_place, way))
 
     def _wrong_visits(self, solution: Solution, paid: list[int]) -> Iterator[Violation]:
-        """Constraint (3): a node is visited once if its cluster is served, and else not at all."""
+        """Check (3): a node is visited once if its cluster pays, and otherwise not at all."""
         clusters, names = self.instance.clusters, self.names
         visits = Counter(node for route in solution.routes for node in route[1:-1])
         owner = {node: c for c, cluster in enumerate(clusters) for node in cluster.nodes}
@@ -116,7 +119,7 @@ class Constraints:
             )
 
     def _missing_skills(self, solution: Solution) -> Iterator[Violation]:
-        """Constraint (7): a vehicle serves only the nodes that it has the skill for."""
+        """Check (7): a vehicle serves only the nodes that it has the skill for."""
         instance, names = self.instance, self.names
         for vehicle, route in enumerate(solution.routes):
             for node in route[1:-1]:
@@ -127,7 +130,7 @@ class Constraints:
                     yield Violation(7, message, node)
 
     def _wrong_driving(self, solution: Solution, vehicle: int) -> Iterator[Violation]:
-        """Constraints (5), (6) and (8): a service starts on arrival, and a route ends by tmax."""
+        """Check (5), (6) and (8): a service starts on arrival, and a route ends by tmax."""
         instance, who = self.instance, self.names.the_vehicle(vehicle)
         route, times, text = solution.routes[vehicle], solution.times[vehicle], instance.time_text
         legs = instance.legs(vehicle, route).tolist()
@@ -149,7 +152,7 @@ class Constraints:
             yield Violation(8, message, None, vehicle)
 
     def _wrong_order(self, solution: Solution, paid: list[int]) -> Iterator[Violation]:
-        """Constraint (9): each service of a cluster starts after the one before it has ended."""
+        """Check (9): each service of a cluster starts after the one before it has ended."""
         start = starts_of(solution)
         for c in paid:
             for first, node in pairwise(self.instance.clusters[c].nodes):
@@ -163,7 +166,7 @@ class Constraints:
                     )
 
     def _wrong_teams(self, solution: Solution, paid: list[int]) -> Iterator[Violation]:
-        """The rule "together": a cluster's nodes start at once, in its window, a vehicle each."""
+        """Check that a team's nodes start at once, in its window, with a vehicle each."""
         start, exceeds = starts_of(solution), self.exceeds
         driver = {node: v for v, route in enumerate(solution.routes) for node in route}
         for c in paid:

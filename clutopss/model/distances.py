@@ -34,7 +34,10 @@ def _geographic(a: Floats, b: Floats) -> Floats:
 
 
 def great_circle(a: Floats, b: Floats) -> Floats:
-    """Kilometres between (longitude, latitude) in decimal degrees, by the haversine formula."""
+    """Return the kilometres between (longitude, latitude) pairs in decimal degrees.
+
+    This is the haversine formula.
+    """
     a, b = np.radians(a), np.radians(b)
     across, up = (np.sin((a[..., k] - b[..., k]) / 2) ** 2 for k in (0, 1))
     haversine = up + np.cos(a[..., 1]) * np.cos(b[..., 1]) * across

@@ -8,7 +8,11 @@ MOST_LISTED = 10
 
 @dataclass(frozen=True)
 class Names:
-    """`vehicle(3)` is the bare name, and `the_vehicle(3)` how a message speaks of it."""
+    """The names of an instance's vehicles, clusters, places and nodes.
+
+    Where a list is empty, numbers stand in. `vehicle(3)` is the bare name, and `the_vehicle(3)` is
+    how a message speaks of it.
+    """
 
     vehicles: Sequence[str] = ()
     clusters: Sequence[str] = ()
@@ -16,29 +20,36 @@ class Names:
     nodes: Sequence[str] = ()
 
     def vehicle(self, index: int) -> str:
+        """Return the vehicle's name, or its number."""
         return self.vehicles[index] if self.vehicles else str(index)
 
     def cluster(self, index: int) -> str:
+        """Return the cluster's name, or its number."""
         return self.clusters[index] if self.clusters else str(index)
 
     def place(self, site: int) -> str:
+        """Return the name of the site's place, or its number."""
         return self.places[site] if self.places else str(site)
 
     def the_vehicle(self, index: int) -> str:
+        """Return the words for a vehicle in a message, such as "vehicle 'van 1'"."""
         return f"vehicle {self.vehicles[index]!r}" if self.vehicles else f"vehicle {index}"
 
     def the_cluster(self, index: int) -> str:
+        """Return the words for a cluster in a message, such as "cluster 3"."""
         return f"cluster {self.clusters[index]!r}" if self.clusters else f"cluster {index}"
 
     def the_place(self, site: int) -> str:
+        """Return the words for a site in a message."""
         return repr(self.places[site]) if self.places else f"node {site}"
 
     def the_node(self, node: int) -> str:
+        """Return the words for a node in a message, such as "node 7"."""
         return self.nodes[node] if self.nodes else f"node {node}"
 
 
 def hint(unknown: object, known: Iterable[object], likeness: float = 0.6) -> str:
-    """The nearest known name, as words to put behind a message; empty if none is near."""
+    """Return " (did you mean ...?)" with the nearest known name, or "" if none is near."""
     from difflib import get_close_matches  # only a faulty input pays for it
 
     names = {name.casefold(): name for name in known if isinstance(name, str)}
@@ -47,7 +58,7 @@ def hint(unknown: object, known: Iterable[object], likeness: float = 0.6) -> str
 
 
 def listed(items: Sequence[str]) -> str:
-    """As in "a, b and c"."""
+    """Join items as in "a, b and c". A long list ends with how many more there are."""
     shown = [
         *items[:MOST_LISTED],
         *[f"{len(items) - MOST_LISTED} more"] * bool(items[MOST_LISTED:]),

@@ -71,7 +71,7 @@ class Timing:
         return tuple((0, *visits_of(route), self.instance.size - 1) for route in stops)
 
     def _steps(self, stops: Stops) -> list[list[float]]:
-        """Return, along each route, the time from the start of a node to the arrival at the next."""
+        """Return, along each route, the time from one node's start to the next arrival."""
         instance = self.instance
         return [
             (instance.durations[list(route[:-1])] + instance.legs(vehicle, route)).tolist()

@@ -24,6 +24,7 @@ class Variables:
 
 
 def encode(instance: Instance, solution: Solution) -> Variables:
+    """Return the values of the variables that describe a solution."""
     paid = paid_clusters(instance, visited_nodes(solution.routes))
     variables = Variables(profit_of(instance, paid), y=dict.fromkeys(paid, 1.0))
     for vehicle, (route, times) in enumerate(zip(solution.routes, solution.times)):
@@ -35,7 +36,7 @@ def encode(instance: Instance, solution: Solution) -> Variables:
 
 
 def decode(instance: Instance, variables: Variables) -> tuple[Solution, list[Violation]]:
-    """The routes that the variables spell, and what keeps them from being whole routes."""
+    """Return the routes that the variables describe, and whatever keeps them from being whole."""
     faults = _outside_domains(variables)
     end = instance.size - 1
     successors: list[dict[int, list[int]]] = [defaultdict(list) for _ in range(instance.vehicles)]
@@ -60,7 +61,7 @@ def decode(instance: Instance, variables: Variables) -> tuple[Solution, list[Vio
 
 
 def routes_along(arcs: dict[tuple[int, int, int], float]) -> list[list[int]]:
-    """The nodes between node 0 and wherever each vehicle's arcs end, whatever else is wrong."""
+    """Return the nodes that each vehicle's arcs lead through, whatever else is wrong."""
     follows = {(vehicle, i): j for (vehicle, i, j), value in arcs.items() if value > 0.5}
     routes = []
     for vehicle in range(min(max((v for v, _ in follows), default=0) + 1, MAX_VEHICLES)):
@@ -74,7 +75,10 @@ def routes_along(arcs: dict[tuple[int, int, int], float]) -> list[list[int]]:
 def check_arcs(
     instance: Instance, arcs: dict[tuple[int, int, int], float], claim: float | None
 ) -> tuple[Solution, Verdict]:
-    """For x variables alone: times follow from the routes, and a vehicle without arcs is unused."""
+    """Check a file that has only x variables.
+
+    The times follow from the routes, and a vehicle without arcs is unused.
+    """
     used = {vehicle for (vehicle, _, _), value in arcs.items() if value > 0.5}
     idle = {(v, 0, instance.size - 1): 1.0 for v in range(instance.vehicles) if v not in used}
     solution, faults = decode(instance, Variables(x=arcs | idle))
@@ -86,7 +90,7 @@ def check_arcs(
 
 
 def check_variables(instance: Instance, variables: Variables) -> tuple[Solution, Verdict]:
-    """Like `check`, for a solution file: what the file claims is tested too."""
+    """Check a solution file's routes and times, and that its y and objective are true."""
     solution, faults = decode(instance, variables)
     if any(fault.constraint in (2, 4) for fault in faults):
         return solution, Verdict(0.0, tuple(faults))

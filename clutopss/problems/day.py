@@ -94,7 +94,7 @@ class DayProblem(ScheduleProblem):
         return unusable_vehicles(self.day)
 
     def _obstacle(self, cluster: int) -> Obstacle:
-        """Where a crew that can never be used would suit the job, the reason names that crew."""
+        """Return why a job is ruled out. A crew that would suit it but is unusable is named."""
         nodes = list(self.clusters[cluster])
         unfit = (self._unfit[node] for node in nodes if node in self._unfit)
         if obstacle := next(unfit, None):

@@ -12,10 +12,11 @@ MARGIN = 0.05
 
 
 class Gains:
-    """`of[cluster]` is a candidate's profit in `unit`s, and they add up to about `total` at most.
+    """The candidates' profits as whole numbers, called gains.
 
-    If that takes rounding, they are rounded up and `exact` is false. Bounds then still hold, but a
-    solution of the gain `wanted` need not pay more than the one that it was to beat.
+    `of[cluster]` is a profit in `unit`s, and all of them add up to about `total` at most. If that
+    takes rounding, they are rounded up and `exact` is false. Bounds then still hold, but a solution
+    of the gain `wanted` need not pay more than the one that it was to beat.
     """
 
     def __init__(self, profits: Mapping[int, float], step: float, total: int) -> None:
@@ -33,13 +34,13 @@ class Gains:
             }
 
     def wanted(self, profit: float) -> int:
-        """The least gain of any solution that pays more than this, which may be minus infinity."""
+        """Return the least gain of any solution that pays more than this profit."""
         if profit < 0:
             return 0
         return 1 + (round(profit / self.unit) if self.exact else math.floor(profit / self.unit))
 
     def profit_bound(self, bound: float) -> float:
-        """What a solver's bound on the gain says about the profit."""
+        """Convert a solver's upper bound on the gain to one on the profit."""
         if bound < -MARGIN:
             return -math.inf
         return math.floor(bound + MARGIN) * self.unit if bound < 1e30 else math.inf

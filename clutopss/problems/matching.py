@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 
 def most_at_once(can: NDArray[np.bool_]) -> int:
-    """The size of a maximum matching of rows with columns, by augmenting paths."""
+    """Return the size of a maximum matching of rows with columns, by augmenting paths."""
     if can.sum(axis=1).min() >= len(can):
         return len(can)
     options = [np.flatnonzero(row).tolist() for row in can]

@@ -38,27 +38,32 @@ MOST_PROFIT_STEPS = 10**14
 
 
 class Obstacle(NamedTuple):
+    """Why a cluster can never be served: the `kind` of cause, and a message for the user."""
+
     kind: Literal["skill", "reach", "timing", "crews", "shifts", "load"]
     message: str
 
 
 class Problem(ABC):
-    """Times are whole ticks, so that sums are exact. Nodes at one point share a site.
+    """An instance as arrays, in the form that the searches and the solvers need.
 
-    Rounding to ticks must err on the safe side, and that side depends on the use:
+    Times are whole numbers of *ticks*, so that sums are exact. Nodes at one point share a *site*.
 
-    - A search must find what the checker accepts. It may overstep a rule by `tolerance`, half of
-      what the checker allows; `horizon` (tmax) and `closes` include that.
-    - A proof must rule out nothing that the checker accepts. It allows `slack` more, which covers
-      the checker's allowance and the rounding at every node; `limit` is tmax with that.
+    Rounding to ticks must err on the safe side, and that side depends on the use. A search must
+    find what the checker accepts. It may overstep a rule by `tolerance`, half of what the checker
+    allows; `horizon` (tmax) and `closes` include that. A proof must rule out nothing that the
+    checker accepts. It allows `slack` more, which covers the checker's allowance and the rounding
+    at every node; `limit` is tmax with that.
 
     Attributes:
-        candidates: The clusters that no quick test rules out; `nodes` are theirs.
-        can: For each node and vehicle, whether it may serve it; `skilled` says if any may.
-        earliest: No vehicle can start a node sooner, nor after its `latest`.
+        scale: How many ticks make one unit of the instance's time.
+        candidates: The clusters that no quick test rules out. `nodes` are their nodes.
+        can: For each node and vehicle, whether it may serve it. `skilled` says if any may.
+        earliest: For each node, the soonest that any vehicle can start it. `latest` is the last.
         starts: The site from which each vehicle leaves. It drives to `ends`, within `shifts`.
         before: The node from whose start `least_gap` and `most_gap` count, or -1.
         ordered: Whether the routing kernel has an order of services to keep.
+        must_drive: Whether the direct way to the end is too long, so that no vehicle may be unused.
     """
 
     site: Indices
@@ -97,23 +102,28 @@ class Problem(ABC):
         self.profit = np.array([cluster.profit for cluster in instance.clusters], np.float64)
 
     def ticks(self, times: ArrayLike) -> Ticks:
-        """Times far beyond tmax are cut short: they stay impossible, and cannot overflow."""
+        """Convert times to ticks.
+
+        Times far beyond tmax are cut short: they stay impossible, and cannot overflow.
+        """
         scaled = np.rint(np.asarray(times, np.float64) * self.scale)
         return np.asarray(scaled.clip(-2 * self.limit - 1, 2 * self.limit + 1), np.int64)
 
     def legs(self, origins: ArrayLike, destinations: ArrayLike) -> Ticks:
-        """The table of travel times from some nodes to others."""
+        """Return the table of travel times from some nodes to others."""
         rows, columns = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
         return self.travel[self.site[rows, None], self.site[columns]]
 
     def leg(self, origin: int, destination: int) -> int:
+        """Return the travel time from one node to another."""
         return int(self.travel[self.site[origin], self.site[destination]])
 
     def profit_of(self, stops: Stops) -> float:
+        """Return the profit of the clusters that the routes serve."""
         return math.fsum(self.profit[self.candidates][self.served(stops)].tolist())
 
     def successions(self, stops: Stops) -> tuple[Indices, Indices]:
-        """Each node of the routes that has a next one in its cluster, and that next one."""
+        """Return the visited nodes that have a next one in their cluster, and those next ones."""
         _, members, cluster_of = self.membership
         visited = np.zeros(self.size, np.bool_)
         visited[[node for route in stops for node in route]] = True
@@ -123,6 +133,7 @@ class Problem(ABC):
 
     @property
     def fleet_time(self) -> int:
+        """The length of all vehicles' shifts together."""
         return int(np.diff(self.shifts).sum())
 
     @cached_property
@@ -144,7 +155,7 @@ class Problem(ABC):
 
     @abstractmethod
     def _clash(self, cluster: int) -> Obstacle:
-        """For a cluster each of whose nodes could be served on its own."""
+        """Return why a cluster is ruled out, although each of its nodes could be served alone."""
 
     @cached_property
     def _known_skills(self) -> set[Hashable]:
@@ -152,7 +163,7 @@ class Problem(ABC):
 
     @cached_property
     def neighbours(self) -> Indices:
-        """For each site, the nearest nodes that may pay, nearest first."""
+        """The nearest nodes that may pay, in a row for each site, nearest first."""
         nodes = np.array(self.nodes, np.int32)
         width = min(NEIGHBOURS, len(nodes))
         near = np.zeros((len(self.travel), width), np.int32)
@@ -163,7 +174,11 @@ class Problem(ABC):
 
     @cached_property
     def membership(self) -> tuple[Indices, Indices, Indices]:
-        """Where each candidate's nodes begin in a flat list, that list, and a node's candidate."""
+        """The candidates' nodes as three arrays: `first`, `members` and `cluster_of`.
+
+        Candidate k has the nodes `members[first[k]:first[k + 1]]`, and `cluster_of[node]` is k.
+        Here k is a position in `candidates`, which is how the kernels number clusters.
+        """
         sizes = [len(self.clusters[c]) for c in self.candidates]
         members = np.array([i for c in self.candidates for i in self.clusters[c]], np.int32)
         cluster_of = np.full(self.size + 2 * self.vehicles, -1, np.int32)
@@ -171,7 +186,7 @@ class Problem(ABC):
         return np.cumsum([0, *sizes], dtype=np.int32), members, cluster_of
 
     def served(self, stops: Stops) -> NDArray[np.bool_]:
-        """For each candidate, whether the routes serve it."""
+        """Return for each candidate whether the routes serve it."""
         first, members, _ = self.membership
         visited = np.zeros(self.size, np.bool_)
         visited[[node for route in stops for node in route]] = True
@@ -203,6 +218,7 @@ class Problem(ABC):
 
     @cached_property
     def identical_fleet(self) -> bool:
+        """Whether every vehicle may serve every node that may pay."""
         return bool(self.can[self.nodes].all())
 
     @cached_property
@@ -223,11 +239,12 @@ class Problem(ABC):
         return self.scaled_gains(MIP_TOTAL)
 
     def scaled_gains(self, total: int) -> Gains:
+        """Return the profits as whole numbers that add up to about `total` at most."""
         profits = {cluster: float(self.profit[cluster]) for cluster in self.candidates}
         return Gains(profits, self.profit_step, total)
 
     def round_bound(self, bound: float) -> float:
-        """The highest sum of profits within a valid bound."""
+        """Round an upper bound down to a value that a sum of profits can have."""
         if not self.profit_step or not math.isfinite(bound):
             return bound
         return float(f"{math.floor(bound / self.profit_step + 0.25) * self.profit_step:.15g}")
@@ -235,7 +252,7 @@ class Problem(ABC):
     def _map(
         self, places: NDArray[np.intp], times: Callable[[ArrayLike, ArrayLike], Floats]
     ) -> Indices:
-        """Sets `travel` for some rows of the coordinates or the matrix, and returns their sites."""
+        """Set `travel` for some rows of the coordinates or the matrix, and return their sites."""
         instance, formula = self.instance, self.instance.formula
         heads, site = np.unique(places, return_inverse=True)
         if instance.travel is None:
@@ -257,7 +274,7 @@ class Problem(ABC):
         return site.reshape(-1).astype(np.int32)
 
     def _chain_clusters(self) -> Indices:
-        """For each node, the one before it in its cluster."""
+        """Return for each node the one before it in its cluster, or -1."""
         before = np.full(self.size, -1, np.int32)
         before[[i for nodes in self.clusters for i in nodes[1:]]] = [
             i for nodes in self.clusters for i in nodes[:-1]

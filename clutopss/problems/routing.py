@@ -12,7 +12,7 @@ from clutopss.problems.problem import Obstacle, Problem
 
 
 class RoutingProblem(Problem):
-    """All vehicles drive from node 0 to the last node."""
+    """An instance without time windows, as arrays. All vehicles share their depots and tmax."""
 
     has_windows = False
 
@@ -42,7 +42,7 @@ class RoutingProblem(Problem):
         self.least_gap, self.most_gap = self.duration[self.before], np.full(self.size, self.limit)
 
     def with_waiting(self, allowed: bool) -> "RoutingProblem":
-        """The same arrays, with or without that rule."""
+        """Return the same problem, with waiting allowed or forbidden."""
         other = copy.copy(self)
         other.waiting = allowed
         return other

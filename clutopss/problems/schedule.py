@@ -83,7 +83,7 @@ class ScheduleProblem(Problem):
 
     @cached_property
     def related(self) -> Indices:
-        """For each node, those that one vehicle could best serve next to it, itself first.
+        """The nodes that one vehicle could best serve next to each node, itself first.
 
         Of a team, only the first node is listed.
         """
@@ -101,12 +101,15 @@ class ScheduleProblem(Problem):
         return related
 
     def lenient(self, limits: Ticks, origin: float) -> Ticks:
-        """Return limits that are a few ticks later, since sums that are equal on paper may differ."""
+        """Return limits a few ticks later, since sums that are equal on paper may differ."""
         share = (ROUNDING / 8 * np.abs(limits)).astype(np.int64)
         return limits + share + FEW_TICKS + int(allowance(origin, origin) / 4 * self.scale)
 
     def _since_origin(self, times: ArrayLike) -> Ticks:
-        """Convert times to ticks. It subtracts in decimals: in doubles, 1e9 + 9.998 - 1e9 is off."""
+        """Convert times to ticks.
+
+        It subtracts in decimals: in doubles, 1e9 + 9.998 - 1e9 is off.
+        """
         origin, (distinct, index) = self.instance.origin, np.unique(times, return_inverse=True)
         since = [float(Decimal(repr(at)) - Decimal(repr(origin))) for at in distinct.tolist()]
         return self.ticks(since)[index].reshape(np.shape(times))
@@ -203,7 +206,7 @@ class ScheduleProblem(Problem):
             yield team
 
     def _can_meet(self, team: list[int], fleet: NDArray[np.intp]) -> bool:
-        """Whether the first visit has a start for which each visit has one of these on duty."""
+        """Say whether there is a time at which each of a team's visits has a vehicle on duty."""
         sites = self.site[team, None]
         out = self._out(np.take(self.starts, fleet), sites)
         back = self._back(np.take(self.ends, fleet), sites)

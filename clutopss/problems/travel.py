@@ -26,9 +26,9 @@ MOST_PATH_WORK = 2 * 10**8
 
 
 class Travel(ABC):
-    """`travel[origins, destinations]` broadcasts as an array would.
+    """The travel times between sites. `travel[origins, destinations]` broadcasts like an array.
 
-    The extra site `nowhere` is no way from any other: a route with an open end ends there.
+    The extra site `nowhere` takes no time to reach: a route with an open end ends there.
     """
 
     symmetric: bool
@@ -37,6 +37,7 @@ class Travel(ABC):
         self.nowhere = sites
 
     def as_table(self) -> Ticks:
+        """Return all travel times as a square matrix."""
         sites = np.arange(len(self))
         return self[sites[:, None], sites]
 
@@ -48,17 +49,23 @@ class Travel(ABC):
 
     @abstractmethod
     def least_ways(self, depots: Sequence[int], backwards: bool = False) -> Times:
-        """From one of the depots to a site, or back: no way through other sites is shorter."""
+        """Return a function of a depot and a site that no way between the two undercuts.
+
+        The way leads from the depot, or with `backwards` to it, and may pass through other sites.
+        """
 
     @abstractmethod
     def nearby(
         self, origins: Indices, targets: Indices, count: int
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
-        """Positions of a few origins, and of targets that hold the `count` nearest to each."""
+        """Yield blocks of origins, each with targets that include the `count` nearest to each.
+
+        Both are given as positions in the arguments.
+        """
 
     @cached_property
     def entries(self) -> Ticks:
-        """For each site, the shortest way to it from another; 0 if there is no other."""
+        """The shortest way into each site from any other; 0 if there is no other."""
         sites = np.arange(len(self), dtype=np.int32)
         entries = np.zeros(len(self), np.int64)
         for rows, columns in self.nearby(sites, sites, 2) if len(self) > 1 else ():
@@ -68,8 +75,14 @@ class Travel(ABC):
 
 
 class TabledTravel(Travel):
+    """Travel times that are looked up in a table."""
+
     def __init__(self, times: Times, sites: int, *, is_mirrored: bool, is_direct: bool) -> None:
-        """The last two say what is known: that the way back takes as long, and no detour less."""
+        """Fill the table from `times`.
+
+        `is_mirrored` says that the way back is known to take as long, and `is_direct` that no
+        detour is shorter than the direct way.
+        """
         super().__init__(sites)
         self.table, self.symmetric = np.zeros((sites + 1, sites + 1), np.int64), True
         self.is_direct, inner, numbers = is_direct, self.table[:-1, :-1], np.arange(sites)
@@ -84,6 +97,7 @@ class TabledTravel(Travel):
         return self.table[np.asarray(sites[0]), np.asarray(sites[1])]
 
     def least_ways(self, depots: Sequence[int], backwards: bool = False) -> Times:
+        """Return the shortest paths, by Dijkstra's algorithm where detours can be shorter."""
         table = self.table.T if backwards and not self.symmetric else self.table
         distinct, inner = sorted({*depots} - {self.nowhere}), table[:-1, :-1]
         if self.is_direct or not distinct:
@@ -98,11 +112,15 @@ class TabledTravel(Travel):
     def nearby(
         self, origins: Indices, targets: Indices, count: int
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+        """Yield every target for each block, since a table is quick to search."""
         return ((rows, np.arange(len(targets))) for rows in _blocks(np.arange(len(origins))))
 
 
 class MeasuredTravel(Travel):
-    """Its sites must be in `z_order`. The kernels measure by the `formula`, from the `points`."""
+    """Travel times that are worked out from coordinates each time that they are needed.
+
+    The sites must be in `z_order`. The kernels measure by the `formula`, from the `points`.
+    """
 
     symmetric = True
 
@@ -120,7 +138,10 @@ class MeasuredTravel(Travel):
         return self.times(origins, destinations * real) * real
 
     def least_ways(self, depots: Sequence[int], backwards: bool = False) -> Times:
-        """A detour wins only where legs are rounded down, and a short one has few legs."""
+        """Return the direct way, less the most that rounding could save on a detour.
+
+        A detour wins only where legs are rounded down, and a short one has few legs.
+        """
         shortest_legs = np.cumsum(np.sort(self.entries)) if self.formula.steps else None
 
         def least(depot: ArrayLike, site: ArrayLike) -> Ticks:
@@ -135,7 +156,7 @@ class MeasuredTravel(Travel):
     def nearby(
         self, origins: Indices, targets: Indices, count: int
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
-        """A block of origins lies within some radius of its middle one, which stands for them."""
+        """Yield for each block of origins the targets within reach of its middle one."""
         rank = min(count, len(targets)) - 1
         for rows in _blocks(np.argsort(origins, stable=True)):
             middle = origins[rows[len(rows) // 2]]
@@ -145,7 +166,10 @@ class MeasuredTravel(Travel):
 
 
 def z_order(points: Floats) -> NDArray[np.intp]:
-    """Near points come close together, so that their travel times share cache lines."""
+    """Return an order of the points in which near ones come close together.
+
+    Their travel times then share cache lines.
+    """
     ranks = points.argsort(axis=0, stable=True).argsort(axis=0, stable=True)
     axes, bits = np.arange(points.shape[1]), range(len(points).bit_length())
     keys = sum((ranks >> bit & 1) << (bit * len(axes) + axes) for bit in bits)
@@ -153,7 +177,10 @@ def z_order(points: Floats) -> NDArray[np.intp]:
 
 
 def lowest(costs: Ticks, count: int) -> NDArray[np.int64]:
-    """The columns of each row's lowest costs, in order. Ties go by column on every platform."""
+    """Return the columns of each row's lowest costs, in order.
+
+    Ties go by column, so that every platform gives the same result.
+    """
     columns = costs.shape[1]
     keys = costs * columns + np.arange(columns)
     keys.partition(count - 1)
@@ -165,6 +192,6 @@ def _blocks(rows: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
 
 
 def _upper_tiles(size: int) -> Iterable[tuple[slice, slice]]:
-    """The rows and columns of squares that cover a table's diagonal and all above it."""
+    """Return the rows and columns of squares that cover a table's diagonal and all above it."""
     stripes = [slice(first, first + TILE_SIDE) for first in range(0, size, TILE_SIDE)]
     return combinations_with_replacement(stripes, 2)

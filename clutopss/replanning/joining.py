@@ -26,7 +26,7 @@ def joined_rows(rest: Rest, pasts: Mapping[str, Past], solution: Solution) -> li
 
 
 def solution_of_joined_rows(day: Day, rows: Sequence[PlanRow]) -> Solution:
-    """Return the visits that count as a solution: not those that failed, or that the day has lost."""
+    """Return the visits that count: not those that failed, or that the day has lost."""
     crews, routes, times, breaks = by_vehicle(rows), [], [], []
     for v, vehicle in enumerate(day.fleet):
         crew = crews.get(vehicle.name, [])
@@ -73,7 +73,7 @@ class _CrewJoiner:
         return [self._with_todays_notes(row) for row in (*self.past.rows, *ahead)]
 
     def _in_whole_day(self, row: PlanRow) -> PlanRow:
-        """Give a row of the rest the whole day's numbers, and the lock and the notes that it had."""
+        """Give a row of the rest the whole day's numbers, and its old lock and notes."""
         if row.is_break:
             locks = (old.start for old in self.past.ahead if old.is_break and old.locked)
             return replace(row, locked=any(math.isclose(row.start, start) for start in locks))
@@ -85,7 +85,7 @@ class _CrewJoiner:
         return replace(row, locked=old.locked, notes=old.notes) if old else row
 
     def _going_home(self) -> Iterator[PlanRow]:
-        """Yield the rows of a crew that is out and has nothing left: its breaks and its way home."""
+        """Yield the breaks and the way home of a crew that is out and has nothing left."""
         day, past, end = self.day, self.past, self.day.depots[self.vehicle][1]
         if not past.has_left:
             return

@@ -56,7 +56,10 @@ def moment_of(day: Day, given: object) -> float:
 
 
 def read_old_rows(day: Day, initial: Source | Solution, namings: Sequence[str]) -> list[PlanRow]:
-    """Return the rows of a plan in any form. Only a schedule's outlive changes to the day's jobs."""
+    """Return the rows of a plan in any form.
+
+    Only a schedule's outlive changes to the day's jobs.
+    """
     if isinstance(initial, Sheet):
         refuse_unknown_facts(initial, day)
         return read_rows(initial, day)

@@ -48,7 +48,7 @@ class Past:
 
 
 def pasts_of(day: Day, rows: Sequence[PlanRow], now: float | None) -> dict[str, Past]:
-    """Return the past of each crew, by its name: first today's crews, and then any that are gone."""
+    """Return each crew's past by its name: first today's crews, then any that are gone."""
     crews, timelines = by_vehicle(rows), {} if now is None or not rows else replay(day, rows, now)
     pasts, shift_ends = {}, {}
     for v, vehicle in enumerate(day.fleet):
@@ -111,7 +111,7 @@ def _row_of(day: Day, step: Step, now: float) -> PlanRow | None:
 def via_row(
     day: Day, vehicle: str, site: int | None, arrive: float, leave: float
 ) -> PlanRow | None:
-    """Return the row of a place that a crew comes to for nothing, if the day still has the place."""
+    """Return the row of a place that a crew comes to for nothing, if the day still has it."""
     if site is None:
         return None
     return PlanRow(vehicle, "", 0, VIA_SERVICE, day.places[site].name, arrive, leave, leave)

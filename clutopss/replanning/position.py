@@ -47,7 +47,10 @@ class Position:
         return first, self.ways[first]
 
     def after_driving(self, day: Day, target: int | None, leg: float, driven: float) -> "Position":
-        """Return the position after part of a drive. Its `target` is None if the day has lost it."""
+        """Return the position after part of a drive.
+
+        Its `target` is None if the day has lost it.
+        """
         if target is not None and driven >= leg:
             return Position.at(target)
         ways = {} if target is None else {target: leg - driven}

@@ -56,7 +56,9 @@ def rest_with_promises(make_rest: MakeRest, options: Options) -> tuple[Rest, Sto
 
 
 def _with_profits(day: Day, profits: Mapping[str, float], required: Collection[str]) -> Day:
-    """Return the same nodes and rules, where only the named jobs pay, and only some are required."""
+    """Return the same nodes and rules, where only the named jobs pay, and only some
+    are required.
+    """
     jobs = [
         replace(job, profit=profits.get(job.name, 0), required=job.name in required)
         for job in day.jobs

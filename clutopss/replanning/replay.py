@@ -50,7 +50,10 @@ class Step:
 
 @dataclass
 class Timeline:
-    """What one crew does if it follows its old rows to the end. Each break has its start and end."""
+    """What one crew does if it follows its old rows to the end.
+
+    Each break has its start and end.
+    """
 
     home: Position
     steps: list[Step] = field(default_factory=list)
@@ -200,7 +203,10 @@ class _Crew:
         )
 
     def _leg(self, row: PlanRow, target: int | None) -> float:
-        """Return today's drive. Where the day cannot tell it, or has closed the road, the old one."""
+        """Return today's drive.
+
+        Where the day cannot tell it, or has closed the road, the old one.
+        """
         leg = math.inf if target is None else self._drive(self.position, target)
         is_past = row.is_told or row.arrive < self.now
         if self.position.site is None or target is None or (leg == math.inf and is_past):

@@ -1,1 +1,1 @@
-"""What every method runs in: deadline, incumbent, workers."""
+"""What every method runs in: the deadline, the best solution so far, threads and processes."""

@@ -11,7 +11,7 @@ LAUNCHER_SECONDS = 0.15
 
 
 def process_start() -> float:
-    """The moment on the `time.monotonic` clock, which a change of the system time leaves alone."""
+    """Return when this process started, on the `time.monotonic` clock."""
     now, busy = time.monotonic(), time.process_time()
     try:
         started = int(Path("/proc/self/stat").read_text().rpartition(")")[2].split()[19])

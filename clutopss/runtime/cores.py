@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 
 def usable_cores(root: Path = Path("/")) -> int:
-    """`root` is where /proc and /sys are."""
+    """Return how many cores this process may use. `root` is where /proc and /sys are."""
     if hasattr(os, "sched_getaffinity"):
         cores = len(os.sched_getaffinity(0))
     else:
@@ -20,7 +20,10 @@ def usable_cores(root: Path = Path("/")) -> int:
 
 
 def cpu_quotas(root: Path) -> Iterator[float]:
-    """In cores, of the process's control group and of those above it, for cgroup v1 and v2."""
+    """Yield the quotas, in cores, of the process's control group and of those above it.
+
+    It reads both cgroup v1 and v2.
+    """
     for folder in _control_groups(root):
         for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with suppress(OSError, ValueError):  # no such file, or "max" for no quota

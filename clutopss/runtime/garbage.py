@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """For work that makes many lasting objects, which the collector would scan again and again."""
+    """Switch the garbage collector off for work that makes many lasting objects.
+
+    It would scan them again and again.
+    """
     gc.disable()
     try:
         yield

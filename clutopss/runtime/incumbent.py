@@ -34,14 +34,17 @@ class Best:
 class Incumbent:
     """Keeps the best solution that the checker has passed, and the best bound.
 
-    It starts from the solution that serves nothing.
-    That is infeasible where clusters are required or the direct way to the end is too long, and
-    `best` is None until routes are found. A `bound` of minus infinity proves that there are none.
-    `unmet` are the required clusters that the nearest miss leaves out, and `clashes` are sets of
-    them that no plan serves together. `old_routes` are the user's, mended if they had to be.
-
-    `history` and `bounds` hold seconds and a value for each step. The first bound offered is the
-    cheap one, which is too loose to tell a solution's quality, so `bounds` begins after it.
+    Attributes:
+        best: At first the solution that serves nothing. That is infeasible where clusters are
+            required or the direct way to the end is too long; then it is None until routes are
+            found.
+        bound: No solution pays more. Minus infinity proves that there is no solution.
+        history: The seconds and the profit of each improvement.
+        bounds: The same for the bound, without the first. That one is the cheap bound, which is too
+            loose to tell a solution's quality.
+        unmet: The required clusters that the nearest miss leaves out.
+        clashes: Sets of required clusters that no solution serves together.
+        old_routes: The routes that the user gave, mended if they had to be.
     """
 
     def __init__(self, instance: Instance, started: float) -> None:
@@ -60,14 +63,17 @@ class Incumbent:
 
     @property
     def profit(self) -> float:
+        """The best solution's profit; minus infinity while there is none."""
         return self.best.profit if self.best else -math.inf
 
     def proves(self, profit: float) -> bool:
-        """Whether the bound leaves no room for a higher profit than this."""
+        """Say whether the bound leaves no room for a higher profit than this."""
         return profit + self._profit_step / 2 >= self.bound
 
     def offer(self, stops: Stops) -> bool:
-        """Keep the routes if they pay more, or as much in a better way. False if infeasible."""
+        """Keep the routes if they pay more, or as much in a better way; say if they
+        are feasible.
+        """
         if self.old_routes and len(stops) == self.instance.vehicles:
             stops = on_old_vehicles(self.instance, stops, self.old_routes)
         solution = self.instance.timing.earliest(stops)
@@ -98,7 +104,10 @@ class Incumbent:
             self.unmet = unmet
 
     def offer_bound(self, bound: float, profit_step: float) -> None:
-        """Every profit is a multiple of `profit_step`, unless that is 0."""
+        """Keep an upper bound if it is lower than the best.
+
+        Every profit is a multiple of `profit_step`, unless that is 0.
+        """
         with self._lock:
             bound = float(bound)  # numpy's numbers must not leave the product
             if -math.inf < bound < self.bound < math.inf:

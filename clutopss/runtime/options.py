@@ -16,10 +16,10 @@ UserOperator = Callable[[list[list[int]]], Any]
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `clutopss.solve`, which explains them, after `make_options` has checked them.
+    """The checked arguments of `clutopss.solve`, which explains them.
 
-    `parameters` holds only those that the user has set. `arc_names` says how a .sol file of
-    another model, given as `initial`, names its arcs.
+    `parameters` holds only those that the user has set. `arc_names` says how a .sol file of another
+    model, given as `initial`, names its arcs.
     """
 
     time_limit: float = 60.0

@@ -42,23 +42,27 @@ class Run:
 
     @cached_property
     def problem(self) -> Problem:
+        """The instance as arrays, which are made on first use."""
         return problem_of(self.instance)
 
     @property
     def is_set_up(self) -> bool:
+        """Whether `problem` has been made, so that asking for it takes no time."""
         return "problem" in vars(self)
 
     @property
     def seconds_left(self) -> float:
+        """The time until the deadline."""
         return max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def ended_before_search(self) -> bool:
+        """Whether reading and setting up took all of the time."""
         return not self.seconds_left and self.searching_since >= self.deadline
 
     @property
     def stalled_seconds(self) -> float:
-        """Since the last improvement. Reading and setting up do not count."""
+        """The time since the last improvement. Reading and setting up do not count."""
         if not (best := self.incumbent.best):
             return 0.0
         improved = max(self.incumbent.started + best.seconds, self.searching_since)
@@ -66,17 +70,21 @@ class Run:
 
     @property
     def finished(self) -> bool:
+        """Whether the method must stop."""
         return (self.proved and self.ends_at_proof) or self.called_off
 
     @property
     def called_off(self) -> bool:
-        """By the user's limits, rather than by a proof."""
+        """Whether one of the user's limits has ended the run, rather than a proof."""
         given_up = self._stopped.is_set() or self.stalled_seconds >= self.options.patience
         return given_up or self.incumbent.profit >= self.options.target or not self.seconds_left
 
     @property
     def has_routes_to_shorten(self) -> bool:
-        """A day's always matter; other routes do once every cluster that may pay is served."""
+        """Whether less driving is still worth seeking once the profit is proved.
+
+        That is always so on a day. Elsewhere it is so if every cluster that may pay is served.
+        """
         if not self.incumbent.best or not self.is_set_up or not any(self.stops):
             return False
         everything = math.fsum(self.problem.profit[self.problem.candidates])
@@ -93,13 +101,14 @@ class Run:
         self._stopped.set()
 
     def part(self, seconds: float = math.inf, *, threads: int | None = None) -> "Run":
-        """The same run with an earlier deadline, or with fewer threads."""
+        """Return a view of this run with an earlier deadline, or with fewer threads."""
         part = copy.copy(self)
         part.options = replace(self.options, threads=threads or self.options.threads)
         part.deadline = min(self.deadline, time.monotonic() + seconds)
         return part
 
     def notify(self, message: str) -> None:
+        """Add a message for the user, unless it is there already."""
         if message not in self.notices:
             self.notices.append(message)
 
@@ -113,7 +122,7 @@ class Run:
 
     @property
     def profit(self) -> float:
-        """Of the best solution; minus infinity while there is none.
+        """The best solution's profit; minus infinity while there is none.
 
         Methods count the clusters' profits alone, so the depot's is taken off here.
         """
@@ -126,6 +135,7 @@ class Run:
 
     @property
     def stops(self) -> list[list[int]]:
+        """The best solution's stops; empty routes while there is none."""
         best = self.incumbent.best
         return (
             self.instance.timing.stops_of(best.solution)
@@ -134,7 +144,9 @@ class Run:
         )
 
     def offer(self, stops: Stops) -> bool:
-        """Keep the routes if they are better than the best. False if the checker refuses them."""
+        """Keep the routes if they are better than the best; say whether the checker
+        accepts them.
+        """
         return self.incumbent.offer(stops)
 
     def start_from(self, stops: Stops) -> None:
@@ -143,7 +155,10 @@ class Run:
         self.incumbent.old_routes = stops
 
     def offer_if_better(self, stops: Stops, profit: float) -> None:
-        """For routes that a search holds to be feasible, and to pay `profit`."""
+        """Offer routes that a search holds to be feasible, if their `profit` could be the best.
+
+        This saves the checker's time on routes that could not be kept.
+        """
         ties_count = self.instance.driving_matters and math.isclose(
             profit, self.profit, rel_tol=1e-13
         )
@@ -151,7 +166,7 @@ class Run:
             self.notify("the checker refused a solution of the search, so it was left out")
 
     def unserved(self, best: Best) -> tuple[Unserved, ...]:
-        """List the clusters that a solution leaves out, with the reasons as far as they are known."""
+        """List the clusters that a solution leaves out, with the reasons that are known."""
         problem, optimal = (
             self.problem if self.is_set_up else None,
             self.incumbent.proves(best.profit),
@@ -160,7 +175,7 @@ class Run:
         return unserved_of(self.instance, problem, best.solution, optimal, searched)
 
     def improves(self, clusters: Iterable[int]) -> bool:
-        """Whether serving these clusters would pay more than the best solution."""
+        """Say whether serving these clusters would pay more than the best solution."""
         profit = math.fsum(self.problem.profit[list(clusters)])
         return profit > self.profit + self.problem.profit_step / 2
 
@@ -168,6 +183,7 @@ class Run:
 
     @property
     def proved(self) -> bool:
+        """Whether the best solution is known to be optimal."""
         return self.incumbent.proves(self.incumbent.profit)
 
     @property
@@ -177,13 +193,15 @@ class Run:
 
     @property
     def cutoff(self) -> float:
+        """The value of a MIP's objective below which no solution is of interest."""
         return self.wanted_gain - MARGIN
 
     def offer_bound(self, profit: float) -> None:
+        """Report that the clusters of no solution pay more than this."""
         self.incumbent.offer_bound(profit + self.instance.depot_profit, self.problem.profit_step)
 
     def offer_clash(self, clusters: list[int]) -> None:
-        """Required clusters that cannot all be served, although any fewer of them can."""
+        """Report required clusters that cannot all be served, although any fewer can."""
         self.incumbent.clashes.append(clusters)
 
     def offer_gain_bound(self, gain: float, gains: Gains | None = None) -> None:
@@ -196,10 +214,11 @@ class Run:
     # Threads
 
     def seed_for(self, *stream: int) -> int:
+        """Return a seed for one of several streams of random numbers, from the run's seed."""
         return Random(str((self.options.seed, *stream))).getrandbits(32)
 
     def start_thread(self, work: Callable[[], None]) -> threading.Thread:
-        """A crash becomes a notice."""
+        """Start a thread for `work`. If it crashes, the user is told and the run goes on."""
 
         def guarded() -> None:
             try:

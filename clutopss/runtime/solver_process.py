@@ -52,26 +52,32 @@ class _RunInChild(Run):
     send: Callable[[str, object], None]
 
     def offer(self, stops: Stops) -> bool:
+        """Keep the routes, and send them to the parent if they are better."""
         before, feasible = self.profit, super().offer(stops)
         if self.profit > before:
             self.send("solution", stops)
         return feasible
 
     def offer_bound(self, profit: float) -> None:
+        """Keep the bound, and send it to the parent."""
         super().offer_bound(profit)
         self.send("bound", profit)
 
     def offer_clash(self, clusters: list[int]) -> None:
+        """Send the clash to the parent."""
         self.send("clash", clusters)
 
     def notify(self, message: str) -> None:
+        """Send the message to the parent."""
         self.send("notice", message)
 
 
 class SolverProcess:
-    """`call(task, ...)` runs `task(run, ...)` there, one at a time, on a copy of the run.
+    """A child process that runs solver tasks, one at a time.
 
-    With `shares_best`, the child hears of each better solution, also in the middle of a task.
+    `call(task, ...)` runs `task(run, ...)` there, on a copy of the run whose solutions, bounds and
+    notices come back to the real one. With `shares_best`, the child hears of each better solution,
+    also in the middle of a task.
     """
 
     def __init__(self, run: Run, *, shares_best: bool = True) -> None:
@@ -103,6 +109,7 @@ class SolverProcess:
         self.close()
 
     def close(self) -> None:
+        """End the child, after a moment in which it can give its licence back."""
         self._outbox.put(None)
         if self._hung_up.wait(ANSWER_SECONDS):
             with suppress(subprocess.TimeoutExpired):
@@ -110,13 +117,14 @@ class SolverProcess:
         self._process.kill()
 
     def submit(self, task: Callable[..., object], *arguments: object) -> None:
+        """Start a task in the child without waiting for it. `poll` gives the result."""
         left = self.run.seconds_left
         seconds = max(left - LAST_WORD_SECONDS, left / 2)
         self._share_best()
         self._outbox.put(("task", (task, arguments, seconds)))
 
     def poll(self, seconds: float = 0.0) -> tuple[bool, Any]:
-        """Pass the child's reports on; return whether its task is done, and the result."""
+        """Take in the child's reports, and return whether its task is done, and the result."""
         self._share_best()
         with suppress(Empty):
             while True:
@@ -139,7 +147,7 @@ class SolverProcess:
     def call(
         self, task: Callable[..., Result], *arguments: object, patience: float = math.inf
     ) -> Result | None:
-        """The task's result, or None if the run ends first."""
+        """Run a task in the child and return its result, or None if the run ends first."""
         self.submit(task, *arguments)
         limit = time.monotonic() + patience
         while not self.run.finished:
@@ -185,7 +193,7 @@ class SolverProcess:
 
 
 def serve() -> None:
-    """The child's main loop. It ends when the parent does, even in mid-solve."""
+    """Run the child's main loop. It ends when the parent does, even in the middle of a solve."""
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows a library that is being loaded looks at stdin, and hangs if a thread reads there.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

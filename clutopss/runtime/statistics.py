@@ -33,7 +33,10 @@ class OperatorStatistics:
 
 
 class TraceRow(NamedTuple):
-    """The end of a call. The profit `after` is that `before` if it found nothing feasible."""
+    """One row of the trace, for one call of an operator that has ended.
+
+    The profit `after` is that `before` if the call found nothing feasible.
+    """
 
     seconds: float
     thread: int
@@ -45,6 +48,8 @@ class TraceRow(NamedTuple):
 
 @dataclass
 class Call:
+    """One call of an operator, while it runs."""
+
     name: str
     before: float
     after: float
@@ -54,7 +59,10 @@ class Call:
 
 
 class Statistics:
-    """`trace` grows only while it is a list. After `close`, nothing changes any more."""
+    """Counts the calls, gains and time of each operator.
+
+    `trace` grows only while it is a list. After `close`, nothing changes any more.
+    """
 
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent = incumbent
@@ -66,6 +74,7 @@ class Statistics:
 
     @contextmanager
     def call(self, name: str, thread: int, before: float) -> Iterator[Call]:
+        """Record the body as one call of an operator, which starts from the profit `before`."""
         call = Call(name, before, before, time.monotonic())
         with self._lock:
             if not self._closed:
@@ -79,14 +88,14 @@ class Statistics:
                     self._end(thread)
 
     def credit(self, thread: int, gain: float) -> None:
-        """The thread has raised the best profit, with all the calls that it is in."""
+        """Give a rise of the best profit to every call that the thread is in."""
         with self._lock:
             for call in self._open[thread]:
                 call.gain += gain
                 call.after = max(call.after, self.incumbent.profit)
 
     def close(self) -> None:
-        """Calls that are still running count as far as they have come."""
+        """End the recording. Calls that are still running count as far as they have come."""
         with self._lock:
             self._closed = True
             for thread, calls in self._open.items():
@@ -94,12 +103,13 @@ class Statistics:
                     self._end(thread)
 
     def take_trace(self) -> list[TraceRow]:
+        """Return the rows of the trace that are new since the last time."""
         with self._lock:
             rows, self.trace = self.trace or [], []
         return rows
 
     def operators(self) -> tuple[OperatorStatistics, ...]:
-        """Of the calls that have ended."""
+        """Return each operator's totals, over the calls that have ended."""
         with self._lock:
             totals = [total for total in self._totals.values() if total.calls]
         return tuple(replace(total, solver=self.solvers.get(total.name)) for total in totals)

@@ -8,7 +8,7 @@ from clutopss.runtime.statistics import Statistics, TraceRow
 
 
 class Trace:
-    """`failure` says why it is not whole."""
+    """Writes a row for each call of an operator. `failure` says why the file is not whole."""
 
     def __init__(self, statistics: Statistics, path: Path) -> None:
         self.statistics, self.path, statistics.trace = statistics, path, []
@@ -18,6 +18,7 @@ class Trace:
         self._writer.writerow(TraceRow._fields)
 
     def write(self) -> None:
+        """Append the calls that have ended since the last time."""
         try:
             self._writer.writerows(
                 (f"{seconds:.4f}", thread, operator, *map(format_number, profits))

@@ -18,7 +18,7 @@ PROBE_SECONDS = 0.5
 
 @cache
 def gurobi_capacity() -> float:
-    """How many variables and constraints the licence takes. Raises Unavailable."""
+    """Return how many variables and constraints the licence takes, or raise Unavailable."""
     try:
         from clutopss.solvers import gurobi
     except Exception as error:
@@ -28,7 +28,7 @@ def gurobi_capacity() -> float:
 
 
 def is_gurobi_for_evaluation() -> bool:
-    """Whether the licence is a size-limited one, as in the pip wheel. Raises Unavailable.
+    """Say whether the licence is size-limited, as in the pip wheel, or raise Unavailable.
 
     Its terms allow evaluation outside production only, and no published benchmarks of Gurobi.
     """
@@ -36,7 +36,7 @@ def is_gurobi_for_evaluation() -> bool:
 
 
 def fault_of(backend: str) -> str | None:
-    """Why the back end cannot run, if it cannot. Asking keeps no licence seat."""
+    """Return why the back end cannot run, or None if it can. Asking keeps no licence seat."""
     try:
         if backend == "gurobi":
             with licence_probe:
@@ -53,7 +53,10 @@ def fault_of(backend: str) -> str | None:
 
 
 def require(backend: str) -> None:
-    """A licence server that is slow to answer is left for the solver's process to wait for."""
+    """Raise InputError if the back end that the user has named cannot run.
+
+    A licence server that is slow to answer is left for the solver's process to wait for.
+    """
     faults: list[str | None] = []
     probe = threading.Thread(target=lambda: faults.append(fault_of(backend)), daemon=True)
     probe.start()
@@ -66,7 +69,7 @@ class Solver:
     """Solves each model with the back end that the user's choice and the licence allow."""
 
     def __init__(self, backend: str, notify: Callable[[str], None], is_real_work: bool) -> None:
-        """Unless Gurobi is named, its licence for evaluation is not used for real work."""
+        """Find out what Gurobi may solve. Its licence for evaluation does no real work unasked."""
         self._notify, self._named = notify, backend == "gurobi"
         self.capacity = 0.0
         if backend in ("auto", "gurobi"):
@@ -77,6 +80,7 @@ class Solver:
                 self._fall_back(error)
 
     def solve(self, model: Model, limits: Limits, callbacks: Callbacks | None = None) -> Answer:
+        """Solve a model within the limits."""
         reduced = Reduced(model)
         return reduced.widen(
             self._solve(reduced.model, limits, reduced.narrow(callbacks or Callbacks()))
@@ -113,5 +117,5 @@ def _shared(backend: str, notify: Callable[[str], None], is_real_work: bool) -> 
 
 
 def solver_for(run: Run) -> Solver:
-    """The same one each time, so that it gives each notice once."""
+    """Return the run's solver. It is the same one each time, so that it gives each notice once."""
     return _shared(run.options.backend, run.notify, run.instance.rule == "day")

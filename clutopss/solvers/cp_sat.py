@@ -7,7 +7,7 @@ FULL_PORTFOLIO = 8
 
 
 def make_solver(seconds: float, *, threads: int, seed: int, linear: bool) -> cp_model.CpSolver:
-    """`linear` adds the LP with its subtour cuts; without it CP-SAT only propagates."""
+    """Return a solver. `linear` adds the LP with its subtour cuts; else it only propagates."""
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = seconds

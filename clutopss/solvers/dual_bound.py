@@ -14,7 +14,10 @@ ROUNDING = 1e-12
 
 
 class DualBound:
-    """For multipliers y, gain·x = y·(Ax) + (gain - yA)·x, and the rows and columns bound both."""
+    """Turns duals into a bound that holds whatever errors the solver has made.
+
+    For multipliers y, gain·x = y·(Ax) + (gain - yA)·x, and the rows and columns bound both terms.
+    """
 
     def __init__(self, model: Model) -> None:
         self._lower, self._upper = np.array(model.lower, float), np.array(model.upper, float)
@@ -24,6 +27,7 @@ class DualBound:
         self._weights, self._row_lower, self._row_upper = np.zeros((3, 0))
 
     def add(self, rows: list[Row]) -> None:
+        """Take in more rows, in the order in which the solver has them."""
         numbers = len(self._row_lower) + np.arange(len(rows))
         lengths = np.array([len(row.terms) for row in rows], np.intp)
         columns = np.array([column for row in rows for column in row.terms], np.intp)
@@ -34,12 +38,12 @@ class DualBound:
         self._row_upper = np.r_[self._row_upper, [row.upper for row in rows]]
 
     def entries(self, columns: Columns) -> Iterator[tuple[int, int, float]]:
-        """The row, the column and the weight of each coefficient in these columns."""
+        """Yield the row, the column and the weight of each coefficient in these columns."""
         found = np.flatnonzero(np.isin(self._columns, columns))
         return zip(*(part[found].tolist() for part in (self._rows, self._columns, self._weights)))
 
     def from_duals(self, duals: Floats) -> tuple[float, Floats]:
-        """The bound, and the reduced costs that go with it."""
+        """Return the bound, and the reduced costs that go with it."""
         sides = np.where(duals > 0, self._row_upper, self._row_lower)
         usable = np.isfinite(sides) & np.isfinite(duals)
         duals, sides = np.where(usable, duals, 0), np.where(usable, sides, 0)

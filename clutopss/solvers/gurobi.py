@@ -27,6 +27,7 @@ class _Session:
 
     @contextmanager
     def model(self) -> Iterator[gp.Model]:
+        """Lend an empty model, which is disposed of afterwards."""
         try:
             with self._busy:
                 self._environment = self._environment or gp.Env(params=SILENT)
@@ -52,7 +53,7 @@ release = _session.release
 
 
 def capacity() -> float:
-    """Ask the licence, by offering it one variable more than a limited one takes."""
+    """Return the licence's limit, by offering it one variable more than a limited one takes."""
     with _session.model() as probe:
         probe.addVar()
         probe.optimize()
@@ -67,6 +68,7 @@ def capacity() -> float:
 
 
 def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
+    """Solve a model with Gurobi."""
     with _session.model() as mip:
         return _solve(mip, model, limits, callbacks)
 

@@ -19,6 +19,8 @@ _number = lru_cache(maxsize=1024)(format_number)
 
 
 def render_lp(model: Model, columns: list[str], rows: Rows) -> Iterator[str]:
+    """Yield the text of an .lp file, piece by piece."""
+
     def expression(terms: Iterable[tuple[int, float]]) -> str:
         words = [f"{'-+'[w >= 0]} {_number(abs(w))} {columns[k]}" for k, w in terms]
         return "\n  ".join(
@@ -41,7 +43,10 @@ def render_lp(model: Model, columns: list[str], rows: Rows) -> Iterator[str]:
 
 
 def render_mps(model: Model, columns: list[str], rows: Rows) -> Iterator[str]:
-    """The format goes column by column, so the coefficients are kept, in compact arrays."""
+    """Yield the text of an .mps file, piece by piece.
+
+    The format goes column by column, so the coefficients are kept, in compact arrays.
+    """
     names, bounds = [], []
     row_of, column_of, weights = array("i"), array("i"), array("d")
     yield "NAME clutop\nOBJSENSE\n MAX\nROWS\n N profit\n"

@@ -12,8 +12,10 @@ Hook = Callable[[Floats], list[Row]]
 
 
 class Reduced:
+    """A smaller `model` that leaves out the columns which are fixed at 0."""
+
     def __init__(self, whole: Model) -> None:
-        self.cleaned, self.width = whole.cleaned, len(whole.integer)
+        self.without_tiny_terms, self.width = whole.without_tiny_terms, len(whole.integer)
         self.kept = [k for k, span in enumerate(zip(whole.lower, whole.upper)) if span != (0, 0)]
         self.index = {column: k for k, column in enumerate(self.kept)}
         rows = map(self._row, whole.rows)
@@ -32,11 +34,13 @@ class Reduced:
         )
 
     def narrow(self, callbacks: Callbacks) -> Callbacks:
+        """Return callbacks for the smaller model, made from those for the whole one."""
         return replace(
             callbacks, lazy_rows=self._hook(callbacks.lazy_rows), cuts=self._hook(callbacks.cuts)
         )
 
     def widen(self, outcome: Answer) -> Answer:
+        """Return an answer to the smaller model as one to the whole model."""
         return (
             outcome
             if outcome.values is None
@@ -49,7 +53,7 @@ class Reduced:
         return lambda values: [self._row(row) for row in hook(self._wide(values))]
 
     def _row(self, row: Row) -> Row:
-        index, row = self.index, self.cleaned(row)
+        index, row = self.index, self.without_tiny_terms(row)
         return row._replace(terms={index[k]: w for k, w in row.terms.items() if k in index})
 
     def _wide(self, values: Floats) -> Floats:

@@ -16,10 +16,11 @@ LEAST_REDUCED_GAIN, MOST_WOKEN = 1e-5, 300
 
 
 class Relaxation:
-    """`values` is the solver's last optimum, and `objective` what it says that is worth.
+    """A model without integrality, which is solved again and again as it gets more rows.
 
-    `value` is a bound that holds even if the solver is wrong, since it is computed from the duals;
-    it is infinite until there is one.
+    `values` is the solver's last optimum, and `objective` what it says that is worth. `value` is a
+    bound that holds even if the solver is wrong, since it is computed from the duals; it is
+    infinite until there is one.
 
     `dormant` columns, which must have the lower bound 0 and no gain, stay out of the solver's LP
     until their reduced cost calls for them. The bound counts them all the same.
@@ -69,11 +70,12 @@ class Relaxation:
             self.add(rows)
 
     def add(self, rows: list[Row]) -> None:
+        """Add cuts, which the next solve will keep."""
         self.cuts += rows
         self._post(rows)
 
     def without(self, column: int, seconds: float) -> float:
-        """A bound with this column held at 0."""
+        """Return a bound with this column held at 0."""
         self._columns[column].SetUb(0)
         solved = self._solve(seconds)
         self._columns[column].SetUb(self.model.upper[column])
@@ -83,7 +85,7 @@ class Relaxation:
         return value - max(reduced[column], 0) * self.model.upper[column]
 
     def strengthened(self) -> Model:
-        """The model with the binding cuts, less the columns that cannot reach the cutoff."""
+        """Return the model with the binding cuts, less the columns that cannot reach the cutoff."""
         model = self.model.copy()
         model.add(*(row for row in self.cuts if row.violation(self.values) > -1e-6))
         hopeless = (self._reduced < 0) & (self.value + self._reduced < model.cutoff)
@@ -110,7 +112,7 @@ class Relaxation:
         objective.SetMaximization()
 
     def _post(self, rows: list[Row]) -> None:
-        rows = list(map(self.model.cleaned, rows))
+        rows = list(map(self.model.without_tiny_terms, rows))
         self._safe.add(rows)
         for lower, terms, upper in rows:
             self._rows.append(row := self._lp.Constraint(float(lower), float(upper)))
@@ -119,7 +121,7 @@ class Relaxation:
                     row.SetCoefficient(self._columns[column], float(weight))
 
     def _solve(self, seconds: float) -> tuple[Floats, Floats] | None:
-        """The values and the duals. A claim of infeasibility cannot be checked, so it is none."""
+        """Return the values and the duals, or None. A claim of infeasibility is not trusted."""
         if seconds < 0.002:
             return None
         self._lp.SetTimeLimit(int(1000 * min(seconds, 1e6)))

@@ -17,7 +17,7 @@ FIRST_BRANCHING_RULE = 100_000
 
 
 def load(model: Model) -> mathopt.Model:
-    """The model in MathOpt; through its protocol buffer, which is many times faster."""
+    """Return the model in MathOpt. Its protocol buffer is many times faster than its methods."""
     proto = model_pb2.ModelProto()
     proto.variables.ids.extend(range(len(model.integer)))
     proto.variables.lower_bounds.extend(model.lower)
@@ -41,6 +41,7 @@ def load(model: Model) -> mathopt.Model:
 
 
 def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
+    """Solve a model with SCIP."""
     mip = load(model)
     columns = list(mip.variables())
 

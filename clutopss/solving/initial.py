@@ -46,7 +46,7 @@ def start_from_initial(run: Run, initial: Solution | solutions.Source) -> list[P
 
 
 def _start_as_it_is(run: Run, initial: Solution, advice: str) -> None:
-    """Only its routes count, and their times are worked out again."""
+    """Begin from a feasible solution. Only its routes count: the times are worked out again."""
     instance, initial = run.instance, with_times(run.instance, initial)
     is_whole = instance.has_whole_routes(initial)
     if is_whole and list(map(len, initial.routes)) == list(map(len, initial.times)):
@@ -64,7 +64,10 @@ def _start_as_it_is(run: Run, initial: Solution, advice: str) -> None:
 
 
 def _start_mended(run: Run, old: OldRoutes) -> None:
-    """This comes before the first file is written, which may replace the one that `old` is from."""
+    """Begin from as much of the old routes as is still feasible.
+
+    This comes before the first file is written, which may replace the one that `old` is from.
+    """
     deadline = time.monotonic() + MENDING_SHARE * run.options.time_limit
     stops = mend(run.instance, old.stops, lambda: time.monotonic() > deadline)
     run.start_from(stops)

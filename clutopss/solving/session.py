@@ -1,4 +1,4 @@
-"""One solve of one instance: the run that does the work, and its solutions as the user sees them."""
+"""One solve of one instance: the run that does the work, and its solutions for the user."""
 
 import math
 import time
@@ -69,7 +69,9 @@ class Session:
         return self._plan
 
     def unserved(self, best: Best) -> tuple[Unserved, ...]:
-        """Return the clusters that a solution leaves out, with the reasons as far as known by now."""
+        """Return the clusters that a solution leaves out, with the reasons that are
+        known by now.
+        """
         unserved = self.run.unserved(best)
         return self.replanning.join_unserved(unserved) if self.replanning else unserved
 

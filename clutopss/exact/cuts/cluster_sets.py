@@ -14,12 +14,17 @@ from clutopss.solvers.linear import Row, at_most, ones
 
 
 class ClusterSets:
+    """Decides whether sets of clusters can be served, and makes the cuts for those that cannot."""
+
     def __init__(self, run: Run, network: Network) -> None:
         self.run, self.chosen = run, network.chosen
         self._cuts: dict[frozenset[int], list[Row]] = {}
 
     def fits(self, clusters: frozenset[int], seconds: float, relaxed: bool) -> bool | None:
-        """None if there is no answer in that time. Routes that turn up are offered."""
+        """Say whether the clusters fit together, or return None if that stays open in the time.
+
+        Routes that turn up are offered. For `relaxed`, see `Circuits`.
+        """
         deadline = time.monotonic() + min(seconds, self.run.seconds_left)
         circuits = Circuits(time_windows(self.run.problem), clusters, relaxed)
         circuits.model.add_bool_and(circuits.chosen.values())
@@ -39,10 +44,14 @@ class ClusterSets:
         return None
 
     def not_all(self, clusters: frozenset[int]) -> Row:
+        """Return the row which says that at least one of these clusters is not served."""
         return at_most(ones(self.chosen[cluster] for cluster in clusters), len(clusters) - 1)
 
     def feasibility_cuts(self, clusters: frozenset[int], seconds: float) -> list[Row]:
-        """None unless the set is proved not to fit, so an open question only keeps the bound up."""
+        """Return the cuts for a set that is proved not to fit.
+
+        An open question gives no cut, so it only keeps the bound up.
+        """
         if clusters not in self._cuts:
             self._cuts[clusters] = self._feasibility_cuts(clusters, seconds)
         return self._cuts[clusters]

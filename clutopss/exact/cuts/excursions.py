@@ -15,6 +15,7 @@ CAPACITY = 1000  # of one unit of time, since the flow solver takes whole number
 
 
 def excursion_cuts(network: Network, values: Floats) -> list[Row]:
+    """Return the excursion cuts that a point breaks."""
     rows = [row for fleet in network.fleets for row in _cuts(network, fleet, values)]
     return [row for row in rows if row.violation(values) > LEAST_VIOLATION]
 

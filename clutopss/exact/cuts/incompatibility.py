@@ -12,7 +12,7 @@ from clutopss.solvers.linear import Row, at_most, ones
 
 
 def grow_clique(graph: Mask, seed: int, allowed: Mask) -> list[int]:
-    """A maximal clique round one vertex, taking the best connected vertex first."""
+    """Return a maximal clique round one vertex, taking the best connected vertex first."""
     clique, rest = [seed], graph[seed] & allowed
     while rest.any():
         options = np.flatnonzero(rest)
@@ -22,14 +22,14 @@ def grow_clique(graph: Mask, seed: int, allowed: Mask) -> list[int]:
 
 
 def cliques(graph: Mask) -> list[tuple[int, ...]]:
-    """One for each vertex that has an edge."""
+    """Return a maximal clique for each vertex that has an edge."""
     everything = np.ones(len(graph), bool)
     seeds = np.flatnonzero(graph.any(axis=1)).tolist()
     return sorted({tuple(grow_clique(graph, seed, everything)) for seed in seeds})
 
 
 def clique_partition(graph: Mask, vertices: Mask) -> list[list[int]]:
-    """An independent set has at most one vertex in each part."""
+    """Divide the vertices into cliques. An independent set has at most one vertex in each."""
     parts, rest = [], vertices.copy()
     while rest.any():
         parts.append(grow_clique(graph, int(rest.argmax()), rest))
@@ -38,7 +38,10 @@ def clique_partition(graph: Mask, vertices: Mask) -> list[list[int]]:
 
 
 def customer_cliques(network: Network) -> list[Row]:
-    """Yahiaoui's (2.11) and El-Hajj's (23): a vehicle serves one customer of a clique at most."""
+    """Return rows that let a vehicle serve at most one of several incompatible customers.
+
+    They are Yahiaoui's (2.11) and El-Hajj's (23).
+    """
     rows = []
     for fleet in network.fleets:
         columns = list(fleet.serves.values())
@@ -48,7 +51,7 @@ def customer_cliques(network: Network) -> list[Row]:
 
 
 def independent_sets(network: Network) -> list[Row]:
-    """El-Hajj's (25): a vehicle serves a customer, or an independent set of its neighbours."""
+    """Return El-Hajj's (25): a vehicle serves a customer, or few of those that exclude it."""
     rows = []
     for fleet in network.fleets:
         columns, graph = (

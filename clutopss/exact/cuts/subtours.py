@@ -12,12 +12,12 @@ CAPACITY = 100_000  # of an edge at 1, since the flow solver takes whole numbers
 
 
 def subtour_cuts(network: Network, values: Floats) -> list[Row]:
-    """The cuts that a point breaks, found by minimum cuts; exact for an integer point."""
+    """Return the cuts that a point breaks, by minimum cuts. It misses none at an integer point."""
     return [row for fleet in network.fleets for row in _minimum_cuts(network, fleet, values)]
 
 
 def logical_cuts(network: Network, values: Floats) -> list[Row]:
-    """The subtour cuts on two places: an edge is driven no more than its ends are visited."""
+    """Return the broken cuts on two places: an edge is driven no more than its ends are visited."""
     rows = []
     for fleet in network.fleets:
         demand_at = {
@@ -35,7 +35,7 @@ def logical_cuts(network: Network, values: Floats) -> list[Row]:
 
 
 def connecting_cuts(network: Network, values: Floats) -> list[Row]:
-    """Angelelli's (11): the subtour cut round each whole cluster, for one vehicle."""
+    """Return Angelelli's (11) where it is broken: the subtour cut round a whole cluster."""
     [fleet], rows = network.fleets, []
     for cluster, chosen in network.chosen.items():
         places = {network.place_of[node] for node in network.problem.clusters[cluster]}
@@ -75,7 +75,7 @@ def _minimum_cuts(network: Network, fleet: Fleet, values: Floats) -> list[Row]:
 
 
 def _cut(network: Network, fleet: Fleet, places: set[int], demand: Demand) -> Row:
-    """Over the edges that cross the border or over those inside it, whichever are fewer."""
+    """Return a subtour cut, over the edges across the border or inside it, whichever are fewer."""
     inside = np.zeros(len(network.places), bool)
     inside[list(places)] = True
     crossing = fleet.edges[inside[fleet.tails] != inside[fleet.heads]].tolist()

@@ -25,12 +25,18 @@ START, END = -1, -2
 
 
 def holds_every_solution(windows: TimeWindows) -> bool:
-    """Flows cannot tell a closed loop from vehicles that cross an arc of length 0 both ways."""
+    """Say whether the model is exact, which takes service times above 0.
+
+    Flows cannot tell a closed loop from vehicles that cross an arc of length 0 both ways.
+    """
     return bool(windows.problem.duration[windows.nodes].min() >= windows.grid[0])
 
 
 class AssetFlows:
-    """With `kept`, those routes' assets stay served and in order, and others are inserted."""
+    """The model.
+
+    With `kept`, those routes' assets stay served and in order, and others are added.
+    """
 
     def __init__(self, windows: TimeWindows, assets: Assets, kept: Stops = ()) -> None:
         self.windows, self.assets, self.model = windows, assets, cp_model.CpModel()
@@ -54,9 +60,11 @@ class AssetFlows:
 
     @property
     def choices(self) -> list[cp_model.IntVar]:
+        """The variables that settle the routes."""
         return list(self.arcs.values())
 
     def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops:
+        """Return the routes that the variables' values describe."""
         ways: dict[tuple[int, int], list[int]] = defaultdict(list)
         tours = defaultdict(list)
         for (kind, a, b), arc in self.arcs.items():
@@ -74,7 +82,8 @@ class AssetFlows:
         nodes = list(self.heads.values())
         legs = problem.legs(nodes, nodes)
         needs = {
-            a: Counter({q: len(n) for q, n in own.items()}) for a, own in self.assets.needs.items()
+            a: Counter({q: len(n) for q, n in by_type.items()})
+            for a, by_type in self.assets.needs.items()
         }
         needs[START] = needs[END] = Counter(dict(enumerate(map(len, self.assets.fleets))))
         rank: dict[int, cp_model.IntVar] = defaultdict(lambda: model.new_int_var(0, len(nodes), ""))

@@ -11,17 +11,21 @@ from clutopss.problems.problem import Problem
 
 @dataclass(frozen=True)
 class Assets:
-    """`fleets[q]` lists the vehicles of type q, and `needs[c][q]` the nodes of asset c for them."""
+    """The clusters of a synchronised problem, as assets that need some vehicles of each type.
+
+    `fleets[q]` lists the vehicles of type q, and `needs[c][q]` the nodes of asset c for them.
+    """
 
     problem: Problem
     fleets: list[list[int]]
     needs: dict[int, dict[int, list[int]]]
 
     def head(self, asset: int) -> int:
+        """Return the asset's first node, which has its site, window and service time."""
         return self.problem.clusters[asset][0]
 
     def of(self, route: list[int]) -> list[int]:
-        """The assets along a route of nodes."""
+        """Return the assets along a route of nodes."""
         return [self.problem.candidates[k] for k in self.problem.membership[2][route]]
 
     def stops(self, tours: dict[int, list[list[int]]]) -> Stops:
@@ -37,7 +41,10 @@ class Assets:
 
 
 def assets_of(problem: Problem) -> Assets | None:
-    """None unless vehicles fall into types, and each asset is one spot with one service time."""
+    """Return the problem's assets, or None if it is not of that form.
+
+    Vehicles must fall into types, and each asset must be one spot with one service time.
+    """
     crews, kinds = np.unique(problem.can[problem.nodes], axis=0, return_inverse=True)
     if crews.sum(axis=0).max() > 1:
         return None

@@ -21,7 +21,9 @@ MOST_VARIABLES = 1_000_000
 
 
 class BriefModel:
-    """Every pair of nodes has its variables, and those that are no arc are fixed at 0.
+    """The brief's model of one instance.
+
+    Every pair of nodes has its variables, and those that are no arc are fixed at 0.
 
     `model` has the columns alone. The rows are made as they are needed, since they are large.
     """
@@ -57,13 +59,13 @@ class BriefModel:
         self.row_count = 0
 
     def rows(self) -> Iterator[tuple[str, Row]]:
-        """With their names. `row_count` counts them as they go."""
+        """Yield each row with its name. `row_count` counts them as they go."""
         for count, row in enumerate(chain(self._routes(), self._times()), start=1):
             self.row_count = count
             yield row
 
     def relaxation(self) -> float | None:
-        """The value without integrality; None if even that is infeasible."""
+        """Return the value of the linear relaxation; None if even that is infeasible."""
         from clutopss.solvers.reduced import Reduced
         from clutopss.solvers.relaxation import Relaxation
 
@@ -79,7 +81,7 @@ class BriefModel:
         return None if relaxation.objective == -np.inf else unit * relaxation.objective
 
     def zero_loop(self) -> list[int]:
-        """Nodes that one vehicle could circle in no time, which no row forbids; [] if none."""
+        """Return nodes that one vehicle could circle in no time, which no row forbids."""
         instance = self.instance
         instant = [i for c in instance.clusters for i in c.nodes if not instance.durations[i]]
         for vehicle in range(instance.vehicles):

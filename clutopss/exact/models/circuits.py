@@ -21,7 +21,7 @@ from clutopss.model.solution import Stops
 
 
 class Circuits:
-    """Over the given clusters only, if any are given.
+    """The model, over all candidates or only over the given clusters.
 
     `relaxed` leaves out the arcs of a timed problem: vehicles may wait and drive shortest paths.
     Then, unlike in the problem itself, a set that does not fit has no superset that does.
@@ -63,9 +63,11 @@ class Circuits:
 
     @property
     def choices(self) -> list[cp_model.IntVar]:
+        """The variables that settle the routes."""
         return list(self.arcs.values())
 
     def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops:
+        """Return the routes that the variables' values describe."""
         follows = {(v, a): b for (v, a, b), arc in self.arcs.items() if value(arc)}
         routes: list[list[int]] = [[] for _ in range(self.problem.vehicles)]
         for vehicle, route in enumerate(routes):
@@ -155,7 +157,7 @@ class Circuits:
                 model.add(start[second] >= ready).only_enforce_if(chosen)
 
     def _add_disjunctions(self, slack: int) -> None:
-        """Two nodes of one vehicle are a shortest path apart; this prunes far more than arcs do."""
+        """Keep two nodes of one vehicle a shortest path apart, which prunes more than arcs do."""
         model, start, nodes = self.model, self.start, self.nodes[1:-1]
         gaps = self.windows.shortest(nodes, nodes) + self.problem.duration[nodes][:, None]
         gaps = (gaps // self.unit - slack).tolist()

@@ -26,7 +26,7 @@ LOAD_STEPS = 10**7
 
 
 class DayCircuits:
-    """Times are rounded to a grid in the direction that rules out no feasible plan."""
+    """The model. Its times are rounded to a grid, so that no feasible plan is ruled out."""
 
     def __init__(self, problem: ScheduleProblem, required: Iterable[int]) -> None:
         if max(len(problem.nodes), len(problem.travel) // 2) > MOST_SITES:
@@ -59,9 +59,11 @@ class DayCircuits:
 
     @property
     def choices(self) -> list[cp_model.IntVar]:
-        return [*self.arcs.values(), *(over for own in self.rested.values() for over in own)]
+        """The variables that settle the routes."""
+        return [*self.arcs.values(), *(over for flags in self.rested.values() for over in flags)]
 
     def stops(self, value: Callable[[cp_model.IntVar], int]) -> Stops:
+        """Return the routes that the variables' values describe."""
         follows = {(v, a): b for (v, a, b), arc in self.arcs.items() if value(arc)}
         routes: list[list[int]] = [[] for _ in range(self.problem.vehicles)]
         for vehicle, route in enumerate(routes):
@@ -132,7 +134,7 @@ class DayCircuits:
         model.add_circuit(circuit)
 
     def _breaks(self, vehicle: int) -> list[tuple[cp_model.IntVar, int]]:
-        """The start and the length of each. Their windows are such that they can always be kept."""
+        """Return each break's start and length. Their windows can always be kept."""
         breaks: list[tuple[cp_model.IntVar, int]] = []
         usable = self.problem.can[self.nodes, vehicle].any()
         for opens, closes, duration in self.problem.breaks[vehicle] if usable else ():

@@ -48,7 +48,10 @@ class Fleet:
 
 
 class Network:
-    """`groups` lists the vehicles of each fleet. Vehicles that share one carry time as a flow."""
+    """The formulation, as a `model` with the columns that the cuts need.
+
+    `groups` lists the vehicles of each fleet. Vehicles that share one carry time as a flow.
+    """
 
     def __init__(
         self, windows: TimeWindows, gains: Gains, groups: list[list[int]], directed: bool = False
@@ -82,14 +85,15 @@ class Network:
         self._link_clusters()
 
     def served(self, node: int) -> list[int]:
-        """The columns whose sum says whether any vehicle serves the node."""
+        """Return the columns whose sum says whether any vehicle serves the node."""
         return [fleet.serves[node] for fleet in self.fleets if node in fleet.serves]
 
     def clusters(self, values: Floats) -> frozenset[int]:
+        """Return the clusters that an integer point serves."""
         return frozenset(cluster for cluster, z in self.chosen.items() if values[z] > 0.5)
 
     def long_edges(self) -> list[int]:
-        """The columns of edges that are not among the shortest at either end, nor at a depot."""
+        """Return the columns of edges that are not short for either end, nor at a depot."""
         columns = []
         for fleet in (fleet for fleet in self.fleets if len(fleet.vehicles) == 1):
             legs = np.full_like(self.legs, np.inf)
@@ -101,7 +105,10 @@ class Network:
         return columns
 
     def routes(self, values: Floats) -> list[tuple[list[int], list[int]]]:
-        """Each vehicle's nodes and edge columns, without subtours. A place must be one node."""
+        """Return each vehicle's nodes and edge columns, without subtours.
+
+        Each place must be one node.
+        """
         routes: list[tuple[list[int], list[int]]] = [([], []) for _ in range(self.problem.vehicles)]
         for fleet in self.fleets:
             ways = defaultdict(list)
@@ -134,19 +141,19 @@ class Network:
 
     def _fleet(self, group: list[int]) -> Fleet:
         problem, model = self.problem, self.model
-        own = [[i for i in nodes if problem.can[i, group[0]]] for nodes in self.places]
-        own[START], own[1] = self.places[:2]
-        tails, heads = self._edges(own)
+        servable = [[i for i in nodes if problem.can[i, group[0]]] for nodes in self.places]
+        servable[START], servable[1] = self.places[:2]
+        tails, heads = self._edges(servable)
         edges = []
         for a, b in zip(tails, heads):
-            most = min(len(own[a]), len(own[b]))
-            if not self.directed and (a == self.end or max(len(own[a]), len(own[b])) > 1):
+            most = min(len(servable[a]), len(servable[b]))
+            if not self.directed and (a == self.end or max(len(servable[a]), len(servable[b])) > 1):
                 most *= 2  # there and back
             if (a, b) == (START, self.end):
                 most = 0 if problem.must_drive else len(group)
             edges.append(model.column(most))
         fleet = Fleet(group, tails, heads, np.array(edges))
-        for place, nodes in enumerate(own):
+        for place, nodes in enumerate(servable):
             if place > 1 and nodes:
                 self._visit(fleet, place, nodes)
         self._degrees(fleet)
@@ -157,13 +164,13 @@ class Network:
         fleet.demands = self._demands(fleet)
         return fleet
 
-    def _edges(self, own: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
-        nodes = [node for nodes in own for node in nodes]
+    def _edges(self, servable: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
+        nodes = [node for nodes in servable for node in nodes]
         place = np.array([self.place_of[node] for node in nodes])
         origins, destinations = np.nonzero(
             self.windows.in_time(nodes, self.problem.legs(nodes, nodes))
         )
-        usable = np.zeros((len(own), len(own)), bool)
+        usable = np.zeros((len(servable), len(servable)), bool)
         usable[place[origins], place[destinations]] = True
         usable[1, :] = usable[:, START] = False
         if self.problem.any_node_pays and self.windows.metric:
@@ -209,7 +216,7 @@ class Network:
             self.model.add(equal(at(fleet.tails, depot) + at(fleet.heads, depot), passes))
 
     def _carry_time(self, fleet: Fleet) -> None:
-        """The arrival over an arc is its earliest possible one, plus a delay."""
+        """Add the flow of time: the arrival over an arc is its earliest one, plus a delay."""
         balance: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for a, b, x in zip(fleet.tails.tolist(), fleet.heads.tolist(), fleet.edges.tolist()):
             i, j = self.places[a][0], self.places[b][0]

@@ -19,7 +19,7 @@ class TooLarge(Exception):
 
 
 class TimeWindows:
-    """A node's service starts between `opens` and `closes`.
+    """The times between which each node's service must start: `opens` and `closes`.
 
     `nodes` are those worth routing. Where a detour can be a short cut (`metric` is false), they
     include nodes that pay nothing.
@@ -55,16 +55,17 @@ class TimeWindows:
         return max(self.horizon // FINEST_GRID, 1), False
 
     def shortest(self, origins: list[int], destinations: list[int]) -> Ticks:
+        """Return the table of shortest paths from some nodes to others."""
         site = self.problem.site
         return self._closure[np.ix_(site[origins], site[destinations])]
 
     def in_time(self, nodes: list[int], legs: Ticks) -> Mask:
-        """Whether one vehicle can get from each of the nodes to each other over these legs."""
+        """Return for each pair of nodes whether one vehicle can drive that leg in time."""
         leaving = self.opens[nodes] + self.problem.duration[nodes]
         return (leaving[:, None] + legs <= self.closes[nodes]) & ~np.eye(len(nodes), dtype=bool)
 
     def incompatible(self, nodes: list[int]) -> Mask:
-        """The pairs that no one vehicle can serve."""
+        """Return for each pair of nodes whether no one vehicle can serve both."""
         ahead = self.in_time(nodes, self.shortest(nodes, nodes))
         return ~(ahead | ahead.T | np.eye(len(nodes), dtype=bool))
 
@@ -82,4 +83,5 @@ class TimeWindows:
 
 @lru_cache(maxsize=1)
 def time_windows(problem: Problem) -> TimeWindows:
+    """Return the problem's windows, which are worked out only once."""
     return TimeWindows(problem)
