@@ -27,7 +27,7 @@ MEANINGS = (
 
 
 def properties_of(instance: Instance) -> dict[str, float]:
-    """By the keys of `LABELS`."""
+    """Return the instance's properties, by the keys of `LABELS`."""
     problem, chains = problem_of(instance), [len(c.nodes) for c in instance.clusters] or [0]
     nodes = sorted({node for cluster in instance.clusters for node in cluster.nodes})
     return {

@@ -52,11 +52,12 @@ class Settings:
 
 @dataclass(frozen=True)
 class Record:
-    """`status` is optimal or feasible for a good run, else failed, late or infeasible.
+    """The outcome of one run.
 
-    `method` is one of our methods or a program's name, and `log` the end of a program's output.
-    `instance_file` and `solution_file` are relative to the results folder.
-    A late run has in `status_in_time` the status that more grace would give it.
+    `status` is optimal or feasible for a good run, and else failed, late or infeasible. A late run
+    has in `status_in_time` the status that more grace would give it. `method` is one of our methods
+    or a program's name, and `log` the end of a program's output. `instance_file` and
+    `solution_file` are relative to the results folder.
     """
 
     instance: str
@@ -81,15 +82,16 @@ class Record:
 
     @property
     def good(self) -> bool:
+        """Whether the run delivered a feasible solution in time."""
         return self.status in GOOD
 
     @property
     def counted_profit(self) -> float:
-        """The one rule of all gaps, gates and ranks: a run that went wrong counts as 0."""
+        """The profit for all gaps, gates and ranks: 0 for a run that went wrong."""
         return (self.profit or 0.0) if self.good else 0.0
 
     def judged(self, settings: Settings) -> "Record":
-        """Late or in time, by these settings' limit and grace."""
+        """Return the record as late or in time, by these settings' limit and grace."""
         is_late = (self.seconds or 0) > settings.time_limit + settings.grace
         if is_late and self.status != "late":
             message = "; ".join(filter(None, (f"took {self.seconds} s", self.message)))
@@ -102,7 +104,7 @@ class Record:
 
     @property
     def gap(self) -> float | None:
-        """In per cent of the benchmark value, so there is none where that is 0."""
+        """How far the profit is below the benchmark value, in per cent; None without one."""
         if not self.benchmark:
             return None
         return 100 * (self.benchmark - self.counted_profit) / self.benchmark
@@ -120,11 +122,12 @@ def save(path: Path, settings: Settings, records: Iterable[Record]) -> None:
 
 
 def load(path: Path) -> tuple[Settings, list[Record]]:
-    """From a results file, or from the folder that holds it."""
+    """Return the settings and the runs of a results file, or of the folder that holds it."""
     return parse(Text.load(path / SUMMARY if path.is_dir() else path, MAX_MEGABYTES))
 
 
 def parse(text: Text) -> tuple[Settings, list[Record]]:
+    """Return the settings and the runs of a results file's text."""
     document = json_text.load(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise text.error("not the results of 'clutop bench'", 1)

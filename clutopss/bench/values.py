@@ -21,7 +21,7 @@ _RUNS_HEADER = re.compile(
 
 
 def highest_values(paths: Iterable[Path]) -> dict[str, float]:
-    """By name, as it was first written."""
+    """Return the highest value of each instance in these files, by its name as first written."""
     names: dict[str, str] = {}
     highest: dict[str, float] = {}
     for name, value in (pair for path in paths for pair in _values_in(path)):
@@ -31,13 +31,13 @@ def highest_values(paths: Iterable[Path]) -> dict[str, float]:
 
 
 def keys_of(file: Path) -> list[str]:
-    """The names, in lower case, under which an instance's value may stand."""
+    """Return the names, in lower case, under which an instance's value may stand."""
     name = instance_name(file)
     return [key.casefold() for key in (str(file), file.name, name, f"{name}.txt")]
 
 
 def raise_values(batches: list[Path], path: Path) -> list[str]:
-    """Write the file, or raise the values in it. Returns a line on each change."""
+    """Write a value file, or raise the values in it, and return a line on each change."""
     inputs = (batch / records.SUMMARY if batch.is_dir() else batch for batch in batches)
     # Reading the old values below refuses a file of any other kind, and says why.
     any_kind = Kind("a file of values", lambda _: True)
@@ -63,7 +63,7 @@ def raise_values(batches: list[Path], path: Path) -> list[str]:
             )
     if higher:
         line_end = "\r\n" if b"\r" in read_bytes(path, value_files.MAX_MEGABYTES) else "\n"
-        write_atomically(path, value_files.raised(text, higher).replace("\n", line_end))
+        write_atomically(path, value_files.with_raised_values(text, higher).replace("\n", line_end))
     return changes
 
 

@@ -60,6 +60,7 @@ def describe(
 
 
 def version() -> None:
+    """Print the version, whether the kernels are compiled, and which solvers can run."""
     from importlib.metadata import version as installed
 
     from clutopss.kernels import compiled

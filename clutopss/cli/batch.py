@@ -200,11 +200,13 @@ def bench(
         vehicles=vehicles,
         grace=grace,
         arc_names=arc_names or [],
-        solvers={name: own.command for name, own in solvers.items() if isinstance(own, Program)},
+        solvers={
+            name: given.command for name, given in solvers.items() if isinstance(given, Program)
+        },
         variants={
-            name: " ".join(own.flags)
-            for name, own in solvers.items()
-            if not isinstance(own, Program) and own.flags
+            name: " ".join(given.flags)
+            for name, given in solvers.items()
+            if not isinstance(given, Program) and given.flags
         },
         backslash=backslash,
         gates=gates.given,
@@ -245,6 +247,7 @@ def _solvers(
 
 
 def require_baseline(baseline: str | None, names: list[str]) -> None:
+    """Refuse a baseline that is none of these solvers."""
     if baseline is not None and baseline not in names:
         raise InputError(f"the baseline must be one of {', '.join(names)}, not {baseline!r}")
 

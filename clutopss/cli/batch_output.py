@@ -23,6 +23,7 @@ PROGRESS_SECONDS = 3.0
 
 
 def follow(batch: "Batch", finished: "Finished") -> None:
+    """Store each run as it finishes, and show the progress. Ctrl-C leaves a batch that resumes."""
     from rich import progress
 
     total, live = batch.left, bool(sys.stderr and sys.stderr.isatty())
@@ -54,7 +55,7 @@ def follow(batch: "Batch", finished: "Finished") -> None:
 
 
 def through_instances(names: list[str], work: str) -> Iterator[str]:
-    """A bar on a terminal, and otherwise a line now and then."""
+    """Yield the names, and show the progress: as a bar on a terminal, or else in lines."""
     from rich.progress import track
 
     if sys.stderr and sys.stderr.isatty():
@@ -71,6 +72,7 @@ def through_instances(names: list[str], work: str) -> Iterator[str]:
 
 
 def conclude(batch: "Batch", *, has_values: bool) -> None:
+    """Write the batch's files, print its tables, and exit with 1 if a check has failed."""
     from clutopss.bench.reporting import exports, gates, marks, scores, tables
 
     records, checks = batch.records, gates.checks_of(batch.settings, batch.records)

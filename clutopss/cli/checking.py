@@ -76,7 +76,7 @@ def check(
 
 
 def _pairs(instances: Path, folder: Path) -> list[tuple[Path, list[Path]]]:
-    """Each instance with the files of its name; a .sol file goes before any other."""
+    """Return each instance with the files of its name; a .sol file goes before any other."""
     from clutopss.bench.running.entries import find_entries
 
     files = [entry.path for entry in find_entries([instances], None, lambda notice: None)]

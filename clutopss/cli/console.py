@@ -16,6 +16,7 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def say(text: str, *, error: bool = False) -> None:
+    """Print a line to stdout, or with `error` to stderr."""
     stream = sys.stderr if error else sys.stdout
     if stream is None:
         return
@@ -30,14 +31,17 @@ def say(text: str, *, error: bool = False) -> None:
 
 
 def notice(message: str) -> None:
+    """Tell the user something that does not stop the command."""
     say(f"note: {printable(message)}", error=True)
 
 
 def complain(message: str) -> None:
+    """Print an error message."""
     say(f"error: {printable(message)}", error=True)
 
 
 def rich_console(*, error: bool = False) -> "Console":
+    """Return a console for tables and progress bars, which reads no markup in users' text."""
     from rich.console import Console
 
     stream = sys.stderr if error else sys.stdout
@@ -46,6 +50,7 @@ def rich_console(*, error: bool = False) -> "Console":
 
 
 def show(renderable: "RenderableType") -> None:
+    """Print one of rich's objects, such as a table."""
     console = rich_console()
     with console.capture() as captured:
         console.print(renderable)

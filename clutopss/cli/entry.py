@@ -43,6 +43,7 @@ FLAGS = {
 
 
 def run() -> None:
+    """Run the command, and turn an error that the user can act on into a message."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -66,7 +67,10 @@ def run() -> None:
 
 
 def as_a_shell_would(words: list[str]) -> list[str]:
-    """Windows' shells leave ~ and wildcards to the program. Brackets are common in names."""
+    """Expand ~ and wildcards, which Windows' shells leave to the program.
+
+    Brackets stay as they are, since they are common in names.
+    """
     from glob import glob
 
     expanded = []

@@ -9,8 +9,7 @@ from typer.models import OptionInfo
 from clutopss.cli import console
 from clutopss.cli.solve.progress import describe
 from clutopss.formats.instances import any_format as instances
-from clutopss.formats.instances import course
-from clutopss.formats.instances import json_format as native
+from clutopss.formats.instances import course, json_format
 from clutopss.formats.io.files import require_writable, write_atomically
 from clutopss.formats.io.text import printable
 from clutopss.formats.overwriting import generated_as, require_replaceable
@@ -102,7 +101,7 @@ def generate(
 
     instance = generators.KINDS[kind](**given)
     if output is None:
-        console.say((course if kind == "course" else native).render(instance).rstrip())
+        console.say((course if kind == "course" else json_format).render(instance).rstrip())
     else:
         content = instances.render(instance, output)
         require_replaceable(output, generated_as(content), "-o", {"the input": source})

@@ -10,7 +10,7 @@ MAX_MEGABYTES = 1
 
 
 def parameters_from(file: Path | None, assignments: Sequence[str]) -> dict[str, list[object]]:
-    """The values of each name, all checked. An assignment goes before the file."""
+    """Return the checked values of each parameter. An assignment goes before the file."""
     given = {name: [value] for name, value in (_read(file) if file else {}).items()}
     for assignment in assignments:
         name, equals, values = (part.strip() for part in assignment.partition("="))
@@ -23,6 +23,7 @@ def parameters_from(file: Path | None, assignments: Sequence[str]) -> dict[str, 
 
 
 def single_values(given: dict[str, list[object]]) -> dict[str, object]:
+    """Return the one value of each parameter, or raise InputError if one has several."""
     for name, values in given.items():
         if values[1:]:
             raise InputError(f"{name} takes one value here; 'clutop bench' compares several")
@@ -36,7 +37,7 @@ def _require_valid(name: str, value: object) -> None:
 
 
 def _number(word: str) -> object:
-    """Anything else stays text, for the parameter to refuse by its name."""
+    """Return a word as a number. Anything else stays text, for the parameter to refuse."""
     try:
         number = float(word)
     except ValueError:

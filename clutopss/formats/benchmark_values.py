@@ -11,10 +11,14 @@ from clutopss.formats.io.text import FilePath, Text, format_number
 
 MAX_MEGABYTES = 16
 NO_VALUE = ("", "-", "\u2013", "n/a")
-_PLAIN = re.compile(r"(.*?\S)\s*[\s:=]\s*([^\s:=]+)")
+_NAME_AND_VALUE = re.compile(r"(.*?\S)\s*[\s:=]\s*([^\s:=]+)")
 
 
 class ValueLine(NamedTuple):
+    """A line of a value file: its number, the instance's name, the value, and how
+    that is written.
+    """
+
     number: int
     name: str
     value: float
@@ -22,16 +26,20 @@ class ValueLine(NamedTuple):
 
 
 def read_values(path: FilePath) -> dict[str, float]:
+    """Return a file's values, by the instance's name in lower case."""
     return parse(Text.load(path, MAX_MEGABYTES))
 
 
 def parse(text: Text) -> dict[str, float]:
-    """The values by name in lower case."""
+    """Return a text's values, by the instance's name in lower case."""
     return {line.name.casefold(): line.value for line in _scan(text)[1]}
 
 
-def raised(text: Text, values: Mapping[str, float]) -> str:
-    """The file with these values, by name, in the layout that it has. New names go to its end."""
+def with_raised_values(text: Text, values: Mapping[str, float]) -> str:
+    """Return the file's text with these values, in the layout that it has.
+
+    New names go to its end.
+    """
     (heading, lines), content = _scan(text), text.content.rstrip("\n\x1a").split("\n")
     last, known = content[lines[-1].number - 1], {line.name.casefold() for line in lines}
     mark = "," if any("," in line.written for line in lines) else "."
@@ -48,16 +56,19 @@ def raised(text: Text, values: Mapping[str, float]) -> str:
     separator = _delimiter(_bare(last))
     for name in (name for name in values if name.casefold() not in known):
         row = {"instance": escape_formula(name), "value": new[name.casefold()]}
-        written, is_plain = io.StringIO(), not separator and not re.search("[,;\t]", name)
+        written, is_spaced = io.StringIO(), not separator and not re.search("[,;\t]", name)
         csv.writer(written, delimiter=separator or ";", lineterminator="").writerow(
             row.get(column, "") for column in heading or row
         )
-        content.append(" ".join(row.values()) if is_plain else written.getvalue())
+        content.append(" ".join(row.values()) if is_spaced else written.getvalue())
     return "\n".join(content) + "\n"
 
 
 def _scan(text: Text) -> tuple[list[str], list[ValueLine]]:
-    """The heading, if it names the columns, and the lines with a value. A title may stand above."""
+    """Return the heading, if it names the columns, and the lines with a value.
+
+    A title may stand above them.
+    """
     values: dict[str, float] = {}
     lines: list[ValueLine] = []
     heading: list[str] = []
@@ -92,13 +103,13 @@ def _bare(line: str) -> str:
 
 
 def _is_prose(cells: list[str]) -> bool:
-    """A name with a digit in it, as in `p1.3.r none`, begins a faulty row and not a title."""
+    """Say whether a line is a title. One like `p1.3.r none` is a faulty row instead."""
     named = len(cells) == 2 and re.fullmatch(r"\S*\d\S*", cells[0])
     return not named and not re.fullmatch(r"[-+.,\d]*\d\S*|nan|inf", cells[-1], re.IGNORECASE)
 
 
 def _delimiter(line: str) -> str:
-    """A comma after a space-separated number is a decimal mark; any other separates."""
+    """Return the line's separator. A comma in a space-separated number is a decimal mark."""
     decimal = re.fullmatch(r"[^,]*[^,\s][\s:=]+[-+]?\d+,\d+", line)
     return next(
         (mark for mark in ";\t" if mark in line), "," if "," in line and not decimal else ""
@@ -107,9 +118,9 @@ def _delimiter(line: str) -> str:
 
 def _cells(line: str) -> list[str]:
     if not (delimiter := _delimiter(line)):
-        plain = _PLAIN.fullmatch(line)
-        if plain:
-            return [plain[1].strip('" \xa0:='), plain[2].strip('"')]
+        pair = _NAME_AND_VALUE.fullmatch(line)
+        if pair:
+            return [pair[1].strip('" \xa0:='), pair[2].strip('"')]
         return [line] if line else []
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))

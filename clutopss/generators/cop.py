@@ -25,6 +25,10 @@ def generate(
     profits: str = "unit",
     tour_length: float | None = None,
 ) -> Instance:
+    """Return the instance with the places of the TSPLIB file `source`.
+
+    `tightness` is tmax as a share of the shortest tour through all of them.
+    """
     if source is None:
         raise InputError("--kind cop needs a TSPLIB file: add --from FILE")
     if profits not in ("unit", "varied"):
@@ -45,7 +49,7 @@ def generate(
 
 
 def overlapping_clusters(customers: int, count: int) -> list[tuple[int, ...]]:
-    """Consecutive customers, each cluster reaching into both of its neighbours."""
+    """Return clusters of consecutive customers, each reaching into both of its neighbours."""
     if not 1 <= count <= customers:
         raise InputError(f"{customers} customers make 1 to {customers} clusters, not {count}")
     size, longer = divmod(customers, count)
@@ -58,7 +62,7 @@ def overlapping_clusters(customers: int, count: int) -> list[tuple[int, ...]]:
 
 
 def shortest_tour(places: Instance) -> float:
-    """The length of a very good tour through all places, found by the tour kernel."""
+    """Return the length of a very good tour through all places, found by the tour kernel."""
     from clutopss.kernels.rng import RandomNumberGenerator
     from clutopss.kernels.routing.routes import Routes
     from clutopss.kernels.routing.tour import TourOptimiser

@@ -33,10 +33,11 @@ def generate(
     prize: float | None = None,
     tmax: float | None = None,
 ) -> Instance:
-    """`tightness` is roughly the share of all the work for which the fleet has time.
+    """Return a random instance of the course problem.
 
-    A cluster has `shortest` nodes or more. `work` is a node's mean service time; without it a
-    whole cluster takes about 1. Cluster 0 pays the `prize`.
+    `tightness` is roughly the share of all the work for which the fleet has time. A cluster has
+    `shortest` nodes or more. `work` is a node's mean service time; without it a whole cluster takes
+    about 1. Cluster 0 pays the `prize`.
     """
     if profits not in PROFITS:
         raise InputError(f"the profits must be one of {', '.join(PROFITS)}, not {profits!r}")
@@ -117,11 +118,13 @@ def _sizes(
 
 
 def _fleet(rng: Random, vehicles: int, services: int, skills: int | None) -> list[set[int]]:
-    """Every service has a vehicle, even where that takes more than `skills` each."""
+    """Draw each vehicle's skills. Every service gets a vehicle, even beyond `skills` each."""
     fleet: list[set[int]] = [set() for _ in range(vehicles)]
     for turn, service in enumerate(rng.sample(range(services), services)):
         fleet[turn % vehicles].add(service)
-    for own in fleet:
+    for skill_set in fleet:
         wanted = min(skills or rng.randint(1, max(services - 1, 1)), services)
-        own.update(rng.sample(sorted(set(range(services)) - own), max(wanted - len(own), 0)))
+        skill_set.update(
+            rng.sample(sorted(set(range(services)) - skill_set), max(wanted - len(skill_set), 0))
+        )
     return fleet

@@ -17,7 +17,10 @@ SECOND_VISITS = 0.2
 
 
 def generate(*, seed: int = 0, clusters: int = 30, vehicles: int | None = None) -> Day:
-    """Each crew has two of the skills, a lunch break and a home. x and y are kilometres."""
+    """Return a random day. Each crew has two of the skills, a lunch break and a home.
+
+    x and y are kilometres.
+    """
     if not 0 <= clusters <= MAX_VISITS:
         raise InputError(f"there must be 0 to {MAX_VISITS:,} clusters")
     rng, side = Random(seed), 8 * math.sqrt(max(clusters, 1))

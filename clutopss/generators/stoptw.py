@@ -20,6 +20,7 @@ SIDE, BURN_TIME, WARNING, WINDOW, SERVICE = 140.0, 480.0, 60.0, 60.0, 30.0
 def generate(
     *, source: Path | None = None, seed: int = 0, clusters: int = 35, fleet: str | None = None
 ) -> Instance:
+    """Return an instance with random places, or with those of the Solomon file `source`."""
     rng = Random(seed)
     counts = _fleet(
         fleet or ("4,3,2" if clusters <= 35 else "6,5,4" if clusters <= 100 else "9,8,7")

@@ -14,6 +14,8 @@ LONGEST, MOST_LABELS, GAP = 24, 1000, 1.0
 
 
 class Label(NamedTuple):
+    """A name, and the point in the data's coordinates that it belongs to."""
+
     text: str
     x: float
     y: float
@@ -28,7 +30,10 @@ class Spot(NamedTuple):
 
 
 def place_labels(axes: Axes, labels: Iterable[Label], spots: Sequence[Spot], size: float) -> None:
-    """Each at the first spot that is free, or nowhere. The figure's layout must be final."""
+    """Write each label at the first spot that is free, or nowhere.
+
+    The figure's layout must be final.
+    """
     dpi, font, taken = axes.figure.dpi, FontProperties(size=size), list[Bbox]()
     measure, point = RendererAgg(1, 1, dpi).get_text_width_height_descent, dpi / 72
     for (name, x, y), _ in zip(labels, range(MOST_LABELS)):

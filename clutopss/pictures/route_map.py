@@ -23,6 +23,7 @@ def draw_map(
     solution: Solution,
     violations: Sequence[Violation],
 ) -> None:
+    """Draw the nodes, the depots and the routes, and ring the nodes that break a rule."""
     (x, y), worth = points.T, np.zeros(len(points))
     site = instance.node_sites()
     for cluster in instance.clusters:

@@ -23,8 +23,10 @@ MOST_VIOLATIONS = 6
 
 
 class _NotebookFigure(Figure):
+    """A figure that shows itself in a notebook."""
+
     def _repr_png_(self) -> bytes:
-        """Jupyter shows a plain figure only once pyplot has been used."""
+        """Return the picture. Without this, Jupyter shows a figure only once pyplot is in use."""
         return to_bytes(self, "png")
 
 
@@ -44,6 +46,7 @@ def plot(instance: Instance, solution: Solution) -> Figure:
 def draw(
     instance: Instance, solution: Solution, verdict: Verdict, now: float | None, kind: str
 ) -> bytes:
+    """Return the picture of a checked solution, as a file of this kind, such as "png"."""
     return to_bytes(_figure(instance, solution, verdict, now), kind)
 
 
@@ -84,15 +87,15 @@ def _figure(instance: Instance, solution: Solution, verdict: Verdict, now: float
 
 
 def _drawable(instance: Instance, solution: Solution) -> Solution:
-    """Whole routes with finite times, whatever else is wrong."""
+    """Return the solution with whole routes and finite times, whatever else is wrong."""
     solution, end = with_times(instance, solution), instance.size - 1
     shaped = list(map(len, solution.routes)) == list(map(len, solution.times))
     if not (shaped and instance.has_whole_routes(solution)):
         routes = [*solution.routes, *[()] * instance.vehicles][: instance.vehicles]
         solution = instance.timing.earliest([[n for n in route if 0 < n < end] for route in routes])
     if not all(math.isfinite(at) for times in solution.times for at in times):
-        last = max((at for own in solution.times for at in own if math.isfinite(at)), default=0)
-        times = [[at if math.isfinite(at) else last for at in own] for own in solution.times]
+        last = max((at for row in solution.times for at in row if math.isfinite(at)), default=0)
+        times = [[at if math.isfinite(at) else last for at in row] for row in solution.times]
         solution = Solution(solution.routes, tuple(map(tuple, times)))
     return instance.timing.completed(solution, SOLVER_NOISE)
 

@@ -30,26 +30,31 @@ STYLE: Any = {
 
 
 def styled() -> AbstractContextManager[None]:
+    """Return a context in which matplotlib draws in our style."""
     return rc_context(STYLE)
 
 
 def colour(index: int) -> str:
+    """Return the colour of a vehicle or a solver. The first six suit colour-blind readers."""
     return COLOURS[index % len(COLOURS)]
 
 
 def arrow(axes: Axes, tail: np.ndarray, head: np.ndarray, tint: str, width: float) -> None:
+    """Draw an arrow. With the width 0, only its head shows."""
     style = {"arrowstyle": "-|>", "color": tint, "linewidth": width, "shrinkA": 0, "shrinkB": 0}
     size = {"mutation_scale": 7 if width else 13}
     axes.annotate("", tuple(head), tuple(tail), arrowprops=style | size).set_in_layout(False)
 
 
 def legend_below(axes: Axes, keys: Sequence[Artist], columns: int) -> None:
+    """Put a legend with these keys under the axes."""
     axes.legend(
         handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=3.2, ncols=columns
     )
 
 
 def to_bytes(figure: Figure, kind: str) -> bytes:
+    """Return the figure as a file of this kind, such as "png"."""
     content = io.BytesIO()
     with styled(), warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
         figure.savefig(

@@ -34,6 +34,7 @@ LINK_NAMES = {"sequence": "must come first", "together": "start together", "day"
 def draw_timeline(
     axes: Axes, instance: Instance, table: Table, violations: Sequence[Violation], now: float | None
 ) -> None:
+    """Draw a row for each vehicle, with its driving, waiting and services."""
     begins, ends = _time_axis(instance, table)
     for vehicle, stops in enumerate(table):
         if not any(stop.node in range(1, instance.size - 1) for stop in stops):
@@ -86,7 +87,7 @@ def name_visits(axes: Axes, instance: Instance, table: Table) -> None:
 
 
 def _time_axis(instance: Instance, table: Table) -> tuple[float, float]:
-    """The shifts, but no further from the work than that takes."""
+    """Return the axis' ends: the shifts, but no further from the work than that takes."""
     begins, ends = min(instance.shift(v)[0] for v in range(instance.vehicles)), instance.tmax
     first = min((stops[0].start for stops in table if stops), default=begins)
     last = max((stops[-1].end for stops in table if stops), default=begins)
@@ -111,7 +112,7 @@ def _vehicle(axes: Axes, row: int, stops: list[PlanRow]) -> None:
 
 
 def _links(axes: Axes, instance: Instance, table: Table) -> bool:
-    """Between the visits of one cluster on different vehicles; False if there are none."""
+    """Draw links between one cluster's visits on different vehicles; say if there are any."""
     visits = {stop.node: (stop, row) for row, stops in enumerate(table) for stop in stops}
     links = []
     for cluster in instance.clusters:
@@ -130,7 +131,7 @@ def _links(axes: Axes, instance: Instance, table: Table) -> bool:
 
 
 def _windows(axes: Axes, instance: Instance, table: Table) -> bool:
-    """Below the visits, at three heights in turn; False if there are none, or too many."""
+    """Draw the windows below the visits, unless there are too many; say if any were drawn."""
     x, y, beyond = list[float](), list[float](), 2 * axes.get_xlim()[1]
     windows = {
         node: instance.given_windows(c, position)
@@ -167,7 +168,7 @@ def _clock_axis(axes: Axes) -> None:
 
 
 def _mark_broken(axes: Axes, table: Table, violations: Sequence[Violation]) -> bool:
-    """A frame round each visit or route that breaks a rule; False if there are none."""
+    """Frame each visit or route that breaks a rule, and say if there are any."""
     nodes = {fault.node for fault in violations}
     vehicles = {fault.vehicle for fault in violations if fault.node is None}
     frames = [

@@ -135,7 +135,10 @@ class _Job:
         return None
 
     def _among_equals(self, positions: list[int], visits: list[int]) -> Pairs:
-        """Pair them in order. If their numbers differ, windows and durations tell which are left."""
+        """Pair them in order.
+
+        If their numbers differ, windows and durations tell which are left.
+        """
         count = min(len(positions), len(visits))
         pairings = (
             list(zip(some_rows, some_visits))

@@ -150,7 +150,8 @@ def break_row(vehicle: str, start: float, end: float, notes: Mapping[str, str]) 
 class KnownRows(NamedTuple):
     """The rows behind a solution.
 
-    If it was planned again, `replanned` is the day that it is for, and `unserved` what it leaves out.
+    If it was planned again, `replanned` is the day that it is for, and `unserved` what it leaves
+    out.
     """
 
     rows: Sequence[PlanRow]

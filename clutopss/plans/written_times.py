@@ -42,7 +42,10 @@ def stops_of_rows(instance: Instance, rows: Sequence[PlanRow]) -> list[list[int]
 
 
 def solution_of_rows(instance: Instance, rows: Sequence[PlanRow]) -> Solution:
-    """Return the solution whose times round to the rows'. With no starts, breaks may be left out."""
+    """Return the solution whose times round to the rows'.
+
+    With no starts, breaks may be left out.
+    """
     starts = {row.node: start for row in rows if row.node and (start := _written(row))}
     solution = solution_near(instance, stops_of_rows(instance, rows), starts)
     breaks = by_vehicle(row for row in rows if row.is_break)

@@ -21,6 +21,7 @@ PLOTTED = ("nodes", "mean_chain", "within_reach", "able_vehicles", "time_for_wor
 
 
 def time_to_target(records: list[Record], methods: list[str]) -> Figure:
+    """Draw for each solver the share of its runs that have reached the target by each time."""
     targets = targets_of(records)
     seconds: dict[str, list[float]] = {method: [] for method in methods}
     for run in records:
@@ -29,19 +30,19 @@ def time_to_target(records: list[Record], methods: list[str]) -> Figure:
     with styled():
         figure, axes = _shares(seconds, end)
         axes.set(xscale="log", xlabel="seconds", ylabel="runs that have reached the target")
-        _plain_ticks(axes)
+        _decimal_ticks(axes)
         return figure
 
 
 def performance_profile(records: list[Record], methods: list[str]) -> Figure:
-    """After Dolan and Moré, on the mean profit."""
+    """Draw Dolan and Moré's performance profile of the solvers' mean profits."""
     scores, best = scores_of(records), dict[str, float]()
     for score in scores:
         best[score.instance] = max(best.get(score.instance, 0), score.mean("counted_profit") or 0)
     behind: dict[str, list[float]] = {method: [] for method in methods}
     for score in scores:
-        top, own = best[score.instance], score.mean("counted_profit") or 0
-        behind[score.method].append(100 * (1 - own / top) if top else 0)
+        top, its = best[score.instance], score.mean("counted_profit") or 0
+        behind[score.method].append(100 * (1 - its / top) if top else 0)
     with styled():
         figure, axes = _shares(behind, 1.1 * max(0.1, *map(max, behind.values())))
         axes.set_xscale("symlog", linthresh=0.1)
@@ -51,6 +52,7 @@ def performance_profile(records: list[Record], methods: list[str]) -> Figure:
 
 
 def against_properties(records: list[Record], methods: list[str], properties: Properties) -> Figure:
+    """Draw the gap and the time to the best profit against each property of the instances."""
     targets, scores = (
         targets_of(records),
         [s for s in scores_of(records) if s.instance in properties],
@@ -59,14 +61,14 @@ def against_properties(records: list[Record], methods: list[str], properties: Pr
         figure = Figure((12, 5), layout="constrained")
         grid = figure.subplots(2, len(PLOTTED), sharex="col", sharey="row")
         for k, method in enumerate(methods):
-            own = [score for score in scores if score.method == method]
+            its = [score for score in scores if score.method == method]
             gap = [
                 100 * (1 - np.mean(s.profits) / targets[s.instance]) if targets[s.instance] else 0
-                for s in own
+                for s in its
             ]
-            seconds = np.array([score.mean("seconds_to_best") for score in own], float)
+            seconds = np.array([score.mean("seconds_to_best") for score in its], float)
             for (top, bottom), key in zip(grid.T, PLOTTED):
-                values = [properties[score.instance][key] for score in own]
+                values = [properties[score.instance][key] for score in its]
                 label = printable(method) if key == PLOTTED[0] else None
                 top.plot(values, gap, "o", markersize=4, alpha=0.7, color=colour(k), label=label)
                 bottom.plot(values, seconds, "o", markersize=4, alpha=0.7, color=colour(k))
@@ -78,13 +80,13 @@ def against_properties(records: list[Record], methods: list[str], properties: Pr
 
 
 def _shares(values: dict[str, list[float]], end: float) -> tuple[Figure, Axes]:
-    """For each solver, the share of its values up to each point."""
+    """Draw for each solver the share of its values up to each point."""
     figure = Figure((10, 3.4), layout="constrained")
     axes = figure.subplots()
     first = min(end, *map(min, values.values())) / 1.5
-    for k, (method, own) in enumerate(values.items()):
-        reached = sorted(value for value in own if value < math.inf)
-        shares = np.r_[0 : len(reached) + 1, len(reached)] / len(own)
+    for k, (method, its) in enumerate(values.items()):
+        reached = sorted(value for value in its if value < math.inf)
+        shares = np.r_[0 : len(reached) + 1, len(reached)] / len(its)
         axes.step(
             [first, *reached, max([end, *reached])],
             shares,
@@ -98,15 +100,15 @@ def _shares(values: dict[str, list[float]], end: float) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _plain_ticks(axes: Axes) -> None:
+def _decimal_ticks(axes: Axes) -> None:
     low, high = axes.get_xlim()
-    plain = FuncFormatter(lambda seconds, _: f"{seconds:g}")
-    axes.xaxis.set_major_formatter(plain)
-    axes.xaxis.set_minor_formatter(plain if high < 30 * low else NullFormatter())
+    decimal = FuncFormatter(lambda seconds, _: f"{seconds:g}")
+    axes.xaxis.set_major_formatter(decimal)
+    axes.xaxis.set_minor_formatter(decimal if high < 30 * low else NullFormatter())
 
 
 def gaps(groups: list[list[Record]], methods: list[str]) -> Figure:
-    """A dot for each seed, and a line over their spread."""
+    """Draw each instance's gaps, with a dot for each seed and a line over their spread."""
     with styled():
         height = 1.1 + len(groups) * (0.14 + 0.09 * len(methods))
         figure = Figure((10, height), layout="constrained")
@@ -116,9 +118,9 @@ def gaps(groups: list[list[Record]], methods: list[str]) -> Figure:
             offset, dots = 0.7 * ((k + 0.5) / len(methods) - 0.5), []
             for row, runs in enumerate(groups):
                 reference = runs[0].benchmark or max(run.counted_profit for run in runs)
-                own = [run.counted_profit for run in runs if run.method == method]
+                its = [run.counted_profit for run in runs if run.method == method]
                 if own_gaps := [
-                    100 * (1 - profit / reference) if reference else 0 for profit in own
+                    100 * (1 - profit / reference) if reference else 0 for profit in its
                 ]:
                     axes.hlines(row + offset, min(own_gaps), max(own_gaps), colour(k), alpha=0.5)
                     dots += [(gap, row + offset) for gap in own_gaps]
@@ -136,6 +138,7 @@ def gaps(groups: list[list[Record]], methods: list[str]) -> Figure:
 
 
 def convergence(runs: list[Record], methods: list[str]) -> Figure:
+    """Draw the profit of each run on one instance over time."""
     with styled():
         figure = Figure((12, 2.4), layout="constrained")
         axes, labelled = figure.subplots(), set()
@@ -170,6 +173,6 @@ def convergence(runs: list[Record], methods: list[str]) -> Figure:
             ylabel="profit",
             title="Convergence, a line for each seed",
         )
-        _plain_ticks(axes)
+        _decimal_ticks(axes)
         axes.legend(loc="lower right", ncols=4)
         return figure

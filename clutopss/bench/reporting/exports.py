@@ -19,6 +19,7 @@ def render_results_csv(records: list[Record]) -> str:
 
 
 def render_junit(checks: list[Check]) -> bytes:
+    """Return the checks as JUnit XML, which CI systems show as test results."""
     failures = sum(bool(check.fault) for check in checks)
     suite = ElementTree.Element(
         "testsuite", name="clutop", tests=str(len(checks)), failures=str(failures), errors="0"

@@ -11,7 +11,10 @@ from clutopss.bench.reporting.scores import Total, scores_of, totals_of
 
 @dataclass(frozen=True)
 class Check:
-    """`fault` says why it failed, and is empty if it passed. `run` is the run that it is about."""
+    """One test of a solver. `fault` says why it failed, and is empty if it passed.
+
+    `run` is the run that it is about, if any.
+    """
 
     name: str
     fault: str
@@ -23,7 +26,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Gates:
-    """Each limit is in per cent, or None where there is none."""
+    """The limits that solvers must keep. Each is in per cent, or None where there is none."""
 
     max_gap: float | None = None
     max_instance_gap: float | None = None
@@ -33,13 +36,16 @@ class Gates:
 
     @property
     def given(self) -> dict[str, float]:
+        """The limits that are set, by name."""
         return {name: limit for name, limit in vars(self).items() if limit is not None}
 
     @property
     def need_values(self) -> bool:
+        """Whether any limit is measured against benchmark values."""
         return bool(self.given.keys() - {"max_loss"})
 
     def checks(self, records: list[Record], baseline: str | None = None) -> list[Check]:
+        """Return a check for each run, and one for each limit and solver."""
         runs = [
             Check(
                 name=f"{run.instance} ({run.method}, seed {run.seed})",
@@ -94,6 +100,6 @@ class Gates:
 
 
 def checks_of(settings: Settings, records: list[Record]) -> list[Check]:
-    """By the gates that the batch was run with."""
+    """Return the checks of the gates that the batch was run with."""
     limits: dict[str, Any] = {name: settings.gates.get(name) for name in vars(Gates())}
     return Gates(**limits).checks(records, baseline_of(records, settings.baseline))

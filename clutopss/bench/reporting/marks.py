@@ -7,7 +7,7 @@ from typing import NamedTuple
 from clutopss.bench.records import Record
 from clutopss.bench.reporting.gates import Check
 from clutopss.bench.reporting.scores import scores_of, totals_of
-from clutopss.bench.reporting.tables import Table, amount, escaped, fixed, render_markdown
+from clutopss.bench.reporting.tables import Table, amount, escape_markdown, fixed, render_markdown
 from clutopss.formats.io.files import file_name
 from clutopss.formats.io.text import printable
 
@@ -60,12 +60,12 @@ def feedback_files(records: list[Record], checks: list[Check]) -> Iterator[tuple
 def _feedback(mark: Mark, checks: list[Check]) -> Iterator[str]:
     runs = [check.run for check in checks if check.run]
     gap = "" if mark.mean_gap is None else f" The mean gap is {mark.mean_gap:.2f}%."
-    yield f"# {escaped(printable(mark.solver))}\n"
+    yield f"# {escape_markdown(printable(mark.solver))}\n"
     yield f"Verdict: **{mark.verdict}**.{gap} A run that went wrong counts as profit 0.\n"
     for check in checks:
         if check.fault and not check.run:
             name = check.private_name or check.name
-            yield f"- {escaped(printable(f'{name}: {check.fault}'))}\n"
+            yield f"- {escape_markdown(printable(f'{name}: {check.fault}'))}\n"
     headings = ["Instance", "Seed", "Status", "Profit", "Benchmark", "Gap %", "Wall s"]
     rows = [
         [
@@ -81,9 +81,9 @@ def _feedback(mark: Mark, checks: list[Check]) -> Iterator[str]:
     ]
     yield render_markdown(Table("Runs", headings, rows))
     for run in (run for run in runs if not run.good):
-        yield f"## {escaped(printable(run.instance))}, seed {run.seed}: {run.status}\n"
+        yield f"## {escape_markdown(printable(run.instance))}, seed {run.seed}: {run.status}\n"
         faults = dict.fromkeys([run.message, *run.violations])
-        yield "".join(f"- {escaped(printable(fault))}\n" for fault in faults)
+        yield "".join(f"- {escape_markdown(printable(fault))}\n" for fault in faults)
         if run.log:
             yield "The end of the log:\n"
             yield "".join(f"    {printable(line.expandtabs(4))}\n" for line in run.log.splitlines())

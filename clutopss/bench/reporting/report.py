@@ -107,7 +107,8 @@ class Report:
 
     def markdown(self, path: Path, pictures: bool) -> str:
         parts = [
-            f"## {tables.escaped(table.title)}\n\n{tables.render_markdown(table)}\n{table.note}\n"
+            f"## {tables.escape_markdown(table.title)}\n\n"
+            f"{tables.render_markdown(table)}\n{table.note}\n"
             for table in self.tables()
         ]
         for chart, file in self._saved(path, "png") if pictures else ():

@@ -9,6 +9,7 @@ from clutopss.bench.records import Record
 
 
 def mean(values: Iterable[float | None]) -> float | None:
+    """Return the mean of the values that are known, or None if there are none."""
     known = [value for value in values if value is not None]
     return fmean(known) if known else None
 
@@ -22,14 +23,17 @@ class Score:
     runs: list[Record]
 
     def mean(self, name: str) -> float | None:
+        """Return the mean of one of the runs' attributes."""
         return mean(getattr(run, name) for run in self.runs)
 
     @property
     def profits(self) -> list[float]:
+        """The profit that counts for each run."""
         return [run.counted_profit for run in self.runs]
 
     @property
     def status(self) -> str:
+        """The status of the first run that went wrong, or else the best that any has."""
         bad = [run.status for run in self.runs if not run.good]
         proved = any(run.status == "optimal" for run in self.runs)
         return bad[0] if bad else "optimal" if proved else "feasible"
@@ -43,17 +47,21 @@ class Total:
     scores: list[Score]
 
     def mean(self, name: str) -> float | None:
+        """Return the mean over the instances of one of the runs' attributes."""
         return mean(score.mean(name) for score in self.scores)
 
     @property
     def gaps(self) -> list[float]:
+        """The gap of each instance that has a benchmark value."""
         return [gap for score in self.scores if (gap := score.mean("gap")) is not None]
 
     def count(self, status: str) -> int:
+        """Return how many runs have this status."""
         return sum(run.status == status for score in self.scores for run in score.runs)
 
     @property
     def shortfall(self) -> float | None:
+        """The mean gap if gains count as 0."""
         return mean(max(gap, 0.0) for gap in self.gaps)
 
     def __str__(self) -> str:
@@ -70,6 +78,7 @@ class Total:
 
 
 def scores_of(records: Iterable[Record]) -> list[Score]:
+    """Group the runs by instance and solver."""
     groups = defaultdict(list)
     for record in records:
         groups[record.instance, record.method].append(record)
@@ -77,5 +86,6 @@ def scores_of(records: Iterable[Record]) -> list[Score]:
 
 
 def totals_of(scores: list[Score]) -> list[Total]:
+    """Group the scores by solver."""
     methods = dict.fromkeys(score.method for score in scores)
     return [Total(method, [s for s in scores if s.method == method]) for method in methods]

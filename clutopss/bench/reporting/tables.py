@@ -115,14 +115,14 @@ def filled_columns(
     return headings, [[row[heading] for heading in headings] for row in rows]
 
 
-def escaped(text: str) -> str:
+def escape_markdown(text: str) -> str:
     """For Markdown."""
     return re.sub(r"([\\`*_\[\]<>|&~$!])", r"\\\1", text)
 
 
 def render_markdown(table: Table) -> str:
     def line(cells: list[str]) -> str:
-        return f"| {' | '.join(map(escaped, cells))} |\n"
+        return f"| {' | '.join(map(escape_markdown, cells))} |\n"
 
     rule = ["---" if heading in TEXT_COLUMNS else "---:" for heading in table.headings]
     return "".join(map(line, [table.headings, rule, *table.rows, *table.means]))

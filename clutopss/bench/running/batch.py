@@ -41,7 +41,7 @@ KEY_SETTINGS = (
 
 
 def require_own_folder(folder: Path) -> None:
-    """Refuse a folder that is neither new nor a batch's own, since the batch replaces files there."""
+    """Refuse a folder that is neither new nor a batch's, since the batch replaces files there."""
     if folder.is_dir() and (stranger := _stranger_in(folder)):
         raise InputError(
             f"{folder}: no batch has written that folder, and it holds {stranger.name}; "
@@ -50,7 +50,7 @@ def require_own_folder(folder: Path) -> None:
 
 
 def _stranger_in(folder: Path) -> Path | None:
-    """Return something that a folder holds, unless it is a batch's own or holds only such folders."""
+    """Return something that a folder holds, unless it is a batch's or holds only batches."""
     for file in (folder / records.SUMMARY, *islice(folder.glob("runs/*.json"), 1)):
         if file.is_file() and RESULTS.recognises(file):
             return None

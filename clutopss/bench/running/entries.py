@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from clutopss.bench.values import keys_of
-from clutopss.formats.instances import json_format as native
+from clutopss.formats.instances import json_format
 from clutopss.formats.instances.any_format import MAX_MEGABYTES, instance_name, recognise
 from clutopss.formats.io.text import Text
 from clutopss.formats.solutions import sol, vrplib
@@ -23,7 +23,7 @@ Notify = Callable[[str], None]
 
 @dataclass(frozen=True)
 class Entry:
-    """`label` is the instance's name, or its path where two have one name."""
+    """One instance of a batch. `label` is its name, or its path where two have one name."""
 
     path: Path
     label: str
@@ -31,6 +31,7 @@ class Entry:
 
 
 def find_entries(paths: list[Path], values: dict[str, float] | None, notify: Notify) -> list[Entry]:
+    """Return the instances among these files and in these folders, with their values."""
     files = list({file.resolve(): file for path in paths for file in _files(path, notify)}.values())
     if not files:
         raise InputError("there is no instance in " + ", ".join(map(str, paths)))
@@ -41,10 +42,10 @@ def find_entries(paths: list[Path], values: dict[str, float] | None, notify: Not
     entries, known = [], {name.casefold(): value for name, value in (values or {}).items()}
     for file in files:
         name = instance_name(file)
-        own = keys_of(file)
+        keys = keys_of(file)
         # Among files of one name, a value for the path goes before one for the name.
-        own = own[:1] if names[name] > 1 and own[0] in known else own
-        value = max((known[key] for key in own if key in known), default=None)
+        keys = keys[:1] if names[name] > 1 and keys[0] in known else keys
+        value = max((known[key] for key in keys if key in known), default=None)
         entries.append(Entry(file, name if names[name] == 1 else str(file), value))
         if values is not None and not value:
             what = "no benchmark value" if value is None else "the benchmark value 0"
@@ -68,7 +69,10 @@ def _files(path: Path, notify: Notify) -> Iterator[Path]:
 
 
 def _is_something_else(file: Path) -> bool:
-    """When in doubt it is an instance, so that a broken one fails instead of going unnoticed."""
+    """Say whether a file is clearly no instance.
+
+    When in doubt it is one, so that a broken instance fails instead of going unnoticed.
+    """
     if file.name.startswith(".") or file.suffix.lower() in OTHER_SUFFIXES or file.is_fifo():
         return True
     try:
@@ -76,7 +80,7 @@ def _is_something_else(file: Path) -> bool:
     except InputError:
         return False
     parser = recognise(text)
-    if parser is native.parse:
+    if parser is json_format.parse:
         return not re.search(r'clutop-instance|"(tmax|clusters)"', text.content)
     rows = list(islice(text.rows(), 200))
     numbers = sum(

@@ -36,7 +36,11 @@ _EXCEPTION = re.compile(
 
 @dataclass(frozen=True)
 class Job:
-    """`blank` names the run; `source` is where the instance's `content` came from."""
+    """All that one run needs, so that it can be sent to another machine.
+
+    `blank` is its record without a result, and `source` is where the instance's `content` came
+    from.
+    """
 
     blank: Record
     source: str
@@ -47,11 +51,15 @@ class Job:
 
     @property
     def program(self) -> Program | None:
+        """The solver, if it is somebody else's program."""
         return self.solver if isinstance(self.solver, Program) else None
 
 
 def perform(job: Job) -> tuple[Record, bytes]:
-    """The record and the solution file. Whatever goes wrong is in the record."""
+    """Do a run, and return its record and its solution file.
+
+    Whatever goes wrong is in the record.
+    """
     try:
         with tempfile.TemporaryDirectory(prefix="clutop-", ignore_cleanup_errors=True) as temporary:
             return _perform(job, Path(temporary).resolve())
@@ -80,7 +88,7 @@ def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
     record = replace(job.blank, seconds=round(ended.seconds, 3))
     if answer:
         record, answer = _checked(job, record, answer, temporary)
-    record = _with_own_report(job, record, printed)
+    record = _with_solver_report(job, record, printed)
 
     faults = [record.message or missing, _exception(printed) if missing else ""]
     if ended.killed:
@@ -142,7 +150,7 @@ def _command(job: Job, file: Path, output: Path) -> list[str]:
 
 
 def _variables(program: Program | None) -> dict[str, str]:
-    """Search paths that were relative to where the batch was started."""
+    """Return the variables of the environment that hold search paths, made absolute."""
     variables = {}
     if licence := os.environ.get("GRB_LICENSE_FILE"):
         variables["GRB_LICENSE_FILE"] = os.path.abspath(licence)
@@ -153,7 +161,7 @@ def _variables(program: Program | None) -> dict[str, str]:
 
 
 def _answer(folder: Path, file: Path, output: Path) -> tuple[bytes, str]:
-    """The solution file's content, or why there is none."""
+    """Return the solution file's content, or why there is none."""
     found = [output]
     if not output.is_file():
         found = [path for path in folder.rglob("*.[sS][oO][lL]") if path.is_file() and path != file]
@@ -169,7 +177,7 @@ def _answer(folder: Path, file: Path, output: Path) -> tuple[bytes, str]:
 
 
 def _checked(job: Job, record: Record, answer: bytes, temporary: Path) -> tuple[Record, bytes]:
-    """Against a fresh copy of the instance. A good answer is kept in our own form."""
+    """Check an answer against a fresh copy of the instance. A good one is kept in our form."""
     settings, file, solution_file = job.settings, temporary / "instance", temporary / "answer.sol"
     file.write_bytes(job.content)
     solution_file.write_bytes(answer)
@@ -190,8 +198,11 @@ def _checked(job: Job, record: Record, answer: bytes, temporary: Path) -> tuple[
     return replace(record, status="feasible", profit=profit), content
 
 
-def _with_own_report(job: Job, record: Record, printed: str) -> Record:
-    """Any program may print a history as `clutop --json` does. Only our own proofs are believed."""
+def _with_solver_report(job: Job, record: Record, printed: str) -> Record:
+    """Add what the solver has printed about its run.
+
+    Any program may print a history as `clutop --json` does. Only our own proofs are believed.
+    """
     report = _last_json_object(printed)
     if record.profit is None or (job.program and "history" not in report):
         return record
@@ -232,5 +243,5 @@ def _crash(job: Job, ended: Exit, printed: str) -> str:
 
 
 def _exception(printed: str) -> str:
-    """The line of the last one in a program's output."""
+    """Return the line of the last exception in a program's output."""
     return next((found[0].strip()[:500] for found in reversed([*_EXCEPTION.finditer(printed)])), "")

@@ -16,7 +16,10 @@ CONNECT_SECONDS, JOBS_IN_FLIGHT = 10, 2000
 
 
 def run_locally(jobs: Iterable[Job], at_once: int) -> Finished:
-    """Jobs are drawn as they are needed, since each holds its instance."""
+    """Yield the runs as they finish on this machine.
+
+    Jobs are drawn as they are needed, since each holds its instance.
+    """
     waiting = iter(jobs)
     pool = ThreadPoolExecutor(at_once)
     try:
@@ -31,7 +34,7 @@ def run_locally(jobs: Iterable[Job], at_once: int) -> Finished:
 
 
 def run_on_cluster(jobs: Iterable[Job], address: str, notify: Callable[[str], None]) -> Finished:
-    """The scheduler gives the runs of a lost worker to another."""
+    """Yield the runs as they finish on a Dask cluster. A lost worker's runs go to another."""
     try:
         from distributed import Client, as_completed
     except ImportError:

@@ -23,13 +23,18 @@ MARK = "CLUTOP_BENCH_FOLDER"
 
 @dataclass(frozen=True)
 class Exit:
+    """How a process ended: its exit code, how long it took, and whether it had to be killed."""
+
     code: int
     seconds: float
     killed: bool
 
 
 class Process:
-    """`output` is the end of what it printed, and `printed` the size of all of that."""
+    """A program that runs in a folder, with all the processes that it starts.
+
+    `output` is the end of what it printed, and `printed` the size of all of that.
+    """
 
     _running: "set[Process]" = set()  # noqa: RUF012
 
@@ -52,11 +57,12 @@ class Process:
 
     @classmethod
     def kill_all(cls) -> None:
+        """Kill every program that is still running."""
         for process in list(cls._running):
             process.kill_family()
 
     def wait(self, seconds: float) -> Exit:
-        """Kill it if it takes longer."""
+        """Wait for the program to end, and kill it if it takes longer than that."""
         # A timeout on the wait itself would poll, and add to the time measured.
         guard = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self.kill_family)
         guard.daemon = True
@@ -78,6 +84,7 @@ class Process:
         return len(left)
 
     def kill_family(self) -> None:
+        """Kill the program and all its children."""
         for _ in range(100):  # one may start another before it dies
             if not (family := self._family()):
                 break

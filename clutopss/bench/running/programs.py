@@ -19,9 +19,10 @@ _PLACEHOLDER = re.compile(r"(?<!\$)\{([a-z]+)\}")
 
 @dataclass(frozen=True)
 class Program:
-    """`arguments` have absolute paths, since a run takes place in a folder of its own.
+    """A solver that is run by a command.
 
-    `module_folder` is where `python -m` would have found its module.
+    `arguments` have absolute paths, since a run takes place in a folder of its own. `module_folder`
+    is where `python -m` would have found its module.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Program:
 
     @classmethod
     def parse(cls, option: str) -> "Program":
+        """Return the program of an option NAME=COMMAND, or raise InputError."""
         name, equals, command = (part.strip() for part in option.partition("="))
         try:
             words = split_command(command, backslash_escapes=os.name != "nt")
@@ -56,17 +58,18 @@ class Program:
 
     @property
     def unknown_placeholders(self) -> list[str]:
+        """The words in braces that look like placeholders, but are none."""
         return [word for word in _PLACEHOLDER.findall(self.command) if word not in PLACEHOLDERS]
 
     def filled(self, values: Mapping[str, str]) -> list[str]:
-        """In one pass, so that braces in a file's name stay text."""
+        """Return the arguments with their placeholders replaced. Braces in a value stay text."""
         return [
             _PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), argument)
             for argument in self.arguments
         ]
 
     def fingerprint(self, results: Path) -> bytes:
-        """Of the command and of every file and folder that it names, but for the results."""
+        """Return a digest of the command, and of every file that it names but for the results."""
         digest = hashlib.sha256(repr(self.arguments).encode(errors="replace"))
         for path in self._named_paths():
             for file in _files_in(path, results.resolve()):
@@ -88,7 +91,7 @@ class Program:
 
 
 def split_command(command: str, *, backslash_escapes: bool) -> list[str]:
-    """As a shell does. On Windows a backslash is part of a path."""
+    """Split a command into words as a shell does. On Windows a backslash is part of a path."""
     lexer = shlex.shlex(command, posix=True)
     lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", "\\" * backslash_escapes
     return list(lexer)
@@ -100,7 +103,7 @@ def _split_option(word: str) -> tuple[str, str]:
 
 
 def _anchored(word: str) -> str:
-    """The word with its relative paths made absolute, also in `--option=path` and `a.jar:b.jar`."""
+    """Return the word with its relative paths made absolute, also in `-x=path` and `a:b`."""
     option, value = _split_option(word)
     parts = [value] if os.path.exists(value) else value.split(os.pathsep)
     return option + os.pathsep.join(map(_absolute_if_path, parts))

@@ -15,6 +15,8 @@ MOST_VARIANTS = 1000
 
 @dataclass(frozen=True)
 class Variant:
+    """One of our methods, with the command's flags for its settings."""
+
     method: str
     flags: tuple[str, ...] = ()
 
@@ -22,12 +24,15 @@ class Variant:
 def variants_of(
     method_names: Sequence[str], operators: Sequence[str], values: Mapping[str, Sequence[object]]
 ) -> dict[str, Variant]:
-    """Every combination, named by what sets it apart. Only the method auto has such settings."""
+    """Return every combination of the settings, named by what sets it apart.
+
+    Only the method auto has such settings.
+    """
     lists = [",".join(map(str, checked_operators(names))) for names in operators]
     # For each setting, the name and the flag of each of its values.
     axes = [
-        {f"{name}={value}": f"--set={name}={value}" for value in own}
-        for name, own in values.items()
+        {f"{name}={value}": f"--set={name}={value}" for value in choices}
+        for name, choices in values.items()
     ]
     axes.insert(0, {names: f"--operators={names}" for names in lists} or {ALL_OPERATORS: ""})
     if (values or operators) and "auto" not in method_names:

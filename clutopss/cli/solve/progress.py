@@ -16,34 +16,39 @@ from clutopss.solving.session import Session
 
 
 class Notices:
-    """Only what a person must be told: for --quiet."""
+    """The display for --quiet, which prints only what a person must be told."""
 
     def __init__(self, run: Run) -> None:
         self.run, self.incumbent, self.told = run, run.incumbent, 0
 
     def update(self) -> None:
+        """Print the notices that are new."""
         for message in self.run.notices[self.told :]:
             self.told += 1
             console.notice(message)
 
     def close(self, saved: Best | None) -> None:
+        """Print what is left to tell, now that `saved` is the last solution on disk."""
         Notices.update(self)
 
 
 class Lines(Notices):
-    """A line for each better profit or bound, one a second at most: for pipes and logs."""
+    """The display for pipes and logs: a line for each better profit or bound, one a
+    second at most.
+    """
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self.shown, self.due = (0.0, ""), 0.0
 
     def update(self) -> None:
+        """Print new notices, and a line if one is due."""
         super().update()
         if self.incumbent.best and time.monotonic() >= self.due:
             self._show(self.incumbent.best)
 
     def close(self, saved: Best | None) -> None:
-        """The last line is of the file, even if a worker has just found more."""
+        """Print a last line, which is of the file even if a worker has just found more."""
         super().close(saved)
         if saved:
             self._show(saved)
@@ -58,7 +63,7 @@ class Lines(Notices):
 
 
 class Live(Notices):
-    """One line that redraws itself: for terminals."""
+    """The display for terminals: one line that redraws itself."""
 
     def __init__(self, run: Run, limit: float) -> None:
         from rich.progress import BarColumn, Progress, TextColumn
@@ -77,6 +82,7 @@ class Live(Notices):
         self.display.start()
 
     def update(self) -> None:
+        """Print new notices, and redraw the line."""
         super().update()
         now, best = time.monotonic(), self.incumbent.best
         if now < self.due:
@@ -94,6 +100,7 @@ class Live(Notices):
             self.display.update(self.task, completed=spent, description=text, refresh=True)
 
     def close(self, saved: Best | None) -> None:
+        """Remove the line."""
         with suppress(OSError):
             self.display.stop()
         super().close(saved)

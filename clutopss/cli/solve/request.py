@@ -73,7 +73,10 @@ def claim_outputs(request: Request) -> Path:
 
 
 def _solution_path(request: Request) -> Path:
-    """`-o` may name a file or a folder. A folder is made if its name ends in a slash."""
+    """Return where the .sol file goes. `-o` may name a file or a folder.
+
+    A folder is made if its name ends in a slash.
+    """
     name, output = f"{instance_name(request.file)}.sol", request.output
     if not output or not (os.path.isdir(output) or output.endswith(("/", os.sep))):
         return Path(output or name)

@@ -120,7 +120,7 @@ class Saver:
         return self._elsewhere(self.schedule, partial(self._write_schedule, self.saved))
 
     def _elsewhere(self, path: Path, write: Callable[[Path], None]) -> Path | None:
-        """Write beside a file that another program holds, or else in the system's temporary folder."""
+        """Write beside a file that another program holds, or else in the temporary folder."""
         import tempfile
 
         if path in self._held:

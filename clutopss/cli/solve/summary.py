@@ -53,7 +53,10 @@ def _past(session: Session, result: Result) -> Iterator[str]:
 
 
 def operator_table(result: Result) -> str:
-    """Return the table of --stats. It is laid out by hand, since there is no time left to load rich."""
+    """Return the table of --stats.
+
+    It is laid out by hand, since there is no time left to load rich.
+    """
     rows = [("operator", "calls", "improvements", "gain", "seconds", "solver")] + [
         (
             o.name,

@@ -29,7 +29,7 @@ class Watchdog:
         threading.Thread(target=self._watch, daemon=True).start()
 
     def has_started(self) -> None:
-        """The first file is written, if there is any solution to write."""
+        """Note that the first file is written, if there is any solution to write."""
         if time.monotonic() >= self.limit:
             self.limit = time.monotonic() + GRACE_SECONDS
         self.is_starting = False

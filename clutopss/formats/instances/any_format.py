@@ -66,6 +66,7 @@ def _read_text(path: FilePath) -> Instance:
 
 
 def recognise(text: Text) -> Parser | None:
+    """Return the parser for the text's format, or None if it is no instance."""
     if re.match(r"\s*[{\[]\s*[\"{}\[]", text.content) or json_format.FORMAT in text.content[:4096]:
         return json_format.parse
     above, _ = split_header(text)
@@ -96,7 +97,7 @@ def recognise(text: Text) -> Parser | None:
 
 
 def instance_name(path: FilePath) -> str:
-    """The file's name without its last suffix, and without .gz."""
+    """Return the file's name without its last suffix, and without .gz."""
     file = Path(os.path.abspath(path))  # a folder may be named "."
     return Path(file.stem).stem if file.suffix.lower() == ".gz" else file.stem
 

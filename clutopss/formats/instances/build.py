@@ -30,7 +30,10 @@ def build(text: Text, lines: Lines, kind: type[Instance] = Instance, **arguments
 def orienteering(
     text: Text, name: str, rows: Iterable[Line], vehicles: int, tmax: float, tmax_line: int
 ) -> Instance:
-    """From rows `x y profit`, the start first and the end last. A depot's profit always counts."""
+    """Return the instance of rows `x y profit`, with the start first and the end last.
+
+    A depot's profit always counts.
+    """
     lines, points, profits = {("tmax", 0): tmax_line}, [], []
     for node, row in enumerate(rows):
         row.expect(f"'x y profit' for node {node}", 3)
@@ -56,14 +59,14 @@ def orienteering(
 
 
 def is_setting(row: Line) -> bool:
-    """Whether the row is a word and a number, as in `tmax 10.6`."""
+    """Say whether the row is a word and a number, as in `tmax 10.6`."""
     return (
         len(row.words) == 2 and not row.numeric and Line(row.text, row.line, row.words[1:]).numeric
     )
 
 
 def split_header(text: Text) -> tuple[list[Line], Iterator[Line]]:
-    """The rows above the first one that starts with a number, and the rows from there on."""
+    """Return the rows above the first one that starts with a number, and the rest."""
     rows = text.rows()
     above: list[Line] = []
     for row in rows:
@@ -76,7 +79,7 @@ def split_header(text: Text) -> tuple[list[Line], Iterator[Line]]:
 
 
 def split_title(text: Text) -> tuple[list[Line], Iterator[Line]]:
-    """For formats without keywords: the rows above the first number, and the rest."""
+    """Return the title of a file without keywords, and the rows from the first number on."""
     rows, title = text.rows(), list[Line]()
     for row in islice(rows, MOST_TITLE_ROWS):
         if row.numeric:
@@ -86,7 +89,7 @@ def split_title(text: Text) -> tuple[list[Line], Iterator[Line]]:
 
 
 def named_header(above: list[Line], keys: Collection[str]) -> dict[str, Line]:
-    """The rows `key NUMBER` for these keys. Other settings beside them are refused."""
+    """Return the rows `key NUMBER` for these keys, and refuse other settings beside them."""
     refuse_unknown(above, keys)
     header: dict[str, Line] = {}
     for row in above:
@@ -98,6 +101,7 @@ def named_header(above: list[Line], keys: Collection[str]) -> dict[str, Line]:
 
 
 def expect_end(rows: Iterator[Line], counts: str) -> None:
+    """Refuse a file that has more rows than its header's `counts` allow."""
     if extra := next(rows, None):
         raise extra.error(
             f"there are more rows than the header's {counts} allow, from {extra.words[0][:40]!r} on"
@@ -105,5 +109,6 @@ def expect_end(rows: Iterator[Line], counts: str) -> None:
 
 
 def take(text: Text, rows: Iterator[Line], count: int, what: str) -> Iterator[tuple[int, Line]]:
+    """Yield the next `count` rows with their index, or refuse a file that ends sooner."""
     for index in range(count):
         yield index, next_row(text, rows, f"{what} {index}")

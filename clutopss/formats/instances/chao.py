@@ -20,7 +20,10 @@ HEADER = ("n", "m", "tmax")
 
 
 def has_bare_header(text: Text) -> bool:
-    """Three numbers without their words, on one line or three, and then rows of three."""
+    """Say whether the file begins with n, m and tmax without their words.
+
+    That is three numbers, on one line or three, and then rows of three.
+    """
     rows = list(islice(split_title(text)[1], 5))
     lengths = [len(row.words) for row in rows]
     return (lengths == [1, 1, 1, 3, 3] or lengths[:3] == [3, 3, 3]) and all(
@@ -29,6 +32,7 @@ def has_bare_header(text: Text) -> bool:
 
 
 def parse(text: Text, name: str) -> Instance:
+    """Return the instance of a file whose header has the words n, m and tmax."""
     above, rows = split_header(text)
     header = named_header(above, HEADER)
     if set(header) != set(HEADER):
@@ -37,6 +41,7 @@ def parse(text: Text, name: str) -> Instance:
 
 
 def parse_bare(text: Text, name: str) -> Instance:
+    """Return the instance of a file whose header has only the three numbers."""
     title, rows = split_title(text)
     refuse_unknown(title, ())
     numbers = ((row.line, word) for row in rows for word in row.words)

@@ -12,6 +12,7 @@ HEADER = ("c", "v", "s", "n", "tmax")
 
 
 def parse(text: Text, name: str) -> Instance:
+    """Return the instance of a course file: a header, then nodes, clusters and vehicles."""
     above, rows = split_header(text)
     header = _header(text, above)
     cluster_count = header["c"].whole(1, "the number of clusters", 0, MAX_CLUSTERS)
@@ -78,6 +79,7 @@ def _header(text: Text, above: list[Line]) -> dict[str, Line]:
 
 
 def render(instance: Instance) -> str:
+    """Return an instance as a course file, or raise InputError if the format cannot hold it."""
     points, services, skills = instance.coordinates, instance.services, instance.skills
     truncated = instance.travel is None and instance.metric == "truncated"
     if not instance.in_order or not truncated or instance.allow_waiting:
@@ -85,7 +87,9 @@ def render(instance: Instance) -> str:
     if points is None or services is None or skills is None or not all(skills):
         raise InputError("the course format needs a skill for every vehicle: name a .json file")
     numbers = [arguments.whole(service, "a service") for service in services]
-    fleet = [sorted(arguments.whole(skill, "a skill") for skill in own) for own in skills]
+    fleet = [
+        sorted(arguments.whole(skill, "a skill") for skill in skill_set) for skill_set in skills
+    ]
     service_count = 1 + max(*numbers, *map(max, fleet))
     values = (
         len(instance.clusters),
@@ -99,5 +103,5 @@ def render(instance: Instance) -> str:
         work = () if node in (0, instance.size - 1) else (numbers[node], instance.durations[node])
         lines.append(" ".join(map(format_number, (x, y, *work))))
     lines += [" ".join(map(format_number, (c.profit, *c.nodes))) for c in instance.clusters]
-    lines += [" ".join(map(str, own)) for own in fleet]
+    lines += [" ".join(map(str, skill_set)) for skill_set in fleet]
     return "\n".join(lines) + "\n"

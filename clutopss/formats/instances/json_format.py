@@ -49,6 +49,7 @@ CLUSTER_SHAPES = {
 
 
 def parse(text: Text, name: str) -> Instance:
+    """Return the instance of a JSON text of either version."""
     _refuse_oversize(text)
     # Comment lines and a title become blank lines, so that line numbers stay right.
     title = re.match(r"(?:[^{\[\n]*\n)*+", text.content)
@@ -76,7 +77,7 @@ def parse(text: Text, name: str) -> Instance:
 
 
 def _refuse_oversize(text: Text) -> None:
-    """Before parsing, which takes ten times the file's size in memory."""
+    """Refuse a text beyond the limits before parsing it, which takes ten times its size."""
     content = text.content
     limits = f"the limits are {MAX_NODES:,} nodes or clusters and {MAX_VEHICLES:,} vehicles"
     if content.count("[") + content.count("{") > MOST_LISTS:
@@ -88,6 +89,7 @@ def _refuse_oversize(text: Text) -> None:
 
 
 def render(instance: Instance) -> str:
+    """Return an instance as JSON: a day as version 2, and any other as version 1."""
     if isinstance(instance, Day):
         head = [f'  "format": "{FORMAT}"', f'  "version": {day_json.VERSION}']
         return "{\n" + ",\n".join([*head, *day_json.lines(instance)]) + "\n}\n"
@@ -108,12 +110,12 @@ def render(instance: Instance) -> str:
 
 
 def _dump(value: Any) -> str:
-    def plain(item: Any) -> Any:
+    def as_list(item: Any) -> Any:
         if isinstance(item, frozenset):
             return sorted(item)
         return [None if number == math.inf else number for number in item.tolist()]
 
-    return json.dumps(value, default=plain)
+    return json.dumps(value, default=as_list)
 
 
 def _cluster(index: int, fields: dict[str, Any]) -> Cluster:

@@ -17,7 +17,10 @@ _RULE = re.compile(
 
 
 def refuse_unknown(rows: Iterable[Line], known: Collection[str]) -> None:
-    """Above the first known keyword a row may be a title; from there on it must be a keyword."""
+    """Refuse a row that is neither a known nor a harmless keyword.
+
+    Above the first known keyword a row may be a title, unless it looks like a rule.
+    """
     in_title = True
     for row in rows:
         if row.key in known:

@@ -9,6 +9,7 @@ KEYWORDS = ("cost_limit", "node_score_section")
 
 
 def parse(text: Text, name: str) -> Instance:
+    """Return the instance of an OPLib file, with a cluster for each node but the depot."""
     document = Document(text, KEYWORDS)
     geometry = document.geometry()
     limit = document.keyword("cost_limit")

@@ -13,6 +13,7 @@ SOP_KEYWORDS = "tmax start_set end_set sets gtsp_set_section".split()
 
 
 def parse_cop(text: Text, name: str) -> Instance:
+    """Return the instance of a .cops file."""
     document = Document(text, COP_KEYWORDS)
     count = document.keyword("clusters").whole(1, "CLUSTERS")
     unlisted, subgroups = set(range(_count(document, "subgroup"))), []
@@ -31,6 +32,7 @@ def parse_cop(text: Text, name: str) -> Instance:
 
 
 def parse_sop(text: Text, name: str) -> Instance:
+    """Return the instance of a .sop file."""
     document = Document(text, SOP_KEYWORDS)
     return _parse(document, name, "any", "set", _end(document, "set"))
 
@@ -40,7 +42,7 @@ def _count(document: Document, group: str) -> int:
 
 
 def _end(document: Document, group: str) -> int:
-    """The group in which the route ends."""
+    """Return the group in which the route ends."""
     start, end = (document.keywords.get(f"{side}_{group}") for side in ("start", "end"))
     if start and start.whole(1, start.key.upper()):
         raise start.error(f"only {start.key.upper()} 0 is supported")

@@ -5,7 +5,7 @@ from clutopss.model.validation import MAX_NODES
 
 
 def parse_places(text: Text) -> list[tuple[float, float]]:
-    """The depot, then the customers."""
+    """Return the coordinates of the depot, and then of the customers."""
     places: list[tuple[float, float]] = []
     for row in text.rows():
         if places or (row.numeric and len(row.words) > 2):

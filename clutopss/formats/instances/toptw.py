@@ -26,18 +26,20 @@ NUDGE = 1e-9
 
 
 class BenchmarkDay(Day):
-    """It has one vehicle, until the user asks for more.
+    """A TOPTW instance. It has one vehicle, until the user asks for more.
 
     The TOPTW library truncates distances: to one decimal between Solomon's whole coordinates, and
     to two between Cordeau's.
     """
 
     def place_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
+        """Return the truncated distances between places."""
         exact = super().place_times(origins, destinations)
         return np.floor(exact * self._precision + NUDGE) / self._precision
 
     @property
     def formula(self) -> Formula:
+        """How the kernels work those distances out."""
         return Formula(steps=self._precision, shift=NUDGE)
 
     @cached_property
@@ -45,13 +47,14 @@ class BenchmarkDay(Day):
         return 100 if self.coordinates is None or (self.coordinates % 1).any() else 10
 
     def with_fleet(self, vehicles: int) -> Day:
+        """Return a copy with this many vehicles, each of which has the whole day."""
         if not 1 <= vehicles <= MAX_VEHICLES:
             raise InputError(f"there must be 1 to {MAX_VEHICLES:,} vehicles")
         return self.replace(vehicles=[replace(self.fleet[0], name=str(v)) for v in range(vehicles)])
 
 
 def matches(text: Text) -> bool:
-    """Four numbers, two, and then the depot's row."""
+    """Say whether the file begins with four numbers, then two, and then the depot's row."""
     rows = list(islice(split_title(text)[1], 3))
     lengths = [len(row.words) for row in rows]
     numeric = all(row.numeric for row in rows)
@@ -59,6 +62,7 @@ def matches(text: Text) -> bool:
 
 
 def parse(text: Text, name: str) -> Day:
+    """Return the day of a TOPTW file."""
     title, rows = split_title(text)
     refuse_unknown(title, ())
     customers = next_row(text, rows, "the header").whole(

@@ -10,12 +10,13 @@ from clutopss.model.validation import MAX_NODES, MAX_VEHICLES
 
 
 def matches(text: Text) -> bool:
-    """Two numbers, then rows of three."""
+    """Say whether the file begins with two numbers, and then rows of three."""
     rows = list(islice(split_title(text)[1], 3))
     return [len(row.words) for row in rows] == [2, 3, 3] and all(row.numeric for row in rows)
 
 
 def parse(text: Text, name: str) -> Instance:
+    """Return the instance of a file whose first rows are tmax, the start and the end."""
     title, rows = split_title(text)
     refuse_unknown(title, ())
     header = next_row(text, rows, "the line 'tmax paths'")

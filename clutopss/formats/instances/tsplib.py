@@ -38,10 +38,10 @@ FOREIGN_TYPES = re.compile(r".*(vrp|pdp|tw|hcp|tour).*")
 class Document:
     """The keyword rows and the sections of a file, by their names in lower case.
 
-    `own` lists the keywords that the format adds to TSPLIB's. Any other is refused.
+    `added` lists the keywords that the format adds to TSPLIB's. Any other is refused.
     """
 
-    def __init__(self, text: Text, own: Collection[str] = ()) -> None:
+    def __init__(self, text: Text, added: Collection[str] = ()) -> None:
         self.text = text
         self.keywords: dict[str, Line] = {}
         self.sections: dict[str, list[Line]] = {}
@@ -63,7 +63,7 @@ class Document:
             elif row.key == "dimension":
                 # One node is kept back for the copy of the depot that ends a tour.
                 row.whole(1, "DIMENSION", 2, MAX_NODES - 1)
-        refuse_unknown(self.keywords.values(), KEYWORDS | set(own))
+        refuse_unknown(self.keywords.values(), KEYWORDS | set(added))
         self.dimension = self.keyword("dimension").whole(1, "DIMENSION")
         self._refuse_other_rules()
 
@@ -82,11 +82,13 @@ class Document:
                 raise row.error(f"DEPOT_SECTION supports only the first node, {first}")
 
     def keyword(self, key: str) -> Line:
+        """Return a keyword's row, or raise InputError if it is missing."""
         if key not in self.keywords:
             raise self.text.error(f"{key.upper()} is missing", self.text.last_line)
         return self.keywords[key]
 
     def choice(self, key: str, known: list[str]) -> str:
+        """Return a keyword's value in lower case, which must be one of those known."""
         row = self.keyword(key)
         value = "".join(row.words[1:]).lower()
         if value not in known:
@@ -94,7 +96,7 @@ class Document:
         return value
 
     def numbered(self, key: str, count: int, first: int | None = None) -> list[Line]:
-        """A section's rows in the order of their ids, each of which must appear once."""
+        """Return a section's rows in the order of their ids, each of which must appear once."""
         heading, rows = self.keyword(key), self.sections[key]
         if len(rows) != count:
             raise heading.error(f"{key.upper()} has {len(rows)} rows, but the header says {count}")
@@ -107,10 +109,11 @@ class Document:
         return [by_id[number] for number in sorted(by_id)]
 
     def first_id(self, key: str) -> int:
+        """Return whether a section's ids count from 0 or from 1."""
         return 0 if any(row.whole(0, "the id") == 0 for row in self.sections.get(key, ())) else 1
 
     def geometry(self, end: int = 0) -> dict[str, Any]:
-        """Instance arguments. The node `end`, counted from 0, is repeated as the last one."""
+        """Return an instance's arguments for its places. The node `end` is repeated as the last."""
         kind = self.choice("edge_weight_type", [*METRIC_OF, "explicit"])
         tour = [*range(self.dimension), end]
         if kind != "explicit":
@@ -158,7 +161,7 @@ class Document:
 
 
 def _geo_matrix(points: Floats, tour: list[int]) -> Floats:
-    """TSPLIB puts two nodes at one point a kilometre apart, which no metric of points can say."""
+    """Return GEO distances as a table, since two nodes at one point are a kilometre apart."""
     nodes, matrix = np.array(tour), np.empty((len(tour), len(tour)))
     for row, node in zip(matrix, tour):
         row[:] = np.maximum(METRICS["geographic"](points[node], points[nodes]), nodes != node)
@@ -166,7 +169,7 @@ def _geo_matrix(points: Floats, tour: list[int]) -> Floats:
 
 
 def parse_map(text: Text, name: str) -> Instance:
-    """A plain TSPLIB file: places and distances, with no clusters yet."""
+    """Return a TSPLIB file's places and distances, as an instance without clusters."""
     document = Document(text)
     geometry = document.geometry()
     return build(

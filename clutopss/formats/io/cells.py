@@ -47,7 +47,10 @@ def text_of(cell: Cell) -> str:
 
 
 def number_of(cell: Cell, *, clock: bool = False) -> float:
-    """Return a cell's number, or with `clock` also a `ClockTime`. Raises ValueError with the cause."""
+    """Return a cell's number, or with `clock` also a `ClockTime`.
+
+    Raises ValueError with the cause.
+    """
     require_readable(cell)
     if isinstance(cell, str) and (minutes := minutes_of(cell)) is not None:
         cell = minutes

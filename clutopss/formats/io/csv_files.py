@@ -47,7 +47,7 @@ def _cell(text: str) -> Cell:
 
 
 def render_csv(rows: Iterable[Iterable[object]]) -> str:
-    """Return rows as CSV for other programs: text is quoted and never a formula, numbers are bare."""
+    """Return rows as CSV for other programs. Text is quoted, and is never a formula."""
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
         [escape_formula(cell) if isinstance(cell, str) else cell for cell in row] for row in rows

@@ -60,11 +60,12 @@ def require_writable(path: Path) -> None:
 
 
 def file_name(name: str) -> str:
-    """Safe on any system, whatever the name holds."""
+    """Return a form of the name that is safe as a file's on any system."""
     return re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[-80:].lstrip(".-")
 
 
 def is_device(path: Path) -> bool:
+    """Say whether the path is a terminal, a pipe or the like, which cannot be replaced."""
     return path.is_char_device() or path.is_fifo()
 
 

@@ -27,7 +27,9 @@ _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 
 
 class Heading(NamedTuple):
-    """A heading's words in lower case, and its `unit`: what stood in brackets, or "mins" at its end."""
+    """A heading's words in lower case, and its `unit`: what stood in brackets, or "mins" at its
+    end.
+    """
 
     words: tuple[str, ...]
     unit: str

@@ -16,6 +16,7 @@ _GAP = re.compile(r"[\s,:]*")
 
 
 def load(text: Text) -> Any:
+    """Return the value of a JSON text. A key that is given twice is refused."""
     _refuse_deep_nesting(text)
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -38,7 +39,7 @@ def load(text: Text) -> Any:
 
 
 def line_of(text: Text, key: str, index: int | None = None) -> int | None:
-    """The line of a top-level key, or of one item of its list."""
+    """Return the line of a top-level key, or of one item of its list."""
     found = re.search(rf'"{re.escape(key)}"\s*:\s*', text.content)
     if not found:
         return None

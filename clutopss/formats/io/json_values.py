@@ -12,7 +12,7 @@ WORDS = {str: "text", bool: "true or false", int: "whole number", float: "number
 
 
 class Shape(NamedTuple):
-    """A value of one of the `types`, inside the `containers`: (list, list) makes a table of them."""
+    """A value of one of the `types`, inside the `containers`. (list, list) makes a table."""
 
     types: tuple[type, ...]
     containers: tuple[type, ...] = ()
@@ -68,7 +68,7 @@ def fields_of(given: Any, shapes: Mapping[str, Shape], needed: Collection[str]) 
 
 
 def _as_whole(value: Any) -> Any:
-    """Many programs write 2 as 2.0."""
+    """Return 2.0 as 2, since many programs write whole numbers so."""
     if isinstance(value, list):
         return list(map(_as_whole, value))
     return int(value) if isinstance(value, float) and value.is_integer() else value

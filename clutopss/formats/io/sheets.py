@@ -33,7 +33,10 @@ class Sheet:
     row_word: str = "row"
 
     def best_header(self, score: Callable[[list[Cell]], int]) -> int | None:
-        """Return the number of the first top row with the highest score. A title may stand above."""
+        """Return the number of the first top row with the highest score.
+
+        A title may stand above.
+        """
         top = islice(self.rows, ROWS_ABOVE_HEADER)
         return max(top, key=lambda number: score(self.rows[number]), default=None)
 

@@ -46,23 +46,27 @@ class Text:
 
     @classmethod
     def load(cls, path: FilePath, megabytes: int) -> "Text":
+        """Read and decode a file of at most that size, which may be gzipped."""
         text = cls(_decode(read_bytes(as_path(path), megabytes), str(path)), str(path))
         if not text.content or text.content.isspace():
             raise text.error("the file is empty", 1)
         return text
 
     def error(self, cause: str, line: int | None = None) -> InputError:
+        """Return the error to raise, which names the file, the line and the cause."""
         return InputError(f"{self.source}{f', line {line}' if line else ''}: {cause}")
 
     def line_at(self, offset: int) -> int:
+        """Return the number of the line that holds this character."""
         return self.content.count("\n", 0, offset) + 1
 
     @property
     def last_line(self) -> int:
+        """The number of the last line that is not blank."""
         return self.line_at(len(self.content.rstrip()))
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line that is not empty, with its number; lazily, so that limits refuse early."""
+        """Yield each line that is not empty, with its number."""
         number, seen = 1, 0
         for found in _LINE.finditer(self.content):
             number += found.start() - seen
@@ -70,7 +74,7 @@ class Text:
             yield number, found[0]
 
     def rows(self) -> Iterator["Line"]:
-        """Each line that holds more than separators and a comment."""
+        """Yield the words of each line that holds more than separators and a comment."""
         for number, line in self.lines():
             line = line.partition("#")[0].translate(_SEPARATORS)
             words = (line.replace(",", " ") if self._comma_separated else line).split()
@@ -78,10 +82,11 @@ class Text:
                 yield Line(self, number, words)
 
     def number(self, word: str, what: str, line: int) -> float:
-        plain = word.replace(",", ".")
-        if not _NUMBER.fullmatch(plain) or not math.isfinite(value := float(plain)):
+        """Return a word as a finite number. A file may use a decimal point or a comma, not both."""
+        dotted = word.replace(",", ".")
+        if not _NUMBER.fullmatch(dotted) or not math.isfinite(value := float(dotted)):
             raise self.error(f"{what} must be a finite number, not {word[:40]!r}", line)
-        if "." in plain:
+        if "." in dotted:
             mark, other = (",", ".") if "," in word else (".", ",")
             self._first_decimal.setdefault(mark, (word, line))
             if other in self._first_decimal:
@@ -100,31 +105,39 @@ class Text:
 
 @dataclass(frozen=True)
 class Line:
+    """The `words` of one `line` of a `text`."""
+
     text: Text
     line: int
     words: list[str]
 
     @property
     def key(self) -> str:
+        """The first word, in lower case."""
         return self.words[0].lower()
 
     @property
     def numeric(self) -> bool:
+        """Whether the first word is a number."""
         return bool(_NUMBER.fullmatch(self.words[0].replace(",", ".")))
 
     def error(self, cause: str) -> InputError:
+        """Return the error to raise, which names the file, this line and the cause."""
         return self.text.error(cause, self.line)
 
     def expect(self, what: str, *lengths: int) -> None:
+        """Refuse the line unless it has one of these numbers of words."""
         if len(self.words) not in lengths:
             raise self.error(f"expected {what}, found {' '.join(self.words)[:60]!r}")
 
     def number(self, column: int, what: str) -> float:
+        """Return one word as a number. `what` names it in an error."""
         if column >= len(self.words):
             raise self.error(f"{what} is missing")
         return self.text.number(self.words[column], what, self.line)
 
     def whole(self, column: int, what: str, lowest: int = 0, highest: int = 10**9) -> int:
+        """Return one word as a whole number within a range. `what` names it in an error."""
         value = self.number(column, what)
         if not value.is_integer() or not lowest <= value <= highest:
             raise self.error(
@@ -135,12 +148,14 @@ class Line:
 
 
 def as_path(path: FilePath) -> Path:
+    """Return a caller's path as a `Path`, or raise InputError."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"path must be text or a Path, not {repr(path)[:60]}")
     return Path(path)
 
 
 def next_row(text: Text, rows: Iterator[Line], what: str) -> Line:
+    """Return the next row, or refuse a file that ends before `what`."""
     row = next(rows, None)
     if row is None:
         raise text.error(
@@ -150,7 +165,7 @@ def next_row(text: Text, rows: Iterator[Line], what: str) -> Line:
 
 
 def format_number(value: float) -> str:
-    """Every digit that the value has and no more: 110, not 110.0."""
+    """Return a number with every digit that it has and no more: 110, not 110.0."""
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
@@ -172,6 +187,7 @@ def printable(text: str) -> str:
 
 
 def read_bytes(path: Path, megabytes: int) -> bytes:
+    """Return a file's content, unpacked if it is gzipped, unless it is larger than the limit."""
     try:
         if path.stat().st_size > megabytes * MEGABYTE:
             raise InputError(f"{path}: the file is larger than the limit of {megabytes} MB")

@@ -100,7 +100,10 @@ def _sheet(path: Path, values: Any, layout: Any, has_stale_values: bool) -> Shee
 
 
 def _fill_merged(rows: dict[int, list[Cell]], merged: Any) -> None:
-    """Repeat a merged cell in each of its rows. Text that runs across columns stays in the first."""
+    """Repeat a merged cell in each of its rows.
+
+    Text that runs across columns stays in the first.
+    """
     first = merged.min_col - 1
     for value in rows.get(merged.min_row, [])[first : first + 1]:
         last = first if isinstance(value, str) else merged.max_col - 1

@@ -142,7 +142,8 @@ def read_and_check(
 ) -> tuple[Solution, Verdict]:
     """Read a solution file, and return its solution with the checker's verdict.
 
-    `namings` are patterns for the arc variables of other models. The first that the file uses counts.
+    `namings` are patterns for the arc variables of other models. The first that the file uses
+    counts.
     """
     patterns = list(map(compile_names, namings))
     text = load(path)

@@ -12,7 +12,7 @@ Arcs = dict[tuple[int, int, int], float]
 
 
 def compile_names(names: str) -> re.Pattern[str]:
-    """The pattern of a line with such a variable and its value."""
+    """Return the pattern of a line with a variable of these names and its value."""
     parts = re.split(r"\{([ijv])\}", names.strip())
     if sorted(parts[1::2]) not in (["i", "j", "v"], ["i", "j"]):
         raise InputError(
@@ -33,7 +33,10 @@ def parse(
     lenient: bool = False,
     first_vehicle: int = 0,
 ) -> Arcs:
-    """Without {v}, the routes go to the vehicles in the order of their first arcs."""
+    """Return the arcs of the lines that match the pattern.
+
+    Without {v}, the routes go to the vehicles in the order of their first arcs.
+    """
     arcs: Arcs = {}
     end = instance.size - 1
     for number, line in text.lines():

@@ -60,7 +60,10 @@ def write_rows(
 
 
 def render_schedule_csv(instance: Instance, rows: Sequence[PlanRow]) -> str:
-    """Return the rows as CSV. It has the columns for locks and for facts only if they are in use."""
+    """Return the rows as CSV.
+
+    It has the columns for locks and for facts only if they are in use.
+    """
 
     def text(cell: Cell) -> str:
         if isinstance(cell, str):

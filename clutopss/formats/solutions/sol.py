@@ -22,7 +22,7 @@ _ENTRY = re.compile(
     re.IGNORECASE,
 )
 CHARACTERS_AT_ONCE = 100_000
-_PLAIN_ZEROS = re.compile(r"\n[xz]_[v(][\w(,]+\) 0(?=\n)")
+_ZERO_LINES = re.compile(r"\n[xz]_[v(][\w(,]+\) 0(?=\n)")
 _VARIABLE = re.compile(r"\W*[xyz]_", re.IGNORECASE)
 
 
@@ -46,7 +46,7 @@ def write_solution(
 
 
 def require_feasible(instance: Instance, solution: Solution) -> Solution:
-    """Returns it with its times."""
+    """Return the solution with its times, or raise InputError if it is infeasible."""
     verdict = check_written(instance, solution)
     if not verdict.feasible:
         raise InputError(f"the solution is infeasible: {verdict.violations[0]}")
@@ -54,6 +54,7 @@ def require_feasible(instance: Instance, solution: Solution) -> Solution:
 
 
 def render(instance: Instance, solution: Solution, sparse: bool) -> str:
+    """Return the text of a .sol file. That of a large instance is always `sparse`."""
     variables = encode(instance, solution)
     size, clusters = instance.size, len(instance.clusters)
     parts = [f"# Objective value = {variables.objective:.15g}\n"]
@@ -89,6 +90,7 @@ def render(instance: Instance, solution: Solution, sparse: bool) -> str:
 
 
 def claimed_profit(text: Text) -> float | None:
+    """Return the objective value in the file's first line, if it has one."""
     if not (found := OBJECTIVE.search(text.content, 0, 1 << 16)):
         return None
     return text.number(found[1], "the objective value", text.line_at(found.end()))
@@ -97,7 +99,7 @@ def claimed_profit(text: Text) -> float | None:
 def parse(
     text: Text, instance: Instance, *, lenient: bool = False, first_vehicle: int = 0
 ) -> Variables:
-    """With `lenient`, it may have variables that the instance lacks."""
+    """Return a .sol file's variables. With `lenient`, it may have some that the instance lacks."""
     objective = OBJECTIVE.search(text.content, 0, 1 << 16)
     if not objective:
         raise text.error(
@@ -141,8 +143,10 @@ def parse(
 
 
 def _without_zeros(content: str) -> str:
-    """They are nearly all of a dense file. One long pass would hold the interpreter, and so delay
-    the clock of a batch's other runs. A zero that is cut in two stays, which does no harm.
+    """Return the text without the lines of variables that are 0.
+
+    They are nearly all of a dense file. One long pass would hold the interpreter, and so delay the
+    clock of a batch's other runs. A zero that is cut in two stays, which does no harm.
     """
     starts = range(0, len(content), CHARACTERS_AT_ONCE)
-    return "".join(_PLAIN_ZEROS.sub("\n", content[k : k + CHARACTERS_AT_ONCE]) for k in starts)
+    return "".join(_ZERO_LINES.sub("\n", content[k : k + CHARACTERS_AT_ONCE]) for k in starts)

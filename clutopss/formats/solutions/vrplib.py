@@ -10,11 +10,12 @@ _ROUTE = re.compile(r"\W*route\W*(\d{1,9})\b([^#]*)(#.*)?", re.IGNORECASE)
 
 
 def matches(text: Text) -> bool:
+    """Say whether the file is such a list."""
     return bool(_START.search(text.content, 0, 1 << 16))
 
 
 def parse(text: Text, instance: Instance, *, lenient: bool = False) -> list[list[int]]:
-    """Route k is vehicle k - 1. Lines such as `Cost 123` say nothing about the profit."""
+    """Return the stops. Route k is vehicle k - 1, and lines such as `Cost 123` are ignored."""
     routes: dict[int, list[int]] = {}
     end = instance.size - 1
     for number, line in text.lines():

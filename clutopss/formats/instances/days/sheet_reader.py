@@ -35,9 +35,9 @@ class _DayReader:
 
     def __init__(self, path: Path, sheets: Mapping[str, Sheet]) -> None:
         self.path, self.sheets = path, sheets
-        self.errors, self.marks = ErrorList(), DecimalMarks()
+        self.errors, self.decimal_marks = ErrorList(), DecimalMarks()
         self.tables = {
-            role: Table(sheets[role], role, self.errors, self.marks)
+            role: Table(sheets[role], role, self.errors, self.decimal_marks)
             for role in COLUMNS
             if role in sheets
         }
@@ -61,8 +61,10 @@ class _DayReader:
         fields["vehicles"] = list(map(self._vehicle, self.tables["vehicles"].records))
         fields["clusters"] = list(self._jobs())
         if (sheet := self.sheets.get("travel")) and sheet.rows:
-            fields["travel"] = read_travel(sheet, self.places, units, self.errors, self.marks)
-        self.marks.refuse_unclear(self.errors)
+            fields["travel"] = read_travel(
+                sheet, self.places, units, self.errors, self.decimal_marks
+            )
+        self.decimal_marks.refuse_unclear(self.errors)
         self.errors.raise_any()
         try:
             day = Day(name=name, **fields)
@@ -172,7 +174,7 @@ class _DayReader:
         return self.skills.setdefault(name.casefold(), name)
 
     def _notes(self, record: Record, part: str) -> dict[str, str]:
-        """A heading that two sheets have, or that the schedule has, gets its part's name in front."""
+        """Return a row's notes. A heading that is not unique gets its part's name in front."""
 
         def is_taken(heading: str) -> bool:
             is_shared = self.heading_counts[parse_heading(heading).spelling or heading] > 1

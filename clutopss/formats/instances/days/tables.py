@@ -42,8 +42,11 @@ class Table:
         has_clock_times: Whether the day has any, so that a bare time of day is unclear.
     """
 
-    def __init__(self, sheet: Sheet, role: str, errors: ErrorList, marks: DecimalMarks) -> None:
-        self.sheet, self.errors, self.marks, wanted = sheet, errors, marks, COLUMNS[role]
+    def __init__(
+        self, sheet: Sheet, role: str, errors: ErrorList, decimal_marks: DecimalMarks
+    ) -> None:
+        self.sheet, self.errors, self.decimal_marks = sheet, errors, decimal_marks
+        wanted = COLUMNS[role]
         self.header = sheet.best_header(lambda cells: len(wanted.locate(cells)))
         self.headings = sheet.rows[self.header] if self.header else []
         self.columns, self.others = wanted.locate(self.headings), dict[str, int]()
@@ -132,7 +135,7 @@ class Record:
                 self.refuse(column, advice_on_bare_time(number))
                 return None
             is_degrees = column in ("lat", "lon")
-            table.marks.see(
+            table.decimal_marks.see(
                 self._cell(column), table.sheet, self.row, self._label(column), is_degrees
             )
             number *= table.factors.get(column, 1)

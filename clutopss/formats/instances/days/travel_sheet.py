@@ -12,7 +12,7 @@ from clutopss.formats.io.sheets import ErrorList, Sheet, cell_at, column_letter
 
 
 def read_travel(
-    sheet: Sheet, places: NameColumn, units: Units, errors: ErrorList, marks: DecimalMarks
+    sheet: Sheet, places: NameColumn, units: Units, errors: ErrorList, decimal_marks: DecimalMarks
 ) -> list[list[float | None]]:
     """Return the time from each place to each other, or None where there is no road."""
 
@@ -32,7 +32,7 @@ def read_travel(
             return None
         if isinstance(time, ClockTime):
             return float(time)
-        marks.see(cell, sheet, row, column_letter(column))
+        decimal_marks.see(cell, sheet, row, column_letter(column))
         return factor * time
 
     header = max(list(sheet.rows)[:5], key=lambda number: len(sites(sheet.rows[number])))

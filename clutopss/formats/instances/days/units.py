@@ -47,7 +47,10 @@ class Units:
         self._compare_loads(tables["visits"], tables["vehicles"])
 
     def time_factor(self, unit: str) -> float:
-        """Return what converts a time in this unit to the day's. Raises ValueError with the cause."""
+        """Return what converts a time in this unit to the day's.
+
+        Raises ValueError with the cause.
+        """
         if not unit:
             return 1
         if unit not in MINUTES_IN:
