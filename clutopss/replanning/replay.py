@@ -192,7 +192,8 @@ class _Crew:
         if row.cluster:
             stay = self._visit(row, arrive, self._latest_leaving(there))
         else:
-            sets_off = is_via or is_first or (steps[-1].row.is_waypoint and not leg)
+            goes_on = row is not self.rows[-1] or (steps[-1:] and steps[-1].row.is_waypoint)
+            sets_off = is_via or is_first or bool(goes_on and not leg)
             stay = self._waypoint(row, arrive, self._latest_leaving(there), sets_off, leg)
         if not stay:
             return None

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clutopss import InputError, read, solve
+from clutopss import Day, InputError, Job, Place, Vehicle, Visit, read, solve
 from clutopss.days.clock import clock_text
 from clutopss.plans.rows import remembered_rows
 
@@ -57,3 +57,21 @@ def test_the_evening_before_a_night_shift_is_not_the_next_morning():
 def test_a_now_that_is_no_clock_time_is_refused(now, advice):
     with pytest.raises(InputError, match=advice):
         starts("now-number", now)
+
+
+def test_a_crew_that_waits_where_it_last_worked_has_not_left_yet(tmp_path):
+    day = Day(
+        places=[Place("yard", x=0, y=0), Place("mill", x=30, y=0)],
+        vehicles=[Vehicle("van", "yard", (480, 1000))],
+        clusters=[Job(name, 1, [Visit(name, duration=10)]) for name in ("yard", "mill")],
+    )
+    (old := tmp_path / "old.csv").write_text(
+        "vehicle,cluster,visit,service,place,arrive,start,end\n"
+        "van,,,,yard,480,480,480\n"
+        "van,yard,0,,yard,480,480,490\n"
+        "van,,,,yard,700,700,700\n"
+        "van,mill,0,,mill,730,730,740\n"
+        "van,,,,yard,770,770,770\n"
+    )
+    result = solve(day, initial=old, now=600, iterations=50, threads=1, backend="none")
+    assert result.past[0].endswith("at yard")
