@@ -198,7 +198,7 @@ def timespan(day: "Day") -> dict[str, float]:
     )
     origin = max(float(begins.min()), origin)
     later = [window[0] for windows in day.several_windows.values() for window in windows]
-    opens = np.r_[opens, later, breaks[:, 0]]
+    opens = np.r_[opens, later, breaks[:, 0], list(day.carryover.promised_starts.values())]
     last_release = max(begins.max(), opens.max(where=opens <= day.tmax, initial=0), origin)
     # At worst all visits and breaks follow one another, each after the longest leg and its gap.
     waits = np.r_[day.durations, day.gaps[:, 0], -day.gaps[:, 1], breaks[:, 2]].clip(0)

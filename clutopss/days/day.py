@@ -142,7 +142,8 @@ class Day(Instance):
     def with_carryover(self, carryover: Carryover, node_names: Sequence[str]) -> "Day":
         """Return a copy that goes on from an earlier plan, and whose messages use these names."""
         names = dataclasses.replace(self.names, nodes=node_names)
-        return self._copy(carryover=carryover, depot_profit=carryover.profit, names=names)
+        day = self._copy(carryover=carryover, depot_profit=carryover.profit, names=names)
+        return day._copy(**construction.timespan(day))  # a visit may wait for its promised start
 
     def with_fleet(self, vehicles: int) -> "Day":
         """Refuse another number of vehicles, since a day lists them by name."""
