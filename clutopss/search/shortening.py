@@ -1,14 +1,17 @@
 """Making the routes short, once their profit is settled."""
 
 from dataclasses import replace
+from itertools import cycle
 
 from clutopss.model.solution import count_visits
 from clutopss.runtime.run import Run
 from clutopss.search.starts.first import first_individual
 from clutopss.search.worker import Shared, Worker
 
-HOT, COLD = 0.5, 0.03
-"""Temperatures, in the mean driving time for each visit."""
+HEATS, COLD = (1.2, 0.5), 0.03
+"""Temperatures, in the mean driving time for each visit. The anneals take the heats in turn: the
+first can leave a poor arrangement of whole routes, and the second improves a good one sooner.
+"""
 MOST_ITERATIONS_A_VISIT = 300
 MOST_PATIENCE_A_VISIT = 1250
 LONGEST_STRING = 30
@@ -37,7 +40,7 @@ def _anneal(shared: Shared, index: int) -> None:
     worker.preset = replace(
         worker.preset,
         moves={**worker.preset.moves, "add": 0, "drop": 0},
-        hot=HOT,
+        hot=HEATS[0],
         cold=COLD,
         route_heat=1,
         length_price=(1, 1),
@@ -51,7 +54,7 @@ def _anneal(shared: Shared, index: int) -> None:
     earning = NEGLIGIBLE * least / max(problem.fleet_time, 1)
     leg = max(best.driving * problem.scale / visits, 1)
     scale = replace(worker.scale, profit=leg * earning, earning=earning)
-    engine = worker.engine()
+    engine, heats = worker.engine(), cycle(HEATS)
     iterations = visits * min(20 + 2 * visits, MOST_ITERATIONS_A_VISIT)
     patience, in_vain = visits * min(visits**2, MOST_PATIENCE_A_VISIT), 0
     if problem.has_windows:  # ruin and recreate has no 2-opt, and needs longer
@@ -61,7 +64,7 @@ def _anneal(shared: Shared, index: int) -> None:
         engine.restart(run.stops, scale)
         steps = iterations * worker.preset.steps_per_iteration
         with run.statistics.call("shorten", index, run.incumbent.profit):
-            worker.cool(engine, steps, HOT)
+            worker.cool(engine, steps, next(heats))
         if engine.profit >= 0:
             worker.offer(engine.best())
         in_vain = in_vain + iterations if run.incumbent.best is best else 0
