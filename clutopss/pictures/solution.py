@@ -14,7 +14,7 @@ from clutopss.model.solution import Solution, visited_nodes
 from clutopss.pictures.route_map import draw_map, name_places
 from clutopss.pictures.style import ALARM, styled, to_bytes
 from clutopss.pictures.timeline import draw_timeline, name_visits
-from clutopss.plans.rows import timetable
+from clutopss.plans.rows import by_vehicle, remembered_rows, timetable
 
 INCHES_A_VEHICLE, MOST_INCHES = 0.36, 30
 WIDE_FROM = 40
@@ -51,8 +51,11 @@ def draw(
 
 
 def _figure(instance: Instance, solution: Solution, verdict: Verdict, now: float | None) -> Figure:
-    solution = _drawable(instance, solution)
+    known, solution = remembered_rows(solution), _drawable(instance, solution)
     table, has_names = timetable(instance, solution), bool(instance.names.vehicles)
+    if known and known.replanned is instance:  # only its rows tell of overruns and failed visits
+        crews = by_vehicle(known.rows)
+        table = [crews.get(name, []) for name in instance.names.vehicles]
     paid = paid_clusters(instance, visited_nodes(solution.routes))
     widths = (7, 14) if has_names and sum(map(len, table)) > WIDE_FROM else (4.6, 7.4)
     height = min(max(5, 1.8 + INCHES_A_VEHICLE * instance.vehicles * has_names), MOST_INCHES)

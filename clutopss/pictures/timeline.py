@@ -18,7 +18,7 @@ from clutopss.model.constraints import Violation
 from clutopss.model.instance import Instance
 from clutopss.pictures.labels import Label, Spot, place_labels
 from clutopss.pictures.style import ALARM, FAINT, INK, MOST_ARROWS, arrow, colour, legend_below
-from clutopss.plans.rows import PlanRow
+from clutopss.plans.rows import FAILED, PlanRow
 
 BAR, LINK, SHIFT = 0.32, "#666666", "#eeeeee"
 MOST_WINDOWS, MOST_NAMED_VEHICLES, MOST_TICKS = 60, 120, 12
@@ -77,7 +77,7 @@ def draw_timeline(
 def name_visits(axes: Axes, instance: Instance, table: Table) -> None:
     """Write each job's name above its visits, where there is room."""
     labels = (
-        Label(stop.cluster, stop.start, row - BAR / 2)
+        Label(stop.cluster + f" ({FAILED})" * (stop.status == FAILED), stop.start, row - BAR / 2)
         for row, stops in enumerate(table)
         for stop in stops
         if stop.cluster
@@ -101,7 +101,8 @@ def _vehicle(axes: Axes, row: int, stops: list[PlanRow]) -> None:
     rests = [(stop.start, stop.end - stop.start) for stop in stops if stop.is_break]
     axes.broken_barh(rests, (row - BAR / 2, BAR), zorder=2.5, **BREAK_LOOK)
     stops = [stop for stop in stops if not stop.is_break]
-    left, arrive = [stop.end for stop in stops[:-1]], [stop.arrive for stop in stops[1:]]
+    left = [stop.end for stop in stops[:-1]]
+    arrive = [a.end if a.place == b.place else b.arrive for a, b in pairwise(stops)]
     rows, start = [row] * len(left), [stop.start for stop in stops[1:]]
     axes.hlines(rows, left, arrive, colour(row), linewidth=1.5)
     axes.hlines(rows, arrive, start, colour(row), linestyles=":", linewidth=1)

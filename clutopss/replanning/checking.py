@@ -8,7 +8,7 @@ from clutopss.model.checker import Verdict, check
 from clutopss.model.constraints import Violation
 from clutopss.model.rounding import SOLVER_NOISE
 from clutopss.model.solution import Solution
-from clutopss.plans.rows import PlanRow
+from clutopss.plans.rows import KnownRows, PlanRow, remember_rows
 from clutopss.plans.written_times import SECOND, solution_of_rows
 from clutopss.replanning.joining import solution_of_joined_rows
 from clutopss.replanning.old_plan import prepare_rows
@@ -35,4 +35,6 @@ def check_from(day: Day, rows: Sequence[PlanRow], now: float) -> tuple[Solution,
             to_check.append(replace(row, node=node, precision=precision))
     verdict = check(rest.day, solution_of_rows(rest.day, to_check), tolerance=SOLVER_NOISE)
     broken = [replace(v, node=rest.whole_node.get(v.node or 0)) for v in verdict.violations]
-    return solution_of_joined_rows(day, rows), Verdict(verdict.profit, (*broken, *faults))
+    replayed = [row for past in pasts.values() for row in (*past.rows, *past.ahead)]
+    solution = remember_rows(solution_of_joined_rows(day, rows), KnownRows(replayed, day))
+    return solution, Verdict(verdict.profit, (*broken, *faults))
