@@ -8,7 +8,7 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import combinations_with_replacement, pairwise, permutations, product
+from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 from random import Random
 
 from clutopss import Break, Day, Job, Place, Vehicle, Visit, solve
@@ -153,13 +153,18 @@ def team_day(seed, jobs, vehicles, largest, shift=120):
     return Day(places=places, vehicles=fleet, clusters=clusters)
 
 
+PARTS = 2**4 * 3**2 * 5**4 * 7
+"""Every number of these days is a whole count of such parts, which add faster than fractions."""
+
+
 @cache
 def exact(number):
-    fraction = Fraction(number).limit_denominator(1000)
-    return int(fraction) if fraction.denominator == 1 else fraction
+    parts = Fraction(number).limit_denominator(1000) * PARTS
+    assert parts.denominator == 1, number
+    return int(parts)
 
 
-def judge(day, stops, windows=None):
+def judge(day, stops, windows=None, with_jobs=True):
     """Profit, driving and each node's range of starts by Floyd-Warshall; None if infeasible.
 
     Breaks are marked in the stops. Without `windows` for the nodes, every choice is tried.
@@ -168,7 +173,8 @@ def judge(day, stops, windows=None):
     if windows is None:
         nodes = [node for route in stops for node in route if node != BREAK]
         choices = product(*(visits[node].windows or [visits[node].window] for node in nodes))
-        return next(filter(None, (judge(day, stops, dict(zip(nodes, c))) for c in choices)), None)
+        verdicts = (judge(day, stops, dict(zip(nodes, c)), with_jobs) for c in choices)
+        return next(filter(None, verdicts), None)
     index = {place.name: k for k, place in enumerate(day.places)}
     driver = {node: v for v, route in enumerate(stops) for node in route if node != BREAK}
     nodes = [0, *driver]
@@ -192,7 +198,7 @@ def judge(day, stops, windows=None):
         return time if time == math.inf else exact(time)
 
     profit = driving = 0
-    for job, cluster in zip(day.jobs, day.clusters):
+    for job, cluster in zip(day.jobs, day.clusters if with_jobs else ()):
         served = [node in nodes for node in cluster.nodes]
         if any(served) != all(served) or (job.required and not all(served)):
             return None
@@ -240,19 +246,27 @@ def judge(day, stops, windows=None):
             most[a, b] = min(most[a, b], most[a, via] + most[via, b])
         if any(most[node, node] < 0 for node in nodes):
             return None
-    return profit, driving, {node: (-most[node, 0], most[0, node]) for node in driver}
+    starts = {node: (-most[node, 0] / PARTS, most[0, node] / PARTS) for node in driver}
+    return profit, Fraction(driving, PARTS), starts
 
 
 def all_routes(day):
     """Every way to share out and order the visits of whole jobs."""
-    for chosen in range(2 ** len(day.clusters)):
-        nodes = [
-            i for c, cluster in enumerate(day.clusters) if chosen >> c & 1 for i in cluster.nodes
-        ]
-        for order in permutations(nodes):
-            for cuts in combinations_with_replacement(range(len(nodes) + 1), day.vehicles - 1):
-                routes = [order[a:b] for a, b in pairwise((0, *cuts, len(nodes)))]
-                yield from product(*map(all_markings, day.fleet, routes))
+    for clusters in all_choices(day):
+        for routes in all_orders(day, clusters):
+            yield from product(*map(all_markings, day.fleet, routes))
+
+
+def all_choices(day):
+    sizes = range(len(day.clusters), -1, -1)
+    return (clusters for size in sizes for clusters in combinations(day.clusters, size))
+
+
+def all_orders(day, clusters):
+    nodes = [node for cluster in clusters for node in cluster.nodes]
+    for order in permutations(nodes):
+        for cuts in combinations_with_replacement(range(len(nodes) + 1), day.vehicles - 1):
+            yield [order[a:b] for a, b in pairwise((0, *cuts, len(nodes)))]
 
 
 def all_markings(vehicle, route):
@@ -267,9 +281,24 @@ def all_markings(vehicle, route):
 @cache
 def best_plan(day):
     """The highest profit with its least driving, or None; and the nodes that any plan serves."""
-    verdicts = list(filter(None, (judge(day, stops) for stops in all_routes(day))))
-    best = max(verdicts, key=lambda verdict: (verdict[0], -verdict[1]), default=None)
-    return best and best[:2], {node for verdict in verdicts for node in verdict[2]}
+
+    @cache
+    def markings(vehicle, route):
+        """Those with which the route could be driven, were it the only one."""
+        options = all_markings(day.fleet[vehicle], route)
+        return [s for s in options if judge(day, [*[[]] * vehicle, s], with_jobs=False)]
+
+    best, servable = None, set()
+    for clusters in all_choices(day):
+        is_worse = best and sum(cluster.profit for cluster in clusters) < best[0] - 1e-9
+        for routes in all_orders(day, clusters):
+            if is_worse and all(cluster.nodes[0] in servable for cluster in clusters):
+                break
+            for stops in product(*map(markings, range(day.vehicles), routes)):
+                if verdict := judge(day, stops):
+                    servable |= verdict[2].keys()
+                    best = max(best or verdict[:2], verdict[:2], key=lambda v: (v[0], -v[1]))
+    return best, servable
 
 
 KINDS = {"plain": lambda seed: tiny_day(seed, 4 + seed % 2), "rules": ruled_day, "edges": edge_day}

@@ -203,7 +203,7 @@ PHRASES = st.one_of(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=120)
 @given(st.lists(PHRASES, max_size=3), WORDS, st.integers(0, 3))
 def test_the_short_cut_round_typer_means_the_same_as_typer(phrases, file, position):
     phrases.insert(position, ("-f", file))

@@ -108,5 +108,5 @@ def test_any_duals_give_a_valid_bound(duals):
 def test_dropping_a_tiny_coefficient_widens_the_row():
     model = Model()
     x, y, z = model.column(), model.column(1000), model.column(10)
-    row = model.cleaned(between(0, [(x, 1), (y, -1e-7), (z, 1e-7)], 1))
+    row = model.without_tiny_terms(between(0, [(x, 1), (y, -1e-7), (z, 1e-7)], 1))
     assert (row.terms, (row.lower, row.upper)) == ({x: 1}, pytest.approx((-1e-6, 1.0001)))

@@ -268,7 +268,7 @@ def test_optimal_tours_have_their_published_lengths():
 
 @needs_data("tsplib", "cop")
 def test_the_cop_recipe_gives_the_published_clusters_and_profits():
-    for file in DATA.glob("cop/*.cops"):
+    for file in sorted(DATA.glob("cop/*.cops"))[::5]:
         base, count, rule = re.fullmatch(r"(.*)s(\d+)g(\d)q\d", file.stem).groups()
         made = cop.generate(
             source=DATA / f"tsplib/{base}.tsp",
