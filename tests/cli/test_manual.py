@@ -26,9 +26,20 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("clutop ")]
 
 
-def run(words):
-    counted = ["--iterations", "2000", "--threads", "1"]
-    if "-t" in words:
+def assert_shows(shown, output):
+    """The page's lines are in the output, in order. Times and counts of calls may differ."""
+    lines = iter(map(steady, output.splitlines()))
+    for line in shown.splitlines():
+        assert line.strip() == "..." or steady(line) in lines, (line, output)
+
+
+def steady(line):
+    return re.sub(r"after [\d.]+ s|Operator calls.*", "", line).rstrip()
+
+
+def run(words, counted=True):
+    counted = ["--iterations", "2000", "--threads", "1"] * counted
+    if counted and "-t" in words:
         words[words.index("-t") + 1] = "100"
         words = [*words, *counted, "--backend", "none"]
     team = f"={shlex.join([*COMMAND, *counted])} "
@@ -40,7 +51,7 @@ def run(words):
 
 @pytest.fixture(autouse=True)
 def _clone(_own_folder):
-    for folder in ("instances", "solutions"):
+    for folder in ("examples", "instances", "solutions"):
         shutil.copytree(ROOT / folder, folder)
 
 
@@ -65,42 +76,27 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def visits():
-    """Of the plan, by job and visit: the crew and the start in minutes."""
-    rows = list(openpyxl.load_workbook("plan.xlsx")["plan"].values)[1:]
-    return {row[1:3]: (row[0], round(row[6].total_seconds() / 60, 2)) for row in rows if row[1]}
+def type_into(file, sheet, job, cells):
+    """Fill in some cells of a job's row, as a dispatcher does."""
+    book = openpyxl.load_workbook(file)
+    headings = [cell.value for cell in book[sheet][1]]
+    row = next(row for row in book[sheet].iter_rows() if job in (row[0].value, row[1].value))
+    for heading, value in cells.items():
+        row[headings.index(heading)].value = value
+    book.save(file)
 
 
-def before(plan, minutes):
-    return {key: value for key, value in plan.items() if value[1] < minutes}
-
-
-def test_the_walk_through_goes_from_the_example_to_a_cancellation_and_a_sick_crew():
-    generate, solve, plot, at_10, at_11, check, plot_again = commands(ROOT / "docs" / "crews.md")
-    for words in (generate, solve, plot):
-        run(words)
-    morning = visits()
-    crews = ["crew 1", "crew 2", "crew 3"]
-    assert openpyxl.load_workbook("plan.xlsx").sheetnames == ["plan", "unserved", *crews]
-
-    cancelled = max((key for key in morning if not key[1]), key=lambda key: morning[key][1])[0]
-    day = openpyxl.load_workbook("day.xlsx")
-    for row in reversed([cell.row for cell in day["visits"]["A"] if cell.value == cancelled]):
-        day["visits"].delete_rows(row)
-    day.save("day.xlsx")
-    assert f"dropped {cancelled}, visit 0" in run(at_10)
-    later = visits()
-    assert before(later, 600) == before(morning, 600) != {}
-
-    assert day["vehicles"]["E1"].value == "shift end"
-    day["vehicles"]["E2"] = "11:00"
-    day.save("day.xlsx")
-    summary = run(at_11)
-    last = visits()
-    assert before(last, 660) == before(later, 660)
-    assert {crew for crew, start in last.values() if start >= 660} == set(crews[1:])
-    left = {row[0] for row in openpyxl.load_workbook("plan.xlsx")["unserved"].values}
-    its_work = [key for key, (crew, start) in later.items() if crew == crews[0] and start >= 660]
-    assert its_work and all(key in last or key[0] in left for key in its_work)
-    assert "Changed visits:" in summary and run(check).startswith("feasible")
-    run(plot_again)
+def test_the_dispatchers_morning_goes_as_the_page_says():
+    page = ROOT / "docs" / "crews.md"
+    plan, at_9, at_9_10, check, plot, template = commands(page)
+    shutil.copy("examples/morning.xlsx", "day.xlsx")
+    printed = [run(plan, counted=False)]
+    type_into("plan.xlsx", "plan", "boiler", {"status": "started", "actual end": "10:15"})
+    printed.append(run(at_9, counted=False))
+    type_into("plan.xlsx", "plan", "shower", {"status": "failed", "actual end": "09:10"})
+    type_into("day.xlsx", "visits", "shower", {"window from": "11:00", "window until": "11:30"})
+    printed += [run(at_9_10, counted=False), run(check)]
+    for shown, output in zip(blocks(page, "text"), printed, strict=True):
+        assert_shows(shown, output)
+    run(plot)
+    run(template)
