@@ -41,6 +41,8 @@ class Preset:
         route_heat: The factor on the temperature for moves that keep the clusters.
         length_price: What a tick of a route costs, as a share of what a tick earns on average.
         fullness_power: How steeply that price falls while the longest route is short.
+        reserve: How much of a route's time before tmax costs more, in a typical cluster's time.
+        reserve_price: What the reserve's last tick costs at most, as a share of its earning.
         on_time: The share of states in which all vehicles should be in time.
         adaptation: How fast the penalties follow that share.
         looseness: How far a fresh anneal leans towards routes that are too long, while hot.
@@ -68,16 +70,18 @@ class Preset:
     """
 
     moves: Mapping[str, float] = field(default_factory=lambda: ORDERED_MOVES)
-    hot: float = 0.58
+    hot: float = 0.5
     warm: tuple[float, float] = (0.055, 0.26)
     cold: float = 0.018
-    long_cold: float = 0.04
+    long_cold: float = 0.06
     route_heat: float = 0.6
-    length_price: tuple[float, float] = (0.22, 0.1)
+    length_price: tuple[float, float] = (0.2, 0.04)
     fullness_power: float = 4
-    extra_draws: int = 3
+    reserve: float = 2.5
+    reserve_price: tuple[float, float] = (1.0, 0.45)
+    extra_draws: int = 5
     on_time: tuple[float, float] = (0.35, 0.35)
-    adaptation: float = 20
+    adaptation: float = 7
     looseness: float = 1.0
     cluster_reach: int = 32
     route_reach: int = 13
@@ -107,7 +111,16 @@ class Preset:
 
 ORDERED = Preset()
 HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2), looseness=0.4)
-FEW_ORDERED = replace(HARD_TO_TIME, natural_steps=5000, large_from=0.4)
+FEW_ORDERED = replace(
+    HARD_TO_TIME,
+    hot=0.4,
+    cold=0.03,
+    long_cold=0.04,
+    length_price=(0.1, 0.02),
+    adaptation=15,
+    natural_steps=5000,
+    large_from=0.4,
+)
 UNORDERED = Preset(
     moves=UNORDERED_MOVES,
     hot=0.9,
@@ -117,6 +130,7 @@ UNORDERED = Preset(
     route_heat=1.0,
     length_price=(0.3, 0.2),
     extra_draws=0,
+    reserve=0,
     on_time=(0.4, 0.24),
     adaptation=8,
     route_reach=17,

@@ -10,6 +10,7 @@ from clutopss.kernels.routing.route_moves cimport RouteMoves
 from clutopss.kernels.routing.tour cimport TourOptimiser
 
 cdef int KICKS_A_MOVE
+cdef double RESERVE_SHARE
 
 cdef enum:
     ADD, DROP, EXCHANGE, REINSERT, REBUILD, RELOCATE, SWAP, TAILS, REVERSE, THREE_OPT, KICK
@@ -28,7 +29,7 @@ cdef class Annealer:
     cdef double far_overtime
     cdef public int most_early_nodes
     cdef public double route_heat, adaptation, on_time_share, in_order_share, price_unit
-    cdef public double highest_penalty, earliness_ceiling
+    cdef public double highest_penalty, earliness_ceiling, reserve_ceiling
     cdef public double weight_rise, weight_decay
     cdef public int pricing_period
     cdef int steps_at_these_prices

@@ -23,6 +23,11 @@ if not cython.compiled:  # the .pxd has them as an enum
     RELOCATE, SWAP, TAILS, REVERSE, THREE_OPT, KICK = range(5, 11)
 USUAL_PRICING_PERIOD = 64
 KICKS_A_MOVE = 4
+RESERVE_SHARE = 0.6
+"""The last tick of a vehicle's reserve costs this share of a tick of its overtime.
+
+So the price falls where the reserve would keep a vehicle from ever being full.
+"""
 FAR_OVERTIME = 0.3
 """A share of tmax. Overtime beyond it costs at least the `price_unit`."""
 
@@ -41,6 +46,7 @@ class Annealer:
         in_order_share: In which share of them no service should be early.
         earliness_ceiling: The penalty for earliness stays below it while the nodes' weights can
             rise, unless that leaves more than `most_early_nodes`.
+        reserve_ceiling: The most that a tick of a vehicle's reserve may cost.
         highest_penalty: A rule whose penalty gets this high costs a cluster its place.
     """
 
@@ -60,6 +66,7 @@ class Annealer:
         self.on_time_share = self.in_order_share = 0.5
         self.price_unit, self.far_overtime = 1.0, FAR_OVERTIME * problem.horizon
         self.earliness_ceiling, self.weight_rise, self.weight_decay = 1e300, 1.0, 1.0
+        self.reserve_ceiling = 0.0
         self.highest_penalty, self.most_early_nodes = 1e4, problem.size
 
     def run(self, steps: int, temperature: float) -> None:
@@ -141,6 +148,8 @@ class Annealer:
         if overtime > self.far_overtime:  # an idle vehicle's price has sunk, and rises too slowly
             price = max(price, self.price_unit)
         self.state.overtime_penalty[vehicle] = price
+        last_tick = min(RESERVE_SHARE * price, self.reserve_ceiling)
+        self.state.reserve_price[vehicle] = last_tick / max(2 * self.state.reserve, 1)
         if price >= self.highest_penalty * self.price_unit:
             self._force_out(vehicle)
 

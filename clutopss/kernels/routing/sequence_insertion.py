@@ -245,10 +245,11 @@ class SequenceInserter:
         return self.early_price * charge
 
     def _strain(self, vehicle: int, spare: int, added: int) -> float:
-        """Return the overtime's part of `State.extra`, which is too slow to call."""
-        return self.state.overtime_penalty[vehicle] * (
-            added - max(spare, 0) + max(spare - added, 0)
-        )
+        """Return the reserve's and the overtime's part of `State.extra`, which is slow to call."""
+        before, after, reserve = max(spare, 0), max(spare - added, 0), self.state.reserve
+        had, has = min(before, reserve), min(after, reserve)
+        cost = self.state.reserve_price[vehicle] * (had - has) * (2 * reserve - had - has)
+        return cost + self.state.overtime_penalty[vehicle] * (added - before + after)
 
     def _push(
         self,

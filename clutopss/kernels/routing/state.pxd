@@ -21,10 +21,12 @@ cdef class State:
     cdef readonly double profit, committed_profit
     cdef public double length_price, earliness_penalty, focus, base_relief
     cdef double most_relief
-    cdef readonly double[::1] overtime_penalty
+    cdef public int64_t reserve
+    cdef readonly double[::1] overtime_penalty, reserve_price
     cdef readonly double timing_cost
     cdef double accepted_timing_cost
 
+    @cython.locals(used=double)
     cdef inline double cost(self, int vehicle, int64_t length) noexcept nogil
     cdef double extra(self, int vehicle, int64_t longer) noexcept nogil
     cdef inline void _flip(self, int cluster) noexcept nogil

@@ -29,6 +29,8 @@ class State:
         toggled: The clusters that the open change has chosen or given up.
         length_price: What a tick of any route costs.
         overtime_penalty: For each vehicle, what a tick beyond tmax costs on top of that.
+        reserve: The last ticks before tmax. A vehicle pays its `reserve_price` times the square of
+            what it uses of them, which moves work from full vehicles to others before any is late.
         earliness_penalty: What a tick of `timing.earliness` costs.
         timing_cost: What all early starts, or all waits, cost together.
     """
@@ -52,6 +54,7 @@ class State:
         self.length_price, self.earliness_penalty, self.focus = 0.0, 1.0, 0.0
         self.base_relief = self.most_relief = 1e300
         self.overtime_penalty = np.ones(problem.vehicles)
+        self.reserve, self.reserve_price = 0, np.zeros(problem.vehicles)
 
     def load(self, stops: Stops) -> None:
         """Replace the state by these routes, which may be late or early but not deadlocked.
@@ -111,7 +114,9 @@ class State:
     def cost(self, vehicle: int, length: int) -> float:
         """Return the price of the vehicle's route, if it had this length."""
         overtime = max(length - self.routes.horizon, 0)
-        return self.length_price * length + self.overtime_penalty[vehicle] * overtime
+        used = max(length - overtime - self.routes.horizon + self.reserve, 0)
+        cost = self.length_price * length + self.reserve_price[vehicle] * used * used
+        return cost + self.overtime_penalty[vehicle] * overtime
 
     def extra(self, vehicle: int, longer: int) -> float:
         """Return what it costs to make a route longer."""
