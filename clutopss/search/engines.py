@@ -1,7 +1,7 @@
 """The kernels as the default search sees them: engines that anneal, a slice at a time."""
 
 import math
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from clutopss.search.scale import Scale
 
 # Penalties and prices of a tick are in what a tick earns.
 FIRST_PENALTY, HIGHEST_PENALTY, WAITING_PRICE = 3.0, 1500, 1.0
-FASTEST_ADAPTATION = 0.2
+FASTEST_ADAPTATION, HASTE = 0.2, 8
+"""The most by which a penalty changes at once, and the factor on that pace in a hurried anneal."""
 WAITING_RELIEF = 0.3
 """In typical profits: the most that a move is expected to save in waiting."""
 IN_ORDER = (0.72, 0.62)
@@ -33,7 +34,12 @@ FOCUS = 0.35
 INSERTION_REACH, SPOT_BLINK_SHARE = 20, 0.1
 STRICT_FROM = 0.65
 """A fresh anneal is lenient up to this share of its cooling."""
-LOOSE_ON_TIME = 0.25
+LOOSE_ON_TIME = 0.08
+"""The share of the states in which a vehicle is in time then. Routes that are mostly too long reach
+further, and keep their best parts as they shrink.
+"""
+RESERVE_LIMITS = (0.2, 1.0)
+"""Shares of tmax; each anneal draws one. A wide reserve suits most short routes, but not all."""
 EARLY_SHARE, EARLY_NODES = 0.07, 2
 """Under the ceiling, this share of the served nodes may be early while hot, and this many more."""
 LONG_ROUTE, KICKS_FROM = 120, 0.3
@@ -55,6 +61,9 @@ class Engine(Protocol):
 
     def restart(self, stops: Stops, scale: Scale) -> None:
         """Go on from these routes, and forget the best."""
+
+    def branch_from(self, other: Self) -> None:
+        """Go on from a copy of another engine's state, for an anneal of few steps."""
 
     def run(self, steps: int, temperature: float) -> None:
         """Anneal for that many steps. The temperature is in the scale's typical profits."""
@@ -112,6 +121,9 @@ class RoutingEngine:
         annealer.highest_penalty = HIGHEST_PENALTY * scale.richest / scale.profit
         np.asarray(annealer.cluster_moves.refusals)[:] = 0
         state.load([[]] * self.problem.vehicles)  # no charge may outlive its prices
+        widest = RESERVE_LIMITS[annealer.rng.below(len(RESERVE_LIMITS))] * self.problem.horizon
+        state.reserve = int(min(preset.reserve * scale.profit / scale.earning, widest))
+        np.asarray(state.reserve_price)[:] = 0
         np.asarray(state.timing.weight)[:] = 1
         state.timing.base_charge = 1 + int(BASE_CHARGE * scale.hop)
         state.timing.flat_from = int(FLAT_FROM * scale.hop)
@@ -121,6 +133,18 @@ class RoutingEngine:
         np.asarray(state.overtime_penalty)[:] = FIRST_PENALTY * scale.earning
         state.load(stops)
         annealer.best.profit = -1.0
+
+    def branch_from(self, other: Self) -> None:
+        """Go on from a copy of another engine's state, with prices that adapt faster."""
+        self.restart(other.stops(), other.scale)
+        self.copy_prices(other)
+        self.annealer.adaptation = min(HASTE * self.annealer.adaptation, FASTEST_ADAPTATION)
+
+    def copy_prices(self, other: "RoutingEngine") -> None:
+        """Take over the penalties and the reserve that another engine has now."""
+        np.asarray(self.state.overtime_penalty)[:] = other.state.overtime_penalty
+        self.state.earliness_penalty = other.state.earliness_penalty
+        self.state.reserve = other.state.reserve
 
     def run(self, steps: int, temperature: float) -> None:
         """Anneal for that many steps. The temperature is in the scale's typical profits."""
@@ -138,6 +162,7 @@ class RoutingEngine:
         fullness = min(max(state.routes.length) / max(horizon, 1), 1.0)
         weight = fullness**preset.fullness_power
         state.length_price = _between(preset.length_price, cooled) * weight * self.scale.earning
+        annealer.reserve_ceiling = _between(preset.reserve_price, cooled) * self.scale.earning
         annealer.in_order_share = _between(IN_ORDER, cooled)
         annealer.on_time_share = _between(preset.on_time, cooled) ** (1 / self.problem.vehicles)
         annealer.weight_decay = 1 - _between(WEIGHT_DECAY, cooled)
@@ -219,6 +244,10 @@ class DayEngine:
             )
         )
         self.annealer.load(stops)
+
+    def branch_from(self, other: Self) -> None:
+        """Go on from a copy of another engine's plan."""
+        self.restart(other.stops(), other.scale)
 
     def run(self, steps: int, temperature: float) -> None:
         """Anneal for that many steps. The temperature is in the scale's typical profits."""

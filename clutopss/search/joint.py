@@ -4,8 +4,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
-
 from clutopss.search.engines import RoutingEngine
 
 LOG_WORDS = 2**18
@@ -39,9 +37,7 @@ class JointAnneal:
     def help(self, helper: RoutingEngine, steps: int) -> None:
         """Let the helper try that many moves, at the leader's temperature and prices."""
         self._synchronise(helper)
-        # Two copies of an adaptive price would drift apart.
-        np.asarray(helper.state.overtime_penalty)[:] = self.leader.state.overtime_penalty
-        helper.state.earliness_penalty = self.leader.state.earliness_penalty
+        helper.copy_prices(self.leader)  # two copies of an adaptive price would drift apart
         helper.run(steps, self.temperature)
 
     def _synchronise(self, engine: RoutingEngine) -> None:

@@ -8,6 +8,7 @@ from clutopss.search.joint import Pair
 from clutopss.search.operators.base import Operator
 from clutopss.search.pool import Individual
 from clutopss.search.presets import in_towns
+from clutopss.search.quench import Quencher
 from clutopss.search.selector import Selector
 from clutopss.search.starts.convoy import Convoy
 from clutopss.search.starts.empty import START_HEAT, Empty, Start
@@ -96,20 +97,22 @@ class Anneal(Operator):
         worker.has_annealed_long = True
         engine, heat = start.begin(LONG_SHARE * worker.budget.total_steps)
         is_even = self.problem.ordered and not in_towns(self.problem) and not start.in_convoy
+        quencher = Quencher(worker, engine, start.in_convoy)
         if worker.pair and is_even and worker.scale.nodes >= JOINT_NODES:
-            self._jointly(worker.pair, engine, heat)
+            self._jointly(worker.pair, engine, heat, quencher)
+        elif worker.index:  # one thread's quenches are enough
+            self._cool_long(engine, heat, lambda temperature: None)
         else:
-            self._cool_long(engine, heat)
+            self._cool_long(engine, heat, quencher.quench_if_due)
         return self._finish(engine, start.in_convoy)
 
-    def _cool_long(
-        self, engine: Engine, heat: float, announce: Callable[[float], None] = lambda _: None
-    ) -> None:
+    def _cool_long(self, engine: Engine, heat: float, announce: Callable[[float], None]) -> None:
         worker = self.worker
         end, share = worker.preset.long_cold, LONG_SHARE - worker.budget.used
         worker.cool(engine, ENDLESS, heat, end=end, share=share, announce=announce)
 
-    def _jointly(self, pair: Pair, engine: Engine, heat: float) -> None:
+    def _jointly(self, pair: Pair, engine: Engine, heat: float, quencher: Quencher) -> None:
+        """Lead the pair's anneal, or else help with it, and quench."""
         assert isinstance(engine, RoutingEngine)
         worker, steps = self.worker, self.worker.preset.slice_steps
         with pair.anneal(engine, heat) as joint:
@@ -120,6 +123,7 @@ class Anneal(Operator):
             while not joint.is_over and not worker.budget.spent:
                 with worker.budget.taking(steps):
                     joint.help(engine, steps)
+                quencher.quench_if_due(joint.temperature)
 
     def _finish(self, engine: Engine, in_convoy: bool = False) -> Individual | None:
         """Return an anneal's best solution, and take a new scale from it.
