@@ -4,8 +4,21 @@ import threading
 from dataclasses import dataclass, replace
 from itertools import count
 from random import Random
+from typing import NamedTuple
 
 from clutopss.model.solution import Stops
+
+
+class Shaking(NamedTuple):
+    """What a shake has done to the routes `before`, for a local search that wants to know.
+
+    It has removed the candidates `clusters`, or forced them in. A result that pays less than
+    `least_profit` will not be accepted.
+    """
+
+    before: Stops
+    clusters: list[int]
+    least_profit: float
 
 
 @dataclass(frozen=True)
@@ -21,6 +34,7 @@ class Individual:
     stops: Stops
     family: int | None = None
     in_convoy: bool = False
+    shaking: Shaking | None = None
 
     @property
     def merit(self) -> tuple[float, int]:
@@ -29,7 +43,7 @@ class Individual:
 
     def as_child_of(self, parent: "Individual") -> "Individual":
         """Return the same routes as a member of the parent's family."""
-        return replace(self, family=parent.family, in_convoy=parent.in_convoy)
+        return replace(self, family=parent.family, in_convoy=parent.in_convoy, shaking=None)
 
 
 class Pool:

@@ -1,17 +1,20 @@
 """The MILP repair, against brute force and the checker."""
 
 import math
-from itertools import chain
+from itertools import chain, combinations
 from random import Random
 
 import pytest
 
 from clutopss import solve
 from clutopss.generators import course
-from clutopss.search.operators.repair.model import RepairModel, solve_subproblem
+from clutopss.search.operators.repair.model import RepairModel
 from clutopss.search.operators.repair.operator import KINDS, Repair
 from clutopss.search.operators.repair.rules import Rules
+from clutopss.search.operators.repair.selection import Selection, SelectionModel
+from clutopss.search.operators.repair.solving import solve_part
 from clutopss.search.operators.repair.subproblem import Subproblem
+from clutopss.search.operators.shake import without
 from clutopss.search.starts.first import individual_of
 from clutopss.solvers import backends
 from clutopss.solvers.linear import Limits
@@ -31,7 +34,7 @@ def repaired(instance, stops, free=None, backend="ortools"):
     if not free:
         return stops
     subproblem = Subproblem(Rules(problem), individual_of(problem, stops), list(free), 99)
-    reply = solve_subproblem(run, subproblem, Limits())
+    reply = solve_part(run, RepairModel, subproblem, Limits())
     assert reply.complete and reply.solver in (backend, None)
     return reply.stops or stops
 
@@ -120,4 +123,32 @@ def test_a_model_beyond_the_licence_is_not_solved_but_made_smaller():
     parent = individual_of(run.problem, run.stops)
     subproblem = Subproblem(Rules(run.problem), parent, list(range(30)), 20)
     assert RepairModel(subproblem).model.size > backends.gurobi_capacity()
-    assert solve_subproblem(run, subproblem, Limits()) == (None, False, None)
+    assert solve_part(run, RepairModel, subproblem, Limits()) == (None, False, None)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("rule", ("sequence", "waiting", "all"))
+def test_a_selection_is_the_best_of_all_choices_of_its_free_clusters(rule, backend):
+    for seed in range(12):
+        instance, rng = tiny(rule, seed, 7, single=rule == "all"), Random(seed)
+        run = run_of(instance, backend=backend)
+        problem, stops = run.problem, [[] for _ in range(instance.vehicles)]
+        for node in problem.membership[1].tolist():
+            stops[rng.choice(problem.can[node].nonzero()[0])].append(node)
+        if not (free := list(range(len(problem.candidates)))) or problem.must_drive:
+            continue
+        choices = (c for size in range(len(free) + 1) for c in combinations(free, size))
+        profits = [profit_of(instance, without(problem, stops, list(c))) for c in choices]
+        reply = solve_part(run, SelectionModel, Selection(Rules(problem), stops, free), Limits())
+        assert profit_of(instance, reply.stops) == max(p for p in profits if p is not None), seed
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_shake_hands_its_result_to_the_solver_which_makes_the_gains(backend):
+    instance = course.generate(seed=5, clusters=40, vehicles=3, skills=2)
+    options = {"threads": 1, "backend": backend, "operators": "shake,repair"}
+    start, result = (solve(instance, iterations=count, **options) for count in (0, 6000))
+    ran = {operator.name: operator for operator in result.operators}
+    assert ran["repair"].solver == backend and ran["repair"].calls >= ran["shake"].calls
+    assert ran["repair"].gain + ran["overfill"].gain == result.profit - start.profit
+    assert ran["repair"].gain > 0

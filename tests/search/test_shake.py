@@ -6,7 +6,7 @@ from random import Random
 from clutopss import Cluster, Instance
 from clutopss.problems.choice import problem_of
 from clutopss.search.engines import RoutingEngine
-from clutopss.search.operators.shake import Shake, without_region
+from clutopss.search.operators.shake import Shake, served_region, without
 from clutopss.search.pool import Individual
 from clutopss.search.presets import UNORDERED
 from clutopss.search.scale import calibrate
@@ -46,7 +46,7 @@ def test_forced_clusters_are_routed_even_beyond_tmax():
 
 def test_a_removal_takes_clusters_that_lie_together():
     for seed in range(20):
-        [route] = without_region(TOWNS, [HOME + FAR], 10, Random(seed))
+        [route] = without(TOWNS, [HOME + FAR], served_region(TOWNS, [HOME + FAR], 10, Random(seed)))
         assert route in (HOME, FAR)
 
 
@@ -67,9 +67,30 @@ class Scripted:
 
 
 def test_the_neighbourhood_grows_after_a_failure_and_shrinks_back_after_a_success():
-    worker = worker_of(TOWNS.instance, parameters={"shake_forcing": 0, "shake_largest": 0.4})
+    worker = worker_of(
+        TOWNS.instance, parameters={"shake_forcing": 0, "shake_largest": 0.4, "shake_heat": 0}
+    )
     local_search = Scripted(script := [0, -1, 0, 1, 0, 0, 0, 0, 0, 0])
     shake = Shake(worker, [local_search])
     for _ in script:
         shake.apply(Individual(30, 0, [HOME + FAR]))
     assert local_search.removed == [2, 3, 4, 6, 2, 3, 4, 6, 8, 2]
+
+
+class Replacing(Scripted):
+    """A local search that returns the solutions of its script, and notes what it was given."""
+
+    def call(self, shaken):
+        self.removed.append(shaken.shaking.before)
+        return next(self.script), 0, 0.01
+
+
+def test_it_goes_on_from_a_result_that_pays_as_much_but_not_from_a_far_worse_one():
+    parent, level, worse = (
+        Individual(p, 9, [r]) for p, r in ((5, HOME[:5]), (5, HOME[5:]), (-1e3, []))
+    )
+    local_search = Replacing([level, worse, None])
+    shake = Shake(worker_of(TOWNS.instance), [local_search])
+    for _ in range(3):
+        shake.apply(parent)
+    assert local_search.removed == [parent.stops, level.stops, level.stops]

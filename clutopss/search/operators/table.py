@@ -14,6 +14,7 @@ from clutopss.search.operators.base import Operator
 from clutopss.search.operators.crossover import Crossover
 from clutopss.search.operators.reheat import Reheat
 from clutopss.search.operators.repair.operator import Repair
+from clutopss.search.operators.repair.trim import Trim
 from clutopss.search.operators.shake import Shake
 from clutopss.search.operators.tabu import Tabu
 from clutopss.search.operators.user import UserFunction
@@ -42,7 +43,9 @@ def operators_for(worker: Worker) -> list[Operator]:
         for kind in KINDS
         if (kind.name in listed or ALL_OPERATORS in listed) and kind.supports(worker.problem)
     ]
-    local_searches = [kind(worker) for kind in kinds if kind in (Tabu, Reheat)]
+    local_searches = [kind(worker) for kind in kinds if kind in (Tabu, Reheat, Repair)]
+    if Repair in kinds and Trim.supports(worker.problem):
+        local_searches.append(Trim(worker))
     operators = [Shake(worker, local_searches) if kind is Shake else kind(worker) for kind in kinds]
     functions = [UserFunction(worker, item, OPERATORS) for item in listed if callable(item)]
     first = int(Anneal in kinds)

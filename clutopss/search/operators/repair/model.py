@@ -8,39 +8,15 @@ so where no vehicle may wait; and the lags hold. The objective is the profit.
 
 from collections import defaultdict
 from functools import cache
-from typing import NamedTuple
 
 from clutopss.model.distances import Floats
 from clutopss.model.solution import Stops
-from clutopss.runtime.run import Run
 from clutopss.search.operators.repair.subproblem import Subproblem
-from clutopss.solvers.backends import solver_for
-from clutopss.solvers.linear import Limits, Model, at_least, at_most, equal, ones
+from clutopss.solvers.linear import Model, at_least, at_most, equal, ones
 
 SPAN, RICHEST = 100.0, 1000.0
 """tmax and the highest profit, in the model's units."""
 ROUNDING, INSTANT, LEAST_GAIN = 1e-7, 1e-3, 1e-3
-
-
-class Reply(NamedTuple):
-    """What the solver made of a subproblem: better routes if any, and whether it was `complete`."""
-
-    stops: Stops | None
-    complete: bool
-    solver: str | None = None
-
-
-def solve_subproblem(run: Run, subproblem: Subproblem, limits: Limits) -> Reply:
-    """Build a subproblem's MILP and solve it.
-
-    A model that is too large for the licence counts as incomplete, so the next is smaller.
-    """
-    milp, solver = RepairModel(subproblem), solver_for(run)
-    if solver.capacity and milp.model.size > solver.capacity:
-        return Reply(None, False)
-    answer = solver.solve(milp.model, limits)
-    stops = None if answer.values is None else milp.stops(answer.values)
-    return Reply(stops, answer.complete, answer.solver)
 
 
 class RepairModel:

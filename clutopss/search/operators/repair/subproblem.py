@@ -15,6 +15,8 @@ from clutopss.search.pool import Individual
 
 CLOCK = 0
 """The piece that starts at time 0, and holds all routes that take no part."""
+NEGLIGIBLE = 1e-5
+"""The share of the profit that lets a solution of just the same profit count as good enough."""
 
 
 class Piece(NamedTuple):
@@ -66,6 +68,18 @@ class Subproblem:
             rules, [node for route in self.stops for node in route] + loose, piece, offset
         )
 
+    def insist_on_change(self, position: int, loss: float) -> None:
+        """Take the profit from a free cluster that is served, or require one that is not.
+
+        The solver then cannot just hand the old routes back. It may lose that much profit.
+        """
+        profit, pieces, is_required = self.clusters[position]
+        if not self.is_served[position]:
+            self.clusters[position] = profit, pieces, True
+        elif not is_required:
+            self.clusters[position] = 0.0, pieces, False
+        self.profit -= loss + NEGLIGIBLE * self.profit
+
     def _free(
         self, rules: Rules, parent: Individual, free: list[int], piece: np.ndarray
     ) -> list[int]:
@@ -78,6 +92,7 @@ class Subproblem:
         self.profit = (
             float(problem.profit[chosen][served[free]].sum()) if parent.profit >= 0 else -1
         )
+        self.is_served = served[free].tolist()
         served[free] = False
         needed = set(
             problem.membership[1][np.repeat(served, np.diff(problem.membership[0]))].tolist()
