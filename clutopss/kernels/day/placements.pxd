@@ -4,7 +4,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from clutopss.kernels.day.plan cimport Plan
 from clutopss.kernels.rng cimport RandomNumberGenerator
 
-cdef int ROWS, MOST_VEHICLES, STRANGERS
+cdef int ROWS, MOST_VEHICLES, NEAR_VEHICLES, STRANGERS
 cdef int64_t NOTHING
 
 ctypedef struct Placement:
@@ -26,18 +26,18 @@ cdef class Placements:
     cdef int32_t[::1] count
     cdef int64_t[::1] banned, precedes, follows, marked, listed
     cdef int64_t stamp, mark, needed
-    cdef bint in_teams
+    cdef bint in_teams, symmetric
     cdef public bint is_thorough, at_random
     cdef public double blink_share, waiting_weight, move_price, shift_price
 
     cpdef int find(self, int row, int node, int64_t opens, int64_t closes, bint anywhere) noexcept nogil
     cdef int find_at(self, int node, int slot) noexcept nogil
-    @cython.locals(vehicle=int, left=int)
+    @cython.locals(vehicle=int, left=int, near=int)
     cdef void _find_in_large_fleet(self, int row, int node, int64_t opens, int64_t closes) noexcept nogil
     cdef inline void _find_once(self, int row, int node, int vehicle, int64_t opens, int64_t closes) noexcept nogil
     @cython.locals(may_have_time=bint)
     cdef inline void _find_on(self, int row, int node, int vehicle, int64_t opens, int64_t closes) noexcept nogil
-    @cython.locals(slot=int, end=int)
+    @cython.locals(slot=int, end=int, measured=int, coming=int64_t, going=int64_t)
     cdef void _walk(self, int row, int node, int vehicle, int64_t opens, int64_t closes) noexcept nogil
     @cython.locals(phase=int, window=int, cost=double)
     cdef void _list(self, int row, int node, int slot, int64_t opens, int64_t closes, int64_t coming, int64_t going) noexcept nogil

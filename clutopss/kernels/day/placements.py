@@ -10,8 +10,10 @@ from clutopss.problems.schedule import ScheduleProblem
 
 ROWS, NOTHING = 6, -(2**62)
 
-MOST_VEHICLES, STRANGERS = 32, 4
-"""A visit that more vehicles can serve is offered to those near it, and to this many others."""
+MOST_VEHICLES, NEAR_VEHICLES, STRANGERS = 32, 8, 4
+"""A visit that more vehicles can serve is offered to a few that have changed, as many that are
+near, and some others. So a step costs about the same in a fleet of any size.
+"""
 
 
 class Placements:
@@ -33,6 +35,7 @@ class Placements:
         self.plan, self.rng, self.can = plan, rng, problem.can.view(np.uint8)
         self.capacity, self.in_teams = problem.capacity * (1 + ROUNDING / 2), problem.in_teams
         self.related, size = problem.related, problem.size + 2 * problem.vehicles
+        self.symmetric = problem.travel.symmetric
         width = 2 * size + self.plan.phase.shape[0] + self.plan.window.shape[0]
         self.row = np.zeros((ROWS, width), PLACEMENT)
         self.first_able = np.r_[0, np.cumsum(problem.can.sum(axis=1))].astype(np.int32)
@@ -54,7 +57,7 @@ class Placements:
         self._mark_earlier_visits(node)
         self.needed = NOTHING if self.is_thorough else self.plan.task[node].duration
         if not anywhere:
-            for k in range(self.plan.touches):
+            for k in range(min(self.plan.touches, 2 * NEAR_VEHICLES)):
                 self._find_on(row, node, self.plan.touched[k], opens, closes)
         elif self.first_able[node + 1] - self.first_able[node] > MOST_VEHICLES:
             self._find_in_large_fleet(row, node, opens, closes)
@@ -79,10 +82,14 @@ class Placements:
         task, first = self.plan.task[node], self.first_able[node]
         likely = self.plan.at[task.before].vehicle if task.keeps_vehicle else task.promised_vehicle
         self._find_once(row, node, likely, opens, closes)
-        for k in range(self.plan.touches):
+        near = MOST_VEHICLES if self.is_thorough else NEAR_VEHICLES
+        for k in range(min(self.plan.touches, near)):
             self._find_once(row, node, self.plan.touched[k], opens, closes)
         for k in range(min(self.related.shape[1], MOST_VEHICLES)):
-            self._find_once(row, node, self.plan.at[self.related[node, k]].vehicle, opens, closes)
+            vehicle = self.plan.at[self.related[node, k]].vehicle
+            if vehicle >= 0 and self.listed[vehicle] != self.mark and near:
+                self._find_once(row, node, vehicle, opens, closes)
+                near -= self.can[node, vehicle]
         able = self.first_able[node + 1] - first
         offset, left = self.rng.below(able), MOST_VEHICLES if self.is_thorough else STRANGERS
         for k in range(offset, offset + able):
@@ -108,18 +115,26 @@ class Placements:
         slot, end = self.plan.heads + vehicle, self.plan.tails + vehicle
         if self.marked[vehicle] == self.mark:
             slot, end = self._first_slot(vehicle), self._end_of_slots(vehicle)
-        duration, tails = self.plan.task[node].duration, self.plan.tails
+        duration, tails, measured = self.plan.task[node].duration, self.plan.tails, -1
+        coming = going = 0
         while slot != end and slot < tails:
-            here = self.plan.at[slot]
-            if here.earliest > closes:
+            earliest, after = self.plan.at[slot].earliest, self.plan.at[slot].next
+            if earliest > closes:
                 break
-            due = self.plan.at[here.next].latest
-            spare = due - here.earliest - here.step
+            due = self.plan.at[after].latest
+            spare = due - earliest - self.plan.at[slot].step
             if due >= opens + duration and spare >= self.needed:
-                coming, going = self.plan.leg(slot, node), self.plan.leg(node, here.next)
-                if coming + duration + going - here.way <= spare:
-                    self._list(row, node, slot, opens, closes, coming, going)
-            slot = here.next
+                # Where the way back is as long, one slot's way out is the next one's way in.
+                if not self.symmetric:
+                    coming = self.plan.leg(slot, node)
+                else:
+                    coming = going if measured == slot else self.plan.leg(node, slot)
+                room = spare + self.plan.at[slot].way - duration - coming
+                if room >= 0:
+                    going, measured = self.plan.leg(node, after), after
+                    if going <= room:
+                        self._list(row, node, slot, opens, closes, coming, going)
+            slot = after
 
     def _list(
         self, row: int, node: int, slot: int, opens: int, closes: int, coming: int, going: int
