@@ -1,7 +1,7 @@
 """The kernels as the default search sees them: engines that anneal, a slice at a time."""
 
 import math
-from typing import Protocol, Self
+from typing import Protocol
 
 import numpy as np
 
@@ -61,9 +61,6 @@ class Engine(Protocol):
 
     def restart(self, stops: Stops, scale: Scale) -> None:
         """Go on from these routes, and forget the best."""
-
-    def branch_from(self, other: Self) -> None:
-        """Go on from a copy of another engine's state, for an anneal of few steps."""
 
     def run(self, steps: int, temperature: float) -> None:
         """Anneal for that many steps. The temperature is in the scale's typical profits."""
@@ -134,7 +131,7 @@ class RoutingEngine:
         state.load(stops)
         annealer.best.profit = -1.0
 
-    def branch_from(self, other: Self) -> None:
+    def branch_from(self, other: "RoutingEngine") -> None:
         """Go on from a copy of another engine's state, with prices that adapt faster."""
         self.restart(other.stops(), other.scale)
         self.copy_prices(other)
@@ -244,10 +241,6 @@ class DayEngine:
             )
         )
         self.annealer.load(stops)
-
-    def branch_from(self, other: Self) -> None:
-        """Go on from a copy of another engine's plan."""
-        self.restart(other.stops(), other.scale)
 
     def run(self, steps: int, temperature: float) -> None:
         """Anneal for that many steps. The temperature is in the scale's typical profits."""

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from clutopss.search.engines import Engine
+from clutopss.search.engines import RoutingEngine
 from clutopss.search.worker import Worker
 
 DUE_AT = (0.12, 0.27, 0.45, 0.65)
@@ -18,10 +18,10 @@ class Quencher:
     its time. It goes on from its own state, which a quench leaves as it was.
     """
 
-    def __init__(self, worker: Worker, source: Engine, in_convoy: bool) -> None:
+    def __init__(self, worker: Worker, source: RoutingEngine, in_convoy: bool) -> None:
         self.worker, self.source, self.in_convoy = worker, source, in_convoy
         self.due = [share for share in DUE_AT if share > worker.budget.used]
-        self._engine: Engine | None = None
+        self._engine: RoutingEngine | None = None
 
     def quench_if_due(self, temperature: float) -> None:
         """Quench the source's state, which is at this temperature, if the time has come."""
@@ -29,9 +29,10 @@ class Quencher:
         if not self.due or worker.budget.used < self.due[0]:
             return
         self.due = [share for share in self.due if share > worker.budget.used]
-        engine = self._engine = self._engine or worker.new_engine(self.in_convoy)
+        source, seed = self.source, worker.rng.getrandbits(32)
+        engine = self._engine = self._engine or type(source)(worker.problem, worker.preset, seed)
         with worker.run.statistics.call("quench", worker.index, 0.0):
-            engine.branch_from(self.source)
+            engine.branch_from(source)
             steps = STEPS_A_NODE * worker.scale.nodes
             worker.cool(engine, steps, temperature, share=SHARE)
             if found := worker.best_of(engine):

@@ -105,13 +105,9 @@ class Worker:
         """
         charges = in_convoy and not self.problem.waiting
         if charges not in self._engines:
-            self._engines[charges] = self.new_engine(in_convoy)
+            make = ChargedWaitsEngine if charges else make_engine
+            self._engines[charges] = make(self.problem, self.preset, self.rng.getrandbits(32))
         return self._engines[charges]
-
-    def new_engine(self, in_convoy: bool) -> Engine:
-        """Return a further engine of the same kind, which no operator shares."""
-        make = ChargedWaitsEngine if in_convoy and not self.problem.waiting else make_engine
-        return make(self.problem, self.preset, self.rng.getrandbits(32))
 
     def draw_from(self, ends: tuple[float, float]) -> float:
         """Draw a number from a range, evenly on a logarithmic scale."""

@@ -97,13 +97,12 @@ class Anneal(Operator):
         worker.has_annealed_long = True
         engine, heat = start.begin(LONG_SHARE * worker.budget.total_steps)
         is_even = self.problem.ordered and not in_towns(self.problem) and not start.in_convoy
-        quencher = Quencher(worker, engine, start.in_convoy)
         if worker.pair and is_even and worker.scale.nodes >= JOINT_NODES:
-            self._jointly(worker.pair, engine, heat, quencher)
-        elif worker.index:  # one thread's quenches are enough
+            self._jointly(worker.pair, engine, heat)
+        elif isinstance(engine, RoutingEngine) and worker.index == 0:
+            self._cool_long(engine, heat, Quencher(worker, engine, start.in_convoy).quench_if_due)
+        else:  # one thread's quenches are enough, and with windows every state is a solution
             self._cool_long(engine, heat, lambda temperature: None)
-        else:
-            self._cool_long(engine, heat, quencher.quench_if_due)
         return self._finish(engine, start.in_convoy)
 
     def _cool_long(self, engine: Engine, heat: float, announce: Callable[[float], None]) -> None:
@@ -111,7 +110,7 @@ class Anneal(Operator):
         end, share = worker.preset.long_cold, LONG_SHARE - worker.budget.used
         worker.cool(engine, ENDLESS, heat, end=end, share=share, announce=announce)
 
-    def _jointly(self, pair: Pair, engine: Engine, heat: float, quencher: Quencher) -> None:
+    def _jointly(self, pair: Pair, engine: Engine, heat: float) -> None:
         """Lead the pair's anneal, or else help with it, and quench."""
         assert isinstance(engine, RoutingEngine)
         worker, steps = self.worker, self.worker.preset.slice_steps
@@ -120,6 +119,7 @@ class Anneal(Operator):
                 self._cool_long(engine, heat, joint.lead)
                 return
             joint.enter(engine)
+            quencher = Quencher(worker, engine, in_convoy=False)
             while not joint.is_over and not worker.budget.spent:
                 with worker.budget.taking(steps):
                     joint.help(engine, steps)

@@ -38,7 +38,8 @@ class Repair(Operator):
     """The operator that frees a few clusters, and lets a MILP solver route them in the best way.
 
     It frees more nodes after a solve that was complete, and fewer after one that was not. If the
-    pool has a near miss, it takes that instead of the parent. After a shake it frees the part that was shaken.
+    pool has a near miss, it takes that instead of the parent. After a shake it frees the part that
+    was shaken.
     """
 
     name, default_weight = "repair", 0.3
@@ -80,7 +81,9 @@ class Repair(Operator):
     def solve(
         self, build: Callable[[Part], Milp], part: Part, parent: Individual
     ) -> Individual | None:
-        """Let the solver work on a part of the parent, and return its routes if they are feasible."""
+        """Let the solver work on a part of the parent, and return its routes if they
+        are feasible.
+        """
         worker, seconds = self.worker, self.seconds
         limits = Limits(work=seconds / 2) if worker.budget.counted else Limits(seconds=seconds)
         reply = self.solver.call(seconds, solve_part, build, part, limits)
