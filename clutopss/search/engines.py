@@ -34,15 +34,11 @@ FOCUS = 0.35
 INSERTION_REACH, SPOT_BLINK_SHARE = 20, 0.1
 STRICT_FROM = 0.65
 """A fresh anneal is lenient up to this share of its cooling."""
-LOOSE_ON_TIME = 0.08
-"""The share of the states in which a vehicle is in time then. Routes that are mostly too long reach
-further, and keep their best parts as they shrink.
-"""
 RESERVE_LIMITS = (0.2, 1.0)
 """Shares of tmax; each anneal draws one. A wide reserve suits most short routes, but not all."""
 EARLY_SHARE, EARLY_NODES = 0.07, 2
 """Under the ceiling, this share of the served nodes may be early while hot, and this many more."""
-LONG_ROUTE, KICKS_FROM = 120, 0.3
+KICKED_ROUTE, KICKS_FROM = 120, 0.3
 """Routes of this many nodes get Lin-Kernighan kicks, from this share of the cooling on."""
 INFEASIBLE_LEAD = 3
 """An infeasible state that leads the best by this many typical profits is forced to be feasible."""
@@ -111,7 +107,7 @@ class RoutingEngine:
         preset, annealer, state = self.preset, self.annealer, self.state
         self.scale, self.fresh = scale, not any(stops)
         nodes = min(scale.nodes, self.problem.size)
-        self.has_long_routes = nodes >= LONG_ROUTE * self.problem.vehicles
+        self.has_long_routes = nodes >= KICKED_ROUTE * self.problem.vehicles
         pace = preset.adaptation / nodes * annealer.pricing_period / USUAL_PRICING_PERIOD
         annealer.adaptation = min(pace, FASTEST_ADAPTATION)
         annealer.price_unit = scale.earning
@@ -166,8 +162,8 @@ class RoutingEngine:
         lenience = max(1 - cooled / STRICT_FROM, 0)
         self._price_order(cooled, lenience)
         if self.fresh:  # while the routes take their overall shape, tmax holds loosely
-            loosened = min(2 * lenience, 1) * preset.looseness
-            annealer.on_time_share += loosened * (LOOSE_ON_TIME - annealer.on_time_share)
+            loosened = min(2 * lenience, 1)
+            annealer.on_time_share += loosened * (preset.loose_on_time - annealer.on_time_share)
         state.reprice()
 
     @property

@@ -12,15 +12,19 @@ LONG_CHAIN = 4
 """From this mean size on, ordered clusters are harder to time than to route."""
 MANY_NODES = 180
 """With fewer served nodes the same holds, and short anneals suffice."""
+LONG_ROUTE = 700
+"""On unordered routes of this many nodes, whole rows of customers must come and go at once."""
 TOWN_CROWDING, MANY_CUSTOMERS = 1.8, 400
 """In towns, TOP and OP with fewer served than that do best with many short anneals."""
 # fmt: off
 ORDERED_MOVES = dict(add=28, drop=75, exchange=5, reinsert=11, rebuild=4,
+                     add_chain=1, drop_stretch=4,
                      relocate=30, swap=7, tails=20, reverse=30, three_opt=25)
 TIMELY_MOVES = dict(add=25, drop=55, exchange=7, reinsert=14, rebuild=4,
                     relocate=45, swap=18, tails=9, reverse=25, three_opt=15)
 UNORDERED_MOVES = dict(add=14, drop=36, exchange=8, reinsert=14, rebuild=2,
                        relocate=13, swap=10, tails=50, reverse=10)
+LONG_MOVES = dict(UNORDERED_MOVES, add_chain=4, drop_stretch=10, three_opt=10)
 BULKY_MOVES = dict(add=8, drop=4, exchange=12, reinsert=2, kick=8, relocate=300, swap=80, tails=80)
 # fmt: on
 
@@ -45,7 +49,8 @@ class Preset:
         reserve_price: What the reserve's last tick costs at most, as a share of its earning.
         on_time: The share of states in which all vehicles should be in time.
         adaptation: How fast the penalties follow that share.
-        looseness: How far a fresh anneal leans towards routes that are too long, while hot.
+        loose_on_time: That share for each vehicle while a fresh anneal is hot. Routes that are
+            mostly too long reach further, and keep their best parts as they shrink.
         extra_draws: How many more unserved clusters are drawn for an insertion. The one that has
             been refused least is tried.
         cluster_reach: Among how many neighbours a cluster move picks.
@@ -82,7 +87,7 @@ class Preset:
     extra_draws: int = 5
     on_time: tuple[float, float] = (0.35, 0.35)
     adaptation: float = 7
-    looseness: float = 1.0
+    loose_on_time: float = 0.08
     cluster_reach: int = 32
     route_reach: int = 13
     timely_share: float = 0.0
@@ -110,7 +115,7 @@ class Preset:
 
 
 ORDERED = Preset()
-HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2), looseness=0.4)
+HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2), loose_on_time=0.3)
 FEW_ORDERED = replace(
     HARD_TO_TIME,
     hot=0.4,
@@ -131,6 +136,7 @@ UNORDERED = Preset(
     length_price=(0.3, 0.2),
     extra_draws=0,
     reserve=0,
+    loose_on_time=0.25,
     on_time=(0.4, 0.24),
     adaptation=8,
     route_reach=17,
@@ -141,6 +147,7 @@ UNORDERED = Preset(
     large_from=0.3,
     reheat_length=0.2,
 )
+UNORDERED_LONG = replace(UNORDERED, moves=LONG_MOVES, length_price=(0.7, 0.6), long_cold=0.09)
 UNORDERED_TOWNS = replace(UNORDERED, natural_steps=3000, reheat_length=0.8)
 BULKY = replace(
     UNORDERED,
@@ -208,4 +215,6 @@ def preset_for(problem: Problem, served_nodes: int) -> Preset:
         return HARD_TO_TIME if size >= LONG_CHAIN else ORDERED
     if in_towns(problem) and problem.nodes_pay_alone and served_nodes < MANY_CUSTOMERS:
         return UNORDERED_TOWNS
-    return BULKY if not problem.any_node_pays and size >= BULKY_SIZE else UNORDERED
+    if not problem.any_node_pays and size >= BULKY_SIZE:
+        return BULKY
+    return UNORDERED_LONG if served_nodes >= LONG_ROUTE * problem.vehicles else UNORDERED

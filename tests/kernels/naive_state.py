@@ -31,7 +31,8 @@ def naive_charge(problem, timing, ticks, node):
 
 
 def naive_cost(problem, state, vehicle, end):
-    cost = state.length_price * end
+    in_reserve = min(end, problem.horizon) - (problem.horizon - state.reserve)
+    cost = state.length_price * end + state.reserve_price[vehicle] * max(in_reserve, 0) ** 2
     if end > problem.horizon:
         cost += state.overtime_penalty[vehicle] * (end - problem.horizon)
     return cost

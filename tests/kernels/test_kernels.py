@@ -39,6 +39,8 @@ def test_a_move_gains_what_it_promises_or_changes_nothing(rule, seed, vehicles):
     state.length_price, state.earliness_penalty, state.focus = 0.1 * unit, unit, 0.5
     state.timing.base_charge, state.timing.flat_from = 1 + seed % 2 * 10**10, rng.randrange(10**13)
     np.asarray(state.overtime_penalty)[:] = [unit * rng.uniform(0.2, 2) for _ in range(vehicles)]
+    state.reserve = rng.randrange(problem.horizon + 1)
+    np.asarray(state.reserve_price)[:] = rng.choice((0, 0.3 * unit / max(state.reserve, 1)))
     state.reprice()
     annealer.cluster_moves.polish = not problem.ordered and seed % 3 == 0
     annealer.route_moves.timely_share = 0.5 * problem.ordered

@@ -15,12 +15,12 @@ from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.problems.problem import Problem
 
 MOVES = (
-    *("add", "drop", "exchange", "reinsert", "rebuild"),
+    *("add", "drop", "exchange", "reinsert", "rebuild", "add_chain", "drop_stretch"),
     *("relocate", "swap", "tails", "reverse", "three_opt", "kick"),
 )
 if not cython.compiled:  # the .pxd has them as an enum
-    ADD, DROP, EXCHANGE, REINSERT, REBUILD = range(5)
-    RELOCATE, SWAP, TAILS, REVERSE, THREE_OPT, KICK = range(5, 11)
+    ADD, DROP, EXCHANGE, REINSERT, REBUILD, ADD_CHAIN, DROP_STRETCH = range(7)
+    RELOCATE, SWAP, TAILS, REVERSE, THREE_OPT, KICK = range(7, 13)
 USUAL_PRICING_PERIOD = 64
 KICKS_A_MOVE = 4
 RESERVE_SHARE = 0.6
@@ -117,6 +117,10 @@ class Annealer:
             return self.cluster_moves.reinsert(threshold)
         if kind == REBUILD:
             return self.cluster_moves.rebuild(threshold)
+        if kind == ADD_CHAIN:
+            return self.cluster_moves.add_chain(threshold)
+        if kind == DROP_STRETCH:
+            return self.cluster_moves.drop_stretch(threshold)
         if kind == RELOCATE:
             return self.route_moves.relocate(threshold)
         if kind == SWAP:

@@ -8,6 +8,9 @@ from clutopss.kernels.routing.routes cimport Routes
 from clutopss.kernels.routing.sequence_insertion cimport SequenceInserter
 from clutopss.kernels.routing.tour cimport TourOptimiser
 
+cdef int LONGEST_CHAIN
+
+
 @cython.final
 cdef class ClusterMoves:
     cdef State state
@@ -29,6 +32,11 @@ cdef class ClusterMoves:
     cdef bint force_out(self, int vehicle) noexcept nogil
     cdef bint exchange(self, double threshold) noexcept nogil
     cdef bint reinsert(self, double threshold) noexcept nogil
+    @cython.locals(count=int, length=int, cluster=int)
+    cdef bint add_chain(self, double threshold) noexcept nogil
+    @cython.locals(node=int, after=int)
+    cdef bint drop_stretch(self, double threshold) noexcept nogil
+    cdef int _next_in_chain(self, int cluster, int count) noexcept nogil
     cdef bint rebuild(self, double threshold) noexcept nogil
     cdef inline bint _insert(self, int cluster, double threshold) noexcept nogil
     cdef bint _finish(self, int count, double threshold) noexcept nogil

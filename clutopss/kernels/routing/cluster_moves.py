@@ -13,6 +13,8 @@ from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
 from clutopss.problems.problem import Problem
 
+LONGEST_CHAIN = 32
+
 
 class ClusterMoves:
     """Proposes moves that add, drop or route again a few clusters.
@@ -31,7 +33,7 @@ class ClusterMoves:
         self.sequence_inserter = SequenceInserter(problem, state, rng)
         self.polish, self.reach, self.extra_draws = False, 16, 0
         self.refusals = np.zeros(state.clusters)
-        self.picked = np.zeros(8, np.int32)
+        self.picked = np.zeros(LONGEST_CHAIN, np.int32)
 
     def add(self, threshold: float) -> bool:
         """Try to serve one more cluster."""
@@ -139,6 +141,46 @@ class ClusterMoves:
             cluster = self._near(cluster, True)
         self.rng.shuffle(self.picked, count)
         return count > 0 and self._finish(count, threshold)
+
+    def add_chain(self, threshold: float) -> bool:
+        """Try to serve several clusters, each near the one before.
+
+        A row of them may be worth a detour that none is worth alone.
+        """
+        cluster, count = self._unserved(), 0
+        length = 2 + self.rng.below(1 + self.rng.below(LONGEST_CHAIN - 1))
+        while cluster >= 0 and count < length:
+            self.picked[count] = cluster
+            count += 1
+            cluster = self._next_in_chain(cluster, count)
+        return count > 0 and self._finish(count, threshold)
+
+    def drop_stretch(self, threshold: float) -> bool:
+        """Try to give up the clusters along a stretch of one route."""
+        cluster = self._served()
+        if cluster < 0:
+            return False
+        node = self.state.members[self.state.first[cluster]]
+        for _ in range(2 + self.rng.below(1 + self.rng.below(LONGEST_CHAIN - 1))):
+            if node >= self.routes.size or self.routes.owner[node] < 0:
+                break
+            after, cluster = self.routes.next[node], self.state.cluster_of[node]
+            if self._is(cluster, True):
+                self.state.drop(cluster)
+            node = after
+        return self._finish(0, threshold)
+
+    def _next_in_chain(self, cluster: int, count: int) -> int:
+        """Return the nearest unserved cluster that is not among the `count` picked, or -1."""
+        site = self.routes.site[self.state.members[self.state.first[cluster]]]
+        for k in range(min(self.reach, self.routes.width)):
+            other = self.state.cluster_of[self.routes.near[site, k]]
+            for earlier in range(count):
+                if self.picked[earlier] == other:
+                    other = -1
+            if self._is(other, False):
+                return other
+        return -1
 
     def _finish(self, count: int, threshold: float) -> bool:
         """Add the first `count` picked clusters, and keep the result if it gains enough."""

@@ -17,7 +17,7 @@ from clutopss.model.solution import Stops
 from clutopss.problems.problem import Problem
 from clutopss.problems.routing import RoutingProblem
 from clutopss.search.engines import Engine, RoutingEngine
-from clutopss.search.presets import UNORDERED
+from clutopss.search.presets import UNORDERED, UNORDERED_LONG
 from clutopss.search.scale import Scale, calibrate
 from clutopss.search.starts.empty import Start
 from clutopss.search.worker import Worker
@@ -32,7 +32,7 @@ HOP_FACTOR = 1.13
 STEPS_A_REGION, FRESH_EVERY = 250, 3
 FEWEST_NODES, MAP_SHARE = 220, 0.2
 """From this many served nodes on, an anneal may give that share of its steps to a sketch."""
-FINE_MAP_SHARE, MAP_HEAT, MAP_COLD = 0.5, 0.7, 0.1
+FINE_MAP_SHARE, MAP_HEAT, MAP_COLD = 0.45, 0.7, 0.1
 CONTENDERS = 4
 """A remote group lies round the most remote of this many unserved clusters."""
 GROUP_SHARE = (0.03, 0.4)
@@ -133,7 +133,8 @@ def sketch(worker: Worker, problem: Problem, scale: Scale, steps: float) -> Stop
         return coarse.expand(best_of_short_anneals(worker, coarse.problem, steps, each))
     scale = calibrate(coarse.problem, [coarse.likely])
     stops = sketch(worker, coarse.problem, scale, FINE_MAP_SHARE * steps)
-    engine = RoutingEngine(coarse.problem, UNORDERED, worker.rng.getrandbits(32))
+    preset = UNORDERED_LONG if worker.preset is UNORDERED_LONG else UNORDERED
+    engine = RoutingEngine(coarse.problem, preset, worker.rng.getrandbits(32))
     engine.restart(stops, calibrate(coarse.problem, stops))
     worker.cool(engine, (1 - FINE_MAP_SHARE) * steps, MAP_HEAT, end=MAP_COLD, offers=False)
     return coarse.expand(engine.stops())
