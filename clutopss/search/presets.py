@@ -78,7 +78,7 @@ class Preset:
     hot: float = 0.5
     warm: tuple[float, float] = (0.055, 0.26)
     cold: float = 0.018
-    long_cold: float = 0.06
+    long_cold: float = 0.05
     route_heat: float = 0.6
     length_price: tuple[float, float] = (0.2, 0.04)
     fullness_power: float = 4
@@ -115,7 +115,7 @@ class Preset:
 
 
 ORDERED = Preset()
-HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2), loose_on_time=0.3)
+HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2))
 FEW_ORDERED = replace(
     HARD_TO_TIME,
     hot=0.4,

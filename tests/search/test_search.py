@@ -194,7 +194,7 @@ def test_a_pause_in_the_first_anneal_does_not_make_a_small_problem_large(monkeyp
 
 
 def test_kicks_untangle_a_long_route_that_the_moves_leave_alone():
-    points = np.random.default_rng(0).random((engines.LONG_ROUTE + 2, 2))
+    points = np.random.default_rng(0).random((engines.KICKED_ROUTE + 2, 2))
     route = list(range(1, len(points) - 1))
     clusters = [Cluster(1, (node,)) for node in route]
     problem = problem_of(Instance(clusters=clusters, tmax=200, vehicles=1, coordinates=points))
