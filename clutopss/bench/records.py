@@ -16,8 +16,9 @@ from clutopss.runtime.statistics import OperatorStatistics
 
 FORMAT, VERSION = "clutop-results", 2
 OPTIONAL = (
-    *("patience", "backslash", "variants", "gates"),
+    *("patience", "backslash", "variants", "gates", "stop_at_benchmark"),
     *("bounds", "operators", "violations", "status_in_time", "was_killed"),
+    *("starved", "machine", "versions", "date"),
 )
 """Keys that are written only where they have a value."""
 MAX_MEGABYTES = 256
@@ -48,6 +49,7 @@ class Settings:
     backslash: bool = False
     variants: dict[str, str] = field(default_factory=dict)
     gates: dict[str, float] = field(default_factory=dict)
+    stop_at_benchmark: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,9 @@ class Record:
     has in `status_in_time` the status that more grace would give it. `method` is one of our methods
     or a program's name, and `log` the end of a program's output. `instance_file` and
     `solution_file` are relative to the results folder.
+
+    A `starved` run got too little of the machine to count for or against its solver. `machine`,
+    `versions` and `date` say where, with what and when it ran.
     """
 
     instance: str
@@ -79,6 +84,10 @@ class Record:
     violations: list[str] = field(default_factory=list)
     status_in_time: str = ""
     was_killed: bool = False
+    starved: bool = False
+    machine: str = ""
+    versions: str = ""
+    date: str = ""
 
     @property
     def good(self) -> bool:
@@ -89,6 +98,11 @@ class Record:
     def counted_profit(self) -> float:
         """The profit for all gaps, gates and ranks: 0 for a run that went wrong."""
         return (self.profit or 0.0) if self.good else 0.0
+
+    @property
+    def shown_status(self) -> str:
+        """The status, with a mark if the run was starved."""
+        return f"{self.status} (starved)" if self.starved else self.status
 
     def judged(self, settings: Settings) -> "Record":
         """Return the record as late or in time, by these settings' limit and grace."""

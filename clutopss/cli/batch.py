@@ -11,6 +11,7 @@ from clutopss.cli import options as shared
 from clutopss.cli.batch_output import conclude, follow
 from clutopss.cli.steering import parameters_from
 from clutopss.model.errors import InputError
+from clutopss.model.names import listed
 from clutopss.runtime.cores import usable_cores
 from clutopss.solvers import backends
 from clutopss.solving.options import make_options
@@ -157,6 +158,7 @@ def bench(
     from clutopss.bench.reporting.gates import Gates
     from clutopss.bench.running import pools
     from clutopss.bench.running.batch import Batch, require_own_folder
+    from clutopss.bench.running.earlier import join_earlier
     from clutopss.bench.running.entries import find_entries
     from clutopss.bench.running.programs import Program
     from clutopss.bench.values import highest_values
@@ -171,11 +173,8 @@ def bench(
         patience=patience,
     )
     solvers = _solvers(
-        method or [], operators or [], parameters_from(parameters, assignments or ()), solver or []
+        method or [], operators or [], parameters, assignments or [], solver or [], backend
     )
-    require_baseline(baseline, list(solvers))
-    if max_loss is not None and not (len(solvers) > 1 and math.isfinite(max_loss)):
-        raise InputError("--max-loss needs a number of per cent, and two solvers to compare")
     if not 0 <= grace < math.inf:
         raise InputError(f"the grace must be 0 or more seconds, not {grace}")
     for names in arc_names or ():
@@ -212,9 +211,17 @@ def bench(
         gates=gates.given,
         baseline=baseline,
         patience=patience,
+        stop_at_benchmark=stop_at_benchmark,
     )
     require_own_folder(out)
-    batch = Batch(out, settings, stop_at_benchmark)
+    settings, earlier = join_earlier(out, settings, solvers)
+    others = list(dict.fromkeys(run.method for run in earlier))
+    require_baseline(baseline, [*others, *solvers])
+    if max_loss is not None and not (len(others) + len(solvers) > 1 and math.isfinite(max_loss)):
+        raise InputError("--max-loss needs a number of per cent, and two solvers to compare")
+    batch = Batch(out, settings, earlier)
+    if others:
+        console.notice(f"keeping the results of {listed(others)}, which {out} already holds")
     batch.plan(entries, solvers, range(seed, seed + runs))
     if batch.reused:
         console.notice(f"resuming: {batch.reused} runs are already done in {out}")
@@ -222,21 +229,32 @@ def bench(
         follow(batch, pools.run_on_cluster(batch.jobs(), scheduler, console.notice))
     else:
         follow(batch, pools.run_locally(batch.jobs(), jobs))
-    conclude(batch, has_values=bool(benchmarks))
+    conclude(batch, solvers, has_values=bool(benchmarks))
 
 
 def _solvers(
     method_names: list[str],
     operators: list[str],
-    values: dict[str, list[object]],
+    parameter_file: Path | None,
+    assignments: list[str],
     commands: list[str],
+    backend: str,
 ) -> dict[str, "Program | Variant"]:
     from clutopss.bench.running.programs import PLACEHOLDERS, Program
     from clutopss.bench.running.variants import variants_of
 
+    values = parameters_from(parameter_file, assignments)
     if not method_names and (operators or values or not commands):
         method_names = ["auto"]
-    solvers: dict[str, Program | Variant] = {**variants_of(method_names, operators, values)}
+    solvers: dict[str, Program | Variant] = {
+        **variants_of(method_names, operators, values, backend)
+    }
+    flags = [flag for variant in solvers.values() for flag in getattr(variant, "flags", ())]
+    for name in parameters_from(None, assignments):
+        if not any(flag.startswith(f"--set={name}=") for flag in flags):
+            raise InputError(
+                f"--set {name} would have no effect with these operators and this back end"
+            )
     for program in map(Program.parse, commands):
         if solvers.setdefault(program.name, program) is not program:
             raise InputError(f"two solvers are named {program.name}")

@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Collection, Iterator
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING
 
 import typer
@@ -15,7 +15,6 @@ from clutopss.formats.io.text import printable
 
 # The bench package is imported late, to keep it out of the main job's time limit.
 if TYPE_CHECKING:
-    from clutopss.bench.reporting.tables import Table
     from clutopss.bench.running.batch import Batch
     from clutopss.bench.running.pools import Finished
 
@@ -25,6 +24,8 @@ PROGRESS_SECONDS = 3.0
 def follow(batch: "Batch", finished: "Finished") -> None:
     """Store each run as it finishes, and show the progress. Ctrl-C leaves a batch that resumes."""
     from rich import progress
+
+    from clutopss.bench.running.pools import ClusterError
 
     total, live = batch.left, bool(sys.stderr and sys.stderr.isatty())
     bar = progress.Progress(
@@ -46,11 +47,14 @@ def follow(batch: "Batch", finished: "Finished") -> None:
                 bar.advance(task)
                 if not live:
                     outcome = f"profit {record.profit:.15g}" if record.good else record.status
+                    outcome += " (starved)" * record.starved
                     name = printable(f"{record.instance} ({record.method}, seed {record.seed})")
                     console.say(f"[{count}/{total}] {name}: {outcome}", error=True)
-    except KeyboardInterrupt:
-        batch.save_summary()
-        console.complain(f"interrupted with {batch.left} runs to go; the same command resumes")
+    except (KeyboardInterrupt, ClusterError, OSError) as error:
+        with suppress(OSError):
+            batch.save_summary()
+        cause = "interrupted" if isinstance(error, KeyboardInterrupt) else f"{error}; stopped"
+        console.complain(f"{cause} with {batch.left} runs to go; the same command resumes")
         console.leave(1)
 
 
@@ -71,9 +75,13 @@ def through_instances(names: list[str], work: str) -> Iterator[str]:
         yield name
 
 
-def conclude(batch: "Batch", *, has_values: bool) -> None:
-    """Write the batch's files, print its tables, and exit with 1 if a check has failed."""
+def conclude(batch: "Batch", solvers: Collection[str], *, has_values: bool) -> None:
+    """Write the batch's files and print its tables. Exit with 1 if one of `solvers` has failed.
+
+    Those are the ones that the command names, and not the folder's earlier ones.
+    """
     from clutopss.bench.reporting import exports, gates, marks, scores, tables
+    from clutopss.cli.tables import show
 
     records, checks = batch.records, gates.checks_of(batch.settings, batch.records)
     graded = marks.marks_of(records, checks)
@@ -85,12 +93,24 @@ def conclude(batch: "Batch", *, has_values: bool) -> None:
         write_atomically(batch.folder / "feedback" / name, text)
 
     results, *compared = tables.tables_of(records, batch.settings.baseline)
-    _show(results)
-    for total in scores.totals_of(scores.scores_of(records)):
+    show(results)
+    totals = scores.totals_of(scores.scores_of(records))
+    for total in totals:
         console.say(printable(str(total)))
     for table in (*compared, marks.marks_table(graded)):
         console.say(f"\n{table.title}")
-        _show(table)
+        show(table)
+    for total in (total for total in totals if total.hides_losses):
+        console.notice(
+            f"{total.method}: gains on some instances hide losses on others; the mean gap is "
+            f"{total.mean('gap'):.2f}%, but the shortfall {total.shortfall:.2f}%"
+        )
+    if any(total.starved for total in totals):
+        console.notice(tables.STARVED.strip())
+    if len({frozenset(score.instance for score in total.scores) for total in totals}) > 1:
+        console.notice(
+            "the solvers have not all run the same instances, so their marks differ in that"
+        )
     remarks = (
         f"{run.method}: {run.message}" if run.method in batch.settings.solvers else run.message
         for run in records
@@ -98,7 +118,8 @@ def conclude(batch: "Batch", *, has_values: bool) -> None:
     )
     for remark in dict.fromkeys(remarks):
         console.notice(remark)
-    faults = [f"FAILED {check.name}: {check.fault}" for check in checks if check.fault]
+    failed = (check for check in checks if check.fault and check.solver in solvers)
+    faults = [f"FAILED {check.name}: {check.fault}" for check in failed]
     for line in (f"Results are in {batch.folder}", *faults):
         console.say(printable(line))
     values = {run.instance: run.benchmark for run in records}
@@ -110,23 +131,3 @@ def conclude(batch: "Batch", *, has_values: bool) -> None:
         raise typer.Exit(1)
     if batch.settings.gates:
         console.say(f"PASSED, but {caveat}" if missing else "PASSED")
-
-
-def _show(table: "Table") -> None:
-    import rich.box
-    import rich.table
-
-    from clutopss.bench.reporting.tables import TEXT_COLUMNS
-
-    shown = rich.table.Table(
-        box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
-    )
-    for heading in table.headings:
-        shown.add_column(
-            heading, justify="left" if heading in TEXT_COLUMNS else "right", overflow="fold"
-        )
-    for row in table.rows:
-        shown.add_row(*row)
-    for row in table.means:
-        shown.add_row(*row, style="bold")
-    console.show(shown)

@@ -1,6 +1,5 @@
 """The command that checks a solution, or a folder of them."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,6 +13,7 @@ from clutopss.formats.instances.days.finding import is_day_folder
 from clutopss.formats.io.text import printable
 from clutopss.formats.solutions.any_format import advice_on_times
 from clutopss.model.errors import InputError
+from clutopss.model.names import counted
 
 MOST_VIOLATIONS = 50
 Result = dict[str, Any]
@@ -59,9 +59,8 @@ def check(
         for instance_file, answers in _pairs(file, solution):
             try:
                 if len(answers) != 1:
-                    raise InputError(
-                        f"{solution} has {len(answers) or 'no'} solutions of that name"
-                    )
+                    count = counted(len(answers), "solution") if answers else "no solution"
+                    raise InputError(f"{solution} has {count} of that name")
                 results.append(checked(instance_file, answers[0]))
             except InputError as error:
                 results.append(
@@ -69,10 +68,20 @@ def check(
                 )
         report = {"feasible": all(one["feasible"] for one in results), "results": results}
         lines = [line for one in results for line in _lines(one, numbered, f"{one['instance']}: ")]
-        lines.append(f"{sum(one['feasible'] for one in results)} of {len(results)} feasible")
-    console.say(json.dumps(report) if as_json else "\n".join(map(printable, lines)))
+        lines.append(_tally(results))
+    if as_json:
+        console.say_json(report)
+    else:
+        console.say("\n".join(map(printable, lines)))
     if not report["feasible"]:
         raise typer.Exit(1)
+
+
+def _tally(results: list[Result]) -> str:
+    feasible, missing = (sum(one[key] for one in results) for key in ("feasible", "missing"))
+    others = {"infeasible": len(results) - feasible - missing, "missing": missing}
+    counts = "".join(f", {count} {what}" for what, count in others.items() if count)
+    return f"{feasible} of {len(results)} feasible{counts}"
 
 
 def _pairs(instances: Path, folder: Path) -> list[tuple[Path, list[Path]]]:
@@ -97,6 +106,7 @@ def _result(
         "instance": instance_name(file),
         "solution": solution and str(solution),
         "feasible": not violations,
+        "missing": solution is None,
         "profit": None if violations else int(profit) if profit % 1 == 0 else profit,
         "violations": violations,
         "advice": advice,
@@ -106,6 +116,8 @@ def _result(
 def _lines(result: Result, numbered: set[str], prefix: str = "") -> list[str]:
     if result["feasible"]:
         return [f"{prefix}feasible, profit {result['profit']:.15g}"]
+    if result["missing"]:
+        return [f"{prefix}missing"]
     violations, more = (
         result["violations"][:MOST_VIOLATIONS],
         result["violations"][MOST_VIOLATIONS:],

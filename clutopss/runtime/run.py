@@ -37,6 +37,7 @@ class Run:
         self.notices: list[str] = []
         self.failures: list[str] = []
         self.searching_since = math.inf
+        self.is_starved = False
         self.ends_at_proof = True
         self._stopped = threading.Event()
 

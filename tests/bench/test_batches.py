@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -16,9 +17,20 @@ from clutopss.bench import records
 from clutopss.bench.records import Record, Settings
 from clutopss.bench.reporting import scores, tables
 from clutopss.bench.reporting.gates import Gates
+from clutopss.bench.reporting.rendering import render_markdown
 from clutopss.bench.running import jobs
 
-from support import COMMAND, EXAMPLE, QUICK, ROOT, UNDER_WINE, clutop, not_on_windows, sends_signals
+from support import (
+    COMMAND,
+    EXAMPLE,
+    QUICK,
+    ROOT,
+    UNDER_WINE,
+    clutop,
+    not_on_windows,
+    sends_signals,
+    wait_until,
+)
 
 NASTY = "=<b>$x_1$ & [red]|%"
 
@@ -130,7 +142,7 @@ def test_names_stay_text_everywhere(example):
     for name in ("r.html", "r.md", "r.tex"):
         assert clutop("report", "results", "-o", name).returncode == 0
     page = Path("r.html").read_text()
-    assert ("<b>" in page, "=&lt;b&gt;$x_1$ &amp;" in page, page.count('<img src="data:')) == (
+    assert ("=<b>" in page, "=&lt;b&gt;$x_1$ &amp;" in page, page.count('<img src="data:')) == (
         False,
         True,
         5,
@@ -144,7 +156,7 @@ def test_names_stay_text_everywhere(example):
 def test_results_of_format_version_1_still_open():
     settings, [record] = records.load(ROOT / "tests/stored/results-1.json")
     assert (settings.time_limit, record.gap, record.history) == (10, 12.5, [[0.2, 35]])
-    assert "| example | 35 | 40 | 12.50 |" in tables.render_markdown(*tables.tables_of([record]))
+    assert "| example | 35 | 40 | 12.50 |" in render_markdown(*tables.tables_of([record]))
 
 
 @pytest.mark.parametrize("change", [{"version": 3}, {"runs": [{"instance": 3}]}, {"settings": []}])
@@ -202,3 +214,17 @@ def test_a_cluster_survives_a_lost_worker(hard):
                 process.wait()
     bench(hard, "--runs", 3, "--out", "local")
     assert [r.profit for r in stored()] == [r.profit for r in stored("local")]
+
+
+def test_a_lost_scheduler_stops_the_batch_and_fails_nobody(example):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None, "processes": True}
+    with distributed.LocalCluster(**options) as cluster:
+        arguments = ("bench", example, "--runs", 2, "--scheduler", cluster.scheduler_address)
+        words = [*COMMAND, *map(str, arguments)]
+        impatient = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
+        batch = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, env=impatient)
+        wait_until(lambda: cluster.scheduler.tasks)
+    said = batch.communicate(timeout=90)[1]
+    assert (batch.returncode, stored(), "Traceback" in said) == (1, [], False)
+    assert "2 runs to go; the same command resumes" in " ".join(said.split())

@@ -16,10 +16,11 @@ from clutopss import read, solve, write_solution
 from clutopss.bench import records
 from clutopss.bench.records import Record, Settings
 from clutopss.bench.running import jobs
+from clutopss.bench.running.environment import home_variables
 from clutopss.formats.benchmark_values import read_values
 from clutopss.formats.solutions.any_format import read_and_check
 
-from support import CASES, EXAMPLE, QUICK, ROOT, WINE_DELAY, clutop, not_on_windows
+from support import CASES, EXAMPLE, QUICK, ROOT, WINE_DELAY, clutop, not_on_windows, sends_signals
 
 JAVA_TRACE = 'Exception in thread "main" java.lang.IndexError: 7\n\tat A.b(A.java:3)\n\t... 2 more'
 
@@ -54,13 +55,13 @@ def test_a_class_gets_marks_and_feedback_of_its_own():
     run = bench("three", *teams, crash, "--max-loss", 1, seconds=1 + WINE_DELAY)
     third = str(100 / 3)
     assert marks() == {
-        "good": ["pass", "0.0", "0", "0", "0"],
-        "late": ["fail", third, "1", "0", "0"],
-        "cheat": ["fail", third, "0", "1", "0"],
-        "crash": ["fail", "100.0", "0", "0", "3"],
+        "good": ["pass", "0.0", "0", "0", "0", "0.0", "0"],
+        "late": ["fail", third, "1", "0", "0", third, "0"],
+        "cheat": ["fail", third, "0", "1", "0", third, "0"],
+        "crash": ["fail", "100.0", "0", "0", "3", "100.0", "0"],
     }
     table = re.sub("[|│]", " ", run.stdout)  # an old Windows console gets lines between columns
-    assert run.returncode == 1 and re.search(r"cheat +fail +33.33 +0 +1 +0", table)
+    assert run.returncode == 1 and re.search(r"cheat +fail +33.33 +33.33 +0 +1 +0", table)
     assert 'code 1: Exception in thread "main" java.lang.IndexError: 7\n' in run.stdout
     cheat, crashed = (
         Path(f"results/feedback/{name}.md").read_text() for name in ("cheat", "crash")
@@ -117,7 +118,8 @@ def test_a_batch_gives_its_valid_profits_as_values(values):
     assert bench("three", team("good"), values=values).stdout.endswith(
         "PASSED, but 1 of 3 instances had no value\n"
     )
-    assert [run.benchmark for run in records.load(Path("results"))[1]] == [10, 20, 0]
+    values = {run.instance: run.benchmark for run in records.load(Path("results"))[1]}
+    assert values == {"a": 10, "b": 20, "c": 0}
 
 
 @pytest.mark.parametrize(
@@ -201,8 +203,10 @@ def test_a_folder_of_solutions_is_checked():
         ("b", None),
         ("c", None),
     ]
-    assert "no solutions" in results[1]["violations"][0] and "(8)" in results[2]["violations"][0]
-    assert clutop("check", "three", "answers").stdout.endswith("1 of 3 feasible\n")
+    assert results[1]["missing"] and "(8)" in results[2]["violations"][0]
+    assert clutop("check", "three", "answers").stdout.endswith(
+        "1 of 3 feasible, 1 infeasible, 1 missing\n"
+    )
     assert json.loads(clutop("check", "three/a.txt", "answers/a.sol", "--json").stdout)["feasible"]
 
 
@@ -218,7 +222,7 @@ def test_settings_are_compared_as_solvers_and_the_report_analyses_them(hard, exa
         options = dict(operators=operators, parameters={"tabu_tenure": int(tenure), "floor": 0.1})
         own = solve(read(hard), seed=stored.seed, iterations=200, threads=1, **options)
         assert stored.profit == own.profit
-    for name, link in (("r.md", r"\]\((.*)\)"), ("r.tex", r"linewidth\]\{(.*)\}")):
+    for name, link in (("r.md", r"\]\((.*)\)"), ("r.tex", r"ratio\]\{(.*)\}")):
         assert clutop("report", "results", "-o", name).returncode == 0
         text = Path(name).read_text()
         assert all(
@@ -226,3 +230,57 @@ def test_settings_are_compared_as_solvers_and_the_report_analyses_them(hard, exa
             for words in ("Standard deviation", "Hit rate", "Improvements", "Performance profile")
         )
         assert [Path(file).exists() for file in re.findall(link, text)] == [True] * 4
+
+
+def test_a_late_team_joins_the_marks_and_no_run_is_repeated():
+    assert bench("three", team("good"), team("lazy")).returncode == 1
+    stored = {file: file.stat().st_mtime_ns for file in Path("results/runs").iterdir()}
+    late = bench("three", team("prompt"))
+    assert (late.returncode, late.stderr.count("/3] ")) == (0, 3)
+    assert {name: mark[0] for name, mark in marks().items()} == {
+        "good": "pass",
+        "lazy": "fail",
+        "prompt": "pass",
+    }
+    assert all(file.stat().st_mtime_ns == written for file, written in stored.items())
+    refused = bench("three", team("other"), seconds=7)
+    assert (refused.returncode, "another -t" in refused.stderr, len(marks())) == (2, True, 3)
+
+
+def test_without_a_limit_nobody_passes():
+    clutop("bench", "three", "--benchmarks", "all.values", team("lazy"))
+    assert marks()["lazy"][0] == "valid"
+    assert "pass" not in Path("results/feedback/lazy.md").read_text().lower()
+
+
+@sends_signals
+def test_a_starved_run_is_marked_everywhere_and_done_again():
+    held_up = python(
+        "held",
+        "import os, sys, subprocess\n"
+        f"if os.path.exists({os.path.abspath('results/busy')!r}):\n"
+        "    subprocess.run(f'kill -STOP {os.getpid()}; sleep 1.2; kill -CONT {os.getpid()}', "
+        "shell=True)\n"
+        "open(sys.argv[2], 'w').write('Route #1: 1 2')",
+    )
+    bench("three/a.txt", team("good"), seconds=1)
+    Path("results/busy").touch()
+    bench("three/a.txt", held_up, seconds=1)
+    assert marks()["held"][0] == "undecided"
+    clutop("report", "results", "-o", "results/r.md", "--no-pictures")
+    for name in ("results.csv", "junit.xml", "feedback/held.md", "r.md"):
+        assert "starved" in Path("results", name).read_text()
+    Path("results/busy").unlink()
+    assert bench("three/a.txt", held_up, seconds=1).returncode == 0
+    assert marks()["held"][0] == "pass"
+
+
+def test_a_program_gets_its_threads_whatever_the_worker_has_set(monkeypatch):
+    show = "import os; print('threads', os.environ['OMP_NUM_THREADS'], 'DASK_PARENT' in os.environ)"
+    program = jobs.Program.parse(python("t", show).removeprefix("--solver="))
+    variables = home_variables(program, threads=3)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    monkeypatch.setenv("DASK_PARENT", "7")
+    blank = Record("x", "t", 0, "failed")
+    job = jobs.Job(blank, "x", EXAMPLE.encode(), Settings(30, 3), None, program, variables)
+    assert "threads 3 False" in jobs.perform(job)[0].log

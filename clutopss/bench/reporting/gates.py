@@ -1,11 +1,11 @@
 """The checks that a batch must pass."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from clutopss.bench.records import Record, Settings
-from clutopss.bench.reporting.comparison import TIE, baseline_of, standings
+from clutopss.bench.reporting.comparison import TIE, baseline_of, losses_against
 from clutopss.bench.reporting.scores import Total, scores_of, totals_of
 
 
@@ -22,6 +22,8 @@ class Check:
     run: Record | None = None
     private_name: str = ""
     """What the solver's own feedback calls it, where `name` tells of another team."""
+    is_limit: bool = True
+    """Whether it holds the solver's profit against a limit."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,10 @@ class Gates:
         runs = [
             Check(
                 name=f"{run.instance} ({run.method}, seed {run.seed})",
-                fault="" if run.good else f"{run.status}: {run.message}",
+                fault="" if run.good else f"{run.shown_status}: {run.message}",
                 solver=run.method,
                 run=run,
+                is_limit=False,
             )
             for run in records
         ]
@@ -64,9 +67,8 @@ class Gates:
 
         if self.require_values:
             missing = len(total.scores) - len(total.gaps)
-            yield check(
-                "values", not missing, f"{missing} of {len(total.scores)} instances had no value"
-            )
+            fault = f"{missing} of {len(total.scores)} instances had no value"
+            yield replace(check("values", not missing, fault), is_limit=False)
         mean, shortfall = total.mean("gap"), total.shortfall
         if mean is None or shortfall is None:
             if self.need_values:
@@ -91,12 +93,10 @@ class Gates:
     def _losses(self, records: list[Record], baseline: str | None) -> Iterator[Check]:
         if (limit := self.max_loss) is None or baseline is None:
             return
-        for standing in standings(records, baseline):
-            loss = -standing.difference
+        for solver, loss in losses_against(records, baseline).items():
             fault = f"{loss:.3f}% is more than {limit:g}%" if loss > limit + TIE else ""
-            if standing.solver != baseline:
-                name = f"loss of {standing.solver} against {baseline}"
-                yield Check(name, fault, standing.solver, private_name="loss against the baseline")
+            name = f"loss of {solver} against {baseline}"
+            yield Check(name, fault, solver, private_name="loss against the baseline")
 
 
 def checks_of(settings: Settings, records: list[Record]) -> list[Check]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from clutopss.bench.records import Record
+from clutopss.model.names import counted
 
 
 def mean(values: Iterable[float | None]) -> float | None:
@@ -38,6 +39,11 @@ class Score:
         proved = any(run.status == "optimal" for run in self.runs)
         return bad[0] if bad else "optimal" if proved else "feasible"
 
+    @property
+    def is_starved(self) -> bool:
+        """Whether a busy machine has held up any of the runs."""
+        return any(run.starved for run in self.runs)
+
 
 @dataclass(frozen=True)
 class Total:
@@ -56,8 +62,19 @@ class Total:
         return [gap for score in self.scores if (gap := score.mean("gap")) is not None]
 
     def count(self, status: str) -> int:
-        """Return how many runs have this status."""
-        return sum(run.status == status for score in self.scores for run in score.runs)
+        """Return how many runs have this status, and were not starved."""
+        runs = (run for score in self.scores for run in score.runs)
+        return sum(run.status == status and not run.starved for run in runs)
+
+    @property
+    def starved(self) -> int:
+        """How many runs a busy machine has held up."""
+        return sum(run.starved for score in self.scores for run in score.runs)
+
+    @property
+    def hides_losses(self) -> bool:
+        """Whether gains on some instances make up for losses on others, in the mean gap."""
+        return max(self.gaps, default=0) > 1e-9 and min(self.gaps) < -1e-9
 
     @property
     def shortfall(self) -> float | None:
@@ -74,6 +91,7 @@ class Total:
                 f"mean shortfall {self.shortfall:.3f}%",
                 f"{reached} of {len(self.gaps)} benchmarks reached",
             ]
+        parts += [counted(self.starved, "starved run")] * bool(self.starved)
         return f"{self.method}: {', '.join(parts)}"
 
 

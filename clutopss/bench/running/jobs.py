@@ -1,5 +1,6 @@
 """One run of a batch, in a process and a folder of its own, judged by our checker alone."""
 
+import errno
 import json
 import os
 import re
@@ -7,13 +8,17 @@ import signal
 import sys
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from clutopss.bench.records import KILLED, Record, Settings
+from clutopss.bench.running.environment import Variables, local_variables
+from clutopss.bench.running.machine import describe_machine, describe_versions
 from clutopss.bench.running.processes import Exit, Process
 from clutopss.bench.running.programs import Program
+from clutopss.bench.running.starvation import StarvationWatch
 from clutopss.bench.running.variants import Variant
 from clutopss.formats.instances.any_format import instance_name, read
 from clutopss.formats.io.text import MEGABYTE, format_number, read_bytes
@@ -28,6 +33,8 @@ LOG_CHARACTERS = 2000
 FLOOD_MEGABYTES = 10
 MOST_VIOLATIONS = 100
 DEFAULT_SOLVER = Variant("auto")
+OUT_OF_RESOURCES = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM, errno.EAGAIN, errno.EMFILE)
+"""These errors are the machine's and not a solver's, so they stop the batch."""
 _EXCEPTION = re.compile(
     r"^(?=\S).{0,200}?(Exception|Error\b|panicked at|panic:|terminate called).*", re.M
 )
@@ -48,6 +55,7 @@ class Job:
     settings: Settings
     target: float | None = None
     solver: Program | Variant = DEFAULT_SOLVER
+    variables: Variables = field(default_factory=dict)
 
     @property
     def program(self) -> Program | None:
@@ -64,6 +72,8 @@ def perform(job: Job) -> tuple[Record, bytes]:
         with tempfile.TemporaryDirectory(prefix="clutop-", ignore_cleanup_errors=True) as temporary:
             return _perform(job, Path(temporary).resolve())
     except OSError as error:
+        if error.errno in OUT_OF_RESOURCES:
+            raise
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
         return replace(job.blank, message=f"cannot run: {cause}"), b""
 
@@ -78,14 +88,24 @@ def _perform(job: Job, temporary: Path) -> tuple[Record, bytes]:
     output = folder / f"{instance_name(source)}{'.out' if file.suffix == '.sol' else ''}.sol"
     file.write_bytes(job.content)
 
-    process = Process(_command(job, file, output), folder, _variables(job.program))
+    process = Process(
+        _command(job, file, output), folder, local_variables(job.program) | job.variables
+    )
+    watch = StarvationWatch(process.pid, settings.time_limit)
     try:
         ended = process.wait(settings.time_limit + settings.grace + KILL_AFTER)
         answer, missing = _answer(folder, file, output)  # before any child can improve it
     finally:
-        children = process.clean_up()
+        starved, children = watch.was_starved(), process.clean_up()
     printed = process.output.decode(errors="replace")
-    record = replace(job.blank, seconds=round(ended.seconds, 3))
+    record = replace(
+        job.blank,
+        seconds=round(ended.seconds, 3),
+        starved=starved,
+        machine=describe_machine(),
+        versions=describe_versions(),
+        date=date.today().isoformat(),
+    )
     if answer:
         record, answer = _checked(job, record, answer, temporary)
     record = _with_solver_report(job, record, printed)
@@ -149,17 +169,6 @@ def _command(job: Job, file: Path, output: Path) -> list[str]:
     ]
 
 
-def _variables(program: Program | None) -> dict[str, str]:
-    """Return the variables of the environment that hold search paths, made absolute."""
-    variables = {}
-    if licence := os.environ.get("GRB_LICENSE_FILE"):
-        variables["GRB_LICENSE_FILE"] = os.path.abspath(licence)
-    paths = [program and program.module_folder, *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
-    if any(paths):
-        variables["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in paths if path)
-    return variables
-
-
 def _answer(folder: Path, file: Path, output: Path) -> tuple[bytes, str]:
     """Return the solution file's content, or why there is none."""
     found = [output]
@@ -217,6 +226,7 @@ def _with_solver_report(job: Job, record: Record, printed: str) -> Record:
     return replace(
         record,
         status="failed" if report["failures"] else report["status"],
+        starved=record.starved or report["starved"],
         bound=report["bound"],
         bounds=report["bounds"],
         operators=report["operators"],

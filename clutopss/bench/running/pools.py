@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -13,6 +12,10 @@ from clutopss.model.errors import InputError
 
 Finished = Generator[tuple[Job, Record, bytes], None, None]
 CONNECT_SECONDS, JOBS_IN_FLIGHT = 10, 2000
+
+
+class ClusterError(Exception):
+    """The cluster has lost some runs. That is no solver's fault, so they have no record."""
 
 
 def run_locally(jobs: Iterable[Job], at_once: int) -> Finished:
@@ -43,14 +46,14 @@ def run_on_cluster(jobs: Iterable[Job], address: str, notify: Callable[[str], No
         client = Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
-    waiting, active = iter(jobs), dict[Any, Job]()
+    waiting, active, lost = iter(jobs), dict[Any, Job](), list[Exception]()
     with client:
         if not client.nthreads():
             notify("the scheduler has no workers yet; waiting for some")
         done = as_completed()
 
         def submit(count: int) -> None:
-            for job in islice(waiting, count):
+            for job in islice(waiting, count if client.status == "running" else 0):
                 future = client.submit(perform, job, pure=False)
                 active[future] = job
                 done.add(future)
@@ -61,6 +64,10 @@ def run_on_cluster(jobs: Iterable[Job], address: str, notify: Callable[[str], No
             try:
                 record, solution = future.result()
             except Exception as error:
-                record, solution = replace(job.blank, message=f"on the cluster: {error!r}"), b""
-            yield job, record, solution
+                lost.append(error)
+            else:
+                yield job, record, solution
             submit(1)
+    if lost or next(waiting, None) is not None:
+        cause = f"{type(lost[0]).__name__}: {lost[0]}" if lost else "the scheduler is gone"
+        raise ClusterError(f"the cluster has lost runs ({' '.join(cause.split())[:200]})")

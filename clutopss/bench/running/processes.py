@@ -38,19 +38,24 @@ class Process:
 
     _running: "set[Process]" = set()  # noqa: RUF012
 
-    def __init__(self, arguments: list[str], folder: Path, variables: Mapping[str, str]) -> None:
+    def __init__(
+        self, arguments: list[str], folder: Path, variables: Mapping[str, str | None]
+    ) -> None:
+        """Start the program. A variable of the environment that is None is left out."""
+        environment = {**os.environ, **variables, "PWD": str(folder), MARK: str(folder)}
         self._folder, self._began = str(folder), time.monotonic()
         self.output, self.printed = bytearray(), 0
         self._process = subprocess.Popen(
             arguments,
             cwd=folder,
-            env={**os.environ, **variables, "PWD": self._folder, MARK: self._folder},
+            env={name: value for name, value in environment.items() if value is not None},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             bufsize=0,
             **DEAF_TO_CTRL_C,  # or it would end early with a result that looks whole
         )
+        self.pid = self._process.pid
         Process._running.add(self)
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
         self._reader.start()

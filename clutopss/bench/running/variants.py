@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from clutopss.methods.table import find_method
+from clutopss.methods.table import find_method, why_no_effect
 from clutopss.model.errors import InputError
-from clutopss.runtime.options import ALL_OPERATORS
+from clutopss.runtime.options import ALL_OPERATORS, Options
 from clutopss.search.operators.table import checked_operators
 
 MOST_VARIANTS = 1000
@@ -22,30 +22,34 @@ class Variant:
 
 
 def variants_of(
-    method_names: Sequence[str], operators: Sequence[str], values: Mapping[str, Sequence[object]]
+    method_names: Sequence[str],
+    operators: Sequence[str],
+    values: Mapping[str, Sequence[object]],
+    backend: str,
 ) -> dict[str, Variant]:
     """Return every combination of the settings, named by what sets it apart.
 
-    Only the method auto has such settings.
+    Only the method auto has such settings. A list of operators is combined only with the values of
+    those parameters that have an effect on it.
     """
-    lists = [",".join(map(str, checked_operators(names))) for names in operators]
-    # For each setting, the name and the flag of each of its values.
-    axes = [
-        {f"{name}={value}": f"--set={name}={value}" for value in choices}
-        for name, choices in values.items()
-    ]
-    axes.insert(0, {names: f"--operators={names}" for names in lists} or {ALL_OPERATORS: ""})
     if (values or operators) and "auto" not in method_names:
         raise InputError("--set, --parameters and --operators are for the method auto")
-    if math.prod(map(len, axes)) > MOST_VARIANTS:
+    if max(len(operators), 1) * math.prod(map(len, values.values())) > MOST_VARIANTS:
         raise InputError(f"the settings have more than {MOST_VARIANTS:,} combinations")
+    lists = dict.fromkeys(map(checked_operators, operators or [ALL_OPERATORS]))
     variants = {}
     for method in method_names:
         if find_method(method).name != "auto":
             variants[method] = Variant(method)
             continue
-        for labels in product(*axes):
-            name = " ".join(label for label, axis in zip(labels, axes) if len(axis) > 1)
-            flags = tuple(filter(None, (axis[label] for label, axis in zip(labels, axes))))
-            variants[name or method] = Variant(method, flags)
+        for chosen in lists:
+            text = ",".join(map(str, chosen))
+            options = Options(backend=backend, operators=chosen)
+            useful = {n: v for n, v in values.items() if not why_no_effect(n, options)}
+            for combination in product(*useful.values()):
+                settings = [f"{name}={value}" for name, value in zip(useful, combination)]
+                varied = [s for s, choices in zip(settings, useful.values()) if len(choices) > 1]
+                flags = [f"--operators={text}"] * bool(operators) + [f"--set={s}" for s in settings]
+                name = " ".join([text] * (len(lists) > 1) + varied)
+                variants[name or method] = Variant(method, tuple(flags))
     return variants

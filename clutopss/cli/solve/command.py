@@ -102,7 +102,7 @@ class _Command:
         result = session.result(saver.saved)
         assert saver.saved
         if request.as_json:
-            console.say(json_report(session, saver.saved, result, self.path))
+            console.say(json_report(session, saver.saved, result, self.path), verbatim=True)
             self.owes_json = False
             self._prepare_early_end()
         saver.save_schedule()
@@ -142,6 +142,7 @@ class _Command:
         run, share = self.run, self._share_of_core()
         start_up = min(run.searching_since, time.monotonic()) - self.started
         if share < STARVED_SHARE and start_up > self.seconds / 3 and not run.seconds_left:
+            run.is_starved = True
             left = "no" if run.ended_before_search else "little"
             run.notify(
                 f"the run was starved: with {share:.0%} of a core, {left} time was left to search"

@@ -29,6 +29,7 @@ def json_report(session: Session, saved: Best, result: Result, path: Path) -> st
         "bounds": [(round(at, 3), _short(bound)) for at, bound in run.incumbent.bounds],
         "notices": result.notices,
         "failures": run.failures,
+        "starved": run.is_starved,
         "driving": _short(result.driving),
         "unserved": list(map(vars, result.unserved)),
         "operators": list(map(_operator, result.operators)),

@@ -9,6 +9,7 @@ from clutopss.cli.steering import parameters_from, single_values
 from clutopss.formats import overwriting
 from clutopss.formats.instances.any_format import instance_name
 from clutopss.formats.overwriting import require_replaceable
+from clutopss.methods.table import why_no_effect
 from clutopss.model.errors import InputError
 from clutopss.runtime.options import Options
 from clutopss.solving.options import OPTION_NAMES, make_options
@@ -39,9 +40,13 @@ def make_request(given: dict[str, Any]) -> Request:
         raise InputError("--mend repairs the solution that --initial names, and there is none")
     if "now" in given and "initial" not in given:
         raise InputError("--now goes on from the plan that --initial names, and there is none")
-    if values := parameters_from(given.get("parameter_file"), given.pop("assignments", ())):
+    assignments = given.pop("assignments", ())
+    if values := parameters_from(given.get("parameter_file"), assignments):
         given["parameters"] = single_values(values)
     options = make_options(**{name: given.pop(name) for name in OPTION_NAMES & given.keys()})
+    for name in parameters_from(None, assignments):  # a file may well hold those of other runs
+        if why := why_no_effect(name, options):
+            raise InputError(f"--set {name} would have no effect: {why}")
     return Request(options=options, **given)
 
 
