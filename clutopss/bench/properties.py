@@ -13,6 +13,9 @@ LABELS = {
     "nodes": "Nodes",
     "clusters": "Clusters",
     "vehicles": "Vehicles",
+    "services": "Services",
+    "tmax": "tmax",
+    "total_profit": "Total profit",
     "mean_chain": "Mean chain length",
     "longest_chain": "Longest chain",
     "within_reach": "Share within reach",
@@ -20,6 +23,8 @@ LABELS = {
     "time_for_work": "Time for the work",
 }
 MEANINGS = (
+    "tmax is the time by which each vehicle must be at the end, and the total profit is that of "
+    "all clusters. An able vehicle has the skill for a node. "
     "A chain is the nodes of one cluster. A cluster is within reach unless quick tests rule it "
     "out. Time for the work says how tight tmax is: it is the fleet's time, divided by the service "
     "times of those clusters and the shortest way into each of their points."
@@ -34,6 +39,11 @@ def properties_of(instance: Instance) -> dict[str, float]:
         "nodes": instance.size,
         "clusters": len(instance.clusters),
         "vehicles": instance.vehicles,
+        "services": len({instance.services[node] for node in nodes} - {None})
+        if instance.services
+        else 0,
+        "tmax": instance.tmax,
+        "total_profit": instance.depot_profit + sum(c.profit for c in instance.clusters),
         "mean_chain": fmean(chains),
         "longest_chain": max(chains),
         "within_reach": len(problem.candidates) / len(chains),

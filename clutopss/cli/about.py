@@ -1,14 +1,22 @@
 """The commands that describe this installation, or an instance."""
 
-import json
+import math
 import platform
 import textwrap
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
 
 from clutopss import __version__
 from clutopss.cli import console
 from clutopss.cli import options as shared
 from clutopss.cli.solve import progress
 from clutopss.formats.instances.any_format import read
+from clutopss.formats.io.files import write_atomically
+from clutopss.formats.io.text import printable
+from clutopss.formats.overwriting import REPORT, require_replaceable
 from clutopss.methods.table import METHODS
 from clutopss.solvers import backends
 
@@ -25,12 +33,14 @@ def methods() -> None:
     console.show(table)
 
 
-def parameters() -> None:
+def parameters(as_json: shared.Json = False) -> None:
     """List the search's parameters, which --set and --parameters change."""
     from rich.table import Table
 
     from clutopss.search.operators.table import PARAMETERS
 
+    if as_json:
+        return console.say_json({name: vars(parameter) for name, parameter in PARAMETERS.items()})
     table = Table("Parameter", "Default", "Range", "Meaning", box=None, pad_edge=False)
     for column in table.columns[:3]:
         column.no_wrap = True
@@ -41,22 +51,51 @@ def parameters() -> None:
 
 
 def describe(
-    file: shared.InstanceFile,
+    paths: Annotated[
+        list[Path],
+        Argument(metavar="FILES_OR_DIRS...", help="An instance, or several for a table."),
+    ],
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Write the table: .html, .md, .tex or .csv."),
+    ] = None,
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
     as_json: shared.Json = False,
 ) -> None:
-    """Print an instance's sizes, chain lengths, reach, skills and tightness."""
+    """Print the sizes, profit, chain lengths, reach, skills and tightness of instances."""
     from clutopss.bench.properties import LABELS, MEANINGS, properties_of
+    from clutopss.bench.reporting.analysis import properties_table
+    from clutopss.bench.running.entries import find_entries
+    from clutopss.cli import tables
+    from clutopss.formats.instances.days.finding import is_day_folder
 
-    instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
-    properties = properties_of(instance)
-    if as_json:
-        return console.say(json.dumps({"instance": instance.name, **properties}))
-    console.say(progress.describe(instance))
-    for key, label in LABELS.items():
-        console.say(f"  {label:<22}{round(properties[key], 2):g}")
-    console.say(textwrap.fill(MEANINGS, 100))
+    load = partial(read, vehicles=vehicles, allow_waiting=allow_waiting)
+    is_one = len(paths) == 1 and (not paths[0].is_dir() or is_day_folder(paths[0]))
+    if is_one:
+        found = {(instance := load(paths[0])).name: properties_of(instance)}
+    else:
+        entries = find_entries(paths, None, console.notice)
+        found = {entry.label: properties_of(load(entry.path)) for entry in entries}
+    if output:
+        require_replaceable(output, REPORT, "-o", {f"the input {path}": path for path in paths})
+        write_atomically(output, tables.render(properties_table(found), output))
+    if as_json:  # JSON has no infinity, which is the tmax of a day without an end
+        rows = [
+            {"instance": name} | {key: x if x < math.inf else None for key, x in values.items()}
+            for name, values in found.items()
+        ]
+        console.say_json(rows[0] if is_one else {"instances": rows})
+    elif output:
+        console.say(f"Wrote {printable(str(output))}")
+    elif is_one:
+        console.say(progress.describe(instance))
+        for key, label in LABELS.items():
+            console.say(f"  {label:<22}{round(found[instance.name][key], 2):.12g}")
+        console.say(textwrap.fill(MEANINGS, 80))
+    else:
+        tables.show(properties_table(found))
+        console.say(textwrap.fill(MEANINGS, 80))
 
 
 def version() -> None:

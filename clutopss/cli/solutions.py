@@ -25,7 +25,7 @@ def plot(
     file: shared.InstanceFile,
     solution: shared.SolutionFile,
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="A .png or .svg file.")
+        Path | None, Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
     ] = None,
     allow_waiting: shared.AllowWaiting = False,
     vehicles: shared.Vehicles = None,
@@ -33,7 +33,7 @@ def plot(
     now: shared.Now = None,
 ) -> None:
     """Draw the routes on the map, beside each vehicle's timeline, and mark what is broken."""
-    path, kind = _destination(output, solution, ("png", "svg"))
+    path, kind = _destination(output, solution, ("png", "svg", "pdf"))
     require_replaceable(path, PICTURE, "-o", {"the instance": file, "the solution": solution})
     instance = read(file, vehicles=vehicles, allow_waiting=allow_waiting)
     routes, verdict = read_checked(instance, solution, arc_names, now)
@@ -97,9 +97,9 @@ def export(
         console.say(f"LP relaxation: {'infeasible' if value is None else f'{value:.10g}'}")
 
 
-def _destination(output: Path | None, source: Path, kinds: tuple[str, str]) -> tuple[Path, str]:
+def _destination(output: Path | None, source: Path, kinds: tuple[str, ...]) -> tuple[Path, str]:
     path = output or Path(f"{instance_name(source)}.{kinds[0]}")
     kind = path.suffix.lower().lstrip(".")
     if kind not in kinds:
-        raise InputError(f"{path}: the name must end in .{kinds[0]} or .{kinds[1]}")
+        raise InputError(f"{path}: the name must end in .{', .'.join(kinds[:-1])} or .{kinds[-1]}")
     return path, kind

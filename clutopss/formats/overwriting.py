@@ -82,7 +82,7 @@ def _head(path: Path) -> bytes:
 
 
 def _is_sol(path: Path) -> bool:
-    """By its content. By its name too, unless it is clearly something else: it may be damaged."""
+    """Say whether it is a .sol file. The name is enough for one that may just be damaged."""
     if OBJECTIVE.search(_head(path).decode(errors="replace")):
         return True
     if path.suffix.lower() != ".sol" or is_workbook(path):
@@ -91,6 +91,14 @@ def _is_sol(path: Path) -> bool:
         source = solutions.load(path)
         return not isinstance(source, Sheet) and recognise(source) is None
     return True
+
+
+def _is_picture(path: Path) -> bool:
+    """Say whether matplotlib has made the file. A PDF tells that only near its end."""
+    head = _head(path)
+    return b"Matplotlib" in head or (
+        head.startswith(b"%PDF") and b"/Creator (Matplotlib" in path.read_bytes()
+    )
 
 
 def _is_schedule(path: Path) -> bool:
@@ -110,10 +118,13 @@ def _is_as_written(schedule: Path, instance: Instance) -> bool:
 SOL = Kind("a .sol file", _is_sol)
 SCHEDULE = Kind("a schedule", _is_schedule)
 TRACE = kind_with_head("a trace", rb"\A\W*seconds\W+thread\W+operator")
-PICTURE = kind_with_head("a picture of ours", rb"Matplotlib")
+PICTURE = Kind("a picture of ours", _is_picture)
 MODEL = kind_with_head("a model of ours", rb"\A(Maximize\s+profit:|NAME clutop)")
 REPORT = kind_with_head(
-    "a report of ours", rb"<title>clutop: |\A## Results\s+\||\A\\paragraph\*\{Results\}"
+    "a report of ours",
+    rb"<title>clutop: "
+    rb"|\A(## |\\paragraph\*\{|\\subsection\*\{)(Results|Table for a paper|Instances)(\}|\s+\|)"
+    rb'|\A"(Instance|Class)",(.* Gap %"|"Nodes"),',
 )
 
 

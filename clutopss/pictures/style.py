@@ -26,7 +26,9 @@ STYLE: Any = {
     "axes.titlesize": 10,
     "legend.frameon": False,
     "svg.hashsalt": "clutop",
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
 }
+UNDATED: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def styled() -> AbstractContextManager[None]:
@@ -57,7 +59,5 @@ def to_bytes(figure: Figure, kind: str) -> bytes:
     """Return the figure as a file of this kind, such as "png"."""
     content = io.BytesIO()
     with styled(), warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
-        figure.savefig(
-            content, format=kind, dpi=120, metadata={"Date": None} if kind == "svg" else {}
-        )
+        figure.savefig(content, format=kind, dpi=120, metadata=UNDATED.get(kind, {}))
     return content.getvalue()

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import fmean, stdev
 from xml.etree import ElementTree
 
 import psutil
@@ -188,18 +189,15 @@ def test_the_comparison_pairs_by_instance():
         for k, p in enumerate(own)
     ]
     new, old, late = comparison.standings(batch, "old")
-    assert (new.solver, old.solver, late.difference) == ("new", "old", -100)
+    assert (new.solver, old.solver, late.gap) == ("new", "old", 100)
     assert (new.wins_ties_losses, new.median_seconds_to_match) == ((1, 1, 1), 2)
-    assert (new.difference, new.margin) == pytest.approx((8 / 3, 15.971), rel=1e-4)
-
-
-@pytest.mark.parametrize(("freedom", "value"), [(1, 12.706), (4, 2.776), (30, 2.042), (999, 1.962)])
-def test_students_quantiles_are_those_of_the_tables(freedom, value):
-    assert comparison.student_quantile(freedom) == pytest.approx(value, abs=1e-3)
+    leads = (100 * 10 / 110, 0, -100 * 1 / 50)  # in per cent of the best profits
+    assert new.difference == pytest.approx(fmean(leads))
+    assert new.margin == pytest.approx(4.303 * stdev(leads) / 3**0.5, rel=1e-3)  # Student's table
 
 
 def test_results_of_format_version_2_still_open():
     settings, runs = records.load(ROOT / "tests/stored/results-2.json")
     assert (settings.solvers, runs[1].log) == ({"team": "./team -f {file}"}, "done\n")
     _, compared = tables.tables_of(runs, settings.baseline)
-    assert compared.rows[0][:6] == ["1", "auto", "1", "0", "0", "+75.00"]
+    assert compared.rows[0][:6] == ["1", "auto", "12.50", "1", "0", "0"]

@@ -1,112 +1,116 @@
-"""A batch's tables, and their Markdown and LaTeX. Names stay text."""
+"""The tables that every batch has: its results, and the comparison of its solvers."""
 
 import math
-import re
-from dataclasses import dataclass, field
 
 from clutopss.bench.records import Record
-from clutopss.bench.reporting.comparison import CONFIDENCE, TIE, baseline_of, standings
-from clutopss.bench.reporting.scores import scores_of, totals_of
+from clutopss.bench.reporting.comparison import (
+    CONFIDENCE,
+    TIE,
+    Standing,
+    baseline_of,
+    common_instances,
+    standings,
+)
+from clutopss.bench.reporting.rendering import Table
+from clutopss.bench.reporting.scores import Score, Total, scores_of, totals_of
 from clutopss.formats.io.text import printable
 
-TEXT_COLUMNS = ("Instance", "Method", "Solver", "Status", "Verdict", "Operator", "Back end")
-LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-}
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    headings: list[str]
-    rows: list[list[str]]
-    means: list[list[str]] = field(default_factory=list)
-    note: str = ""
-    is_verdict: bool = False
+STARVED = (
+    " A starved run was held up by a busy machine, so its profit may be too low. "
+    "The same command does it again."
+)
 
 
 def tables_of(records: list[Record], baseline: str | None = None) -> list[Table]:
-    """The results, and the comparison if there are two solvers or more."""
+    """Return the results, and the comparison if there are two solvers or more."""
     baseline = baseline_of(records, baseline)
     return [_results(records), *([_comparison(records, baseline)] if baseline else [])]
 
 
 def _results(records: list[Record]) -> Table:
-    """A row for each instance and method, and a row of means for each method."""
+    """Return a row for each instance and solver, and a row of means for each solver."""
     scores = scores_of(records)
     totals = totals_of(scores)
-    rows = [
-        {
-            "Instance": printable(getattr(item, "instance", "Mean")),
-            "Method": printable(item.method),
-            "Profit": amount(item.mean("counted_profit")),
-            "Worst": amount(min(getattr(item, "profits", ()), default=None)),
-            "Best": amount(max(getattr(item, "profits", ()), default=None)),
-            "Benchmark": amount(item.mean("benchmark")),
-            "Gap %": fixed(item.mean("gap")),
-            "To best s": fixed(item.mean("seconds_to_best")),
-            "Wall s": fixed(item.mean("seconds")),
-            "Status": printable(getattr(item, "status", "")),
-        }
-        for group in (scores, totals)
-        for item in group
-    ]
-    needless = set()
-    if len(totals) == 1:
-        needless.add("Method")
+    needless = {"Method"} if len(totals) == 1 else set()
     if len(scores) == len(records):
-        needless.update(("Worst", "Best"))
-    headings, cells = filled_columns(rows, needless)
-    note = (
-        "Means over the seeds. A run that failed, was late or was infeasible counts as profit 0. "
-        "The gap is (benchmark - profit) / benchmark."
+        needless |= {"Worst", "Best"}
+    headings, cells = filled_columns(
+        [*map(_result_row, scores), *map(_result_row, totals)], needless
     )
+    note = (
+        "Profit is the mean over the seeds, where a run that failed, was late or was infeasible "
+        "counts as 0. The gap is (benchmark - profit) / benchmark. To best s are the seconds until "
+        "the last improvement, and Wall s those until the program ended. Optimal means that the "
+        "profit is proved to be the highest, and feasible only that the solution keeps all rules."
+    )
+    note += STARVED * any(run.starved for run in records)
     return Table("Results", headings, cells[: len(scores)], cells[len(scores) :], note)
+
+
+def _result_row(item: Score | Total) -> dict[str, str]:
+    name, profits, status = "Mean", list[float](), ""
+    if isinstance(item, Score):
+        name, profits = printable(item.instance), item.profits
+        status = printable(item.status) + " (starved)" * item.is_starved
+    return {
+        "Instance": name,
+        "Method": printable(item.method),
+        "Profit": amount(item.mean("counted_profit")),
+        "Worst": amount(min(profits, default=None)),
+        "Best": amount(max(profits, default=None)),
+        "Benchmark": amount(item.mean("benchmark")),
+        "Gap %": fixed(item.mean("gap")),
+        "To best s": fixed(item.mean("seconds_to_best")),
+        "Wall s": fixed(item.mean("seconds")),
+        "Status": status,
+    }
 
 
 def _comparison(records: list[Record], baseline: str) -> Table:
     ranked, rows = standings(records, baseline), []
     for standing in ranked:
-        rank = 1 + sum(other.difference > standing.difference + TIE for other in ranked)
-        wins, ties, losses = map(str, standing.wins_ties_losses)
-        difference, margin = standing.difference, standing.margin
-        interval = (
-            "" if margin is None else f"{difference - margin:+.2f} to {difference + margin:+.2f}"
-        )
-        seconds = standing.median_seconds_to_match
         row = {
-            "Rank": str(rank),
+            "Rank": str(1 + sum(other.gap < standing.gap - TIE for other in ranked)),
             "Solver": printable(standing.solver),
-            "Wins": wins,
-            "Ties": ties,
-            "Losses": losses,
-            "Difference %": f"{difference:+.2f}",
-            f"{CONFIDENCE:.0%} interval": interval,
-            "To match s": "never" if seconds == math.inf else fixed(seconds),
+            "Mean gap %": fixed(standing.gap),
         }
+        against = _against_baseline(standing)
         if standing.solver == baseline:
-            row = {key: row[key] if key in ("Rank", "Solver") else "" for key in row}
-            row["Difference %"] = "baseline"
-        rows.append(row)
+            against = dict.fromkeys(against, "") | {"Difference %": "baseline"}
+        rows.append(row | against)
     note = (
-        "Wins, ties and losses count instances, by the mean over the seeds. The difference is the "
-        "mean gain over the baseline's profit. To match is the median time to reach that profit."
+        "The mean gap decides the rank. It is measured to each instance's benchmark value, or else "
+        "to the best solver's profit there. The other columns compare with the baseline. Wins, "
+        "ties and losses count instances. The difference is by how much the mean gap is smaller; "
+        "if its interval holds 0, the runs do not tell the two apart. Wilcoxon p is from the "
+        "signed-rank test: below 0.05, the difference is unlikely to be chance. To match s are the "
+        "seconds that a run typically needs for the profit of the baseline's run."
     )
-    return Table(
-        f"Against {printable(baseline)}", *filled_columns(rows, set()), note=note, is_verdict=True
-    )
+    if (common := len(common_instances(records))) < len({run.instance for run in records}):
+        note += f" Only the instances that all solvers have run count: {common}."
+    note += STARVED * any(run.starved for run in records)
+    title = f"Against {printable(baseline)}"
+    return Table(title, *filled_columns(rows, set()), note=note, is_verdict=True)
+
+
+def _against_baseline(standing: Standing) -> dict[str, str]:
+    lead, margin, chance = standing.difference, standing.margin, standing.wilcoxon_p
+    seconds = standing.median_seconds_to_match
+    return {
+        **dict(zip(("Wins", "Ties", "Losses"), map(str, standing.wins_ties_losses))),
+        "Difference %": f"{round(lead, 2) + 0.0:+.2f}",
+        f"{CONFIDENCE:.0%} interval": ""
+        if margin is None
+        else f"{lead - margin:+.2f} to {lead + margin:+.2f}",
+        "Wilcoxon p": "" if chance is None else f"{chance:.2g}",
+        "To match s": "never" if seconds == math.inf else fixed(seconds),
+    }
 
 
 def filled_columns(
     rows: list[dict[str, str]], needless: set[str]
 ) -> tuple[list[str], list[list[str]]]:
+    """Return the headings and the cells of rows, without the needless or empty columns."""
     headings = [
         heading
         for heading in (rows[0] if rows else ())
@@ -115,32 +119,11 @@ def filled_columns(
     return headings, [[row[heading] for heading in headings] for row in rows]
 
 
-def escape_markdown(text: str) -> str:
-    """For Markdown."""
-    return re.sub(r"([\\`*_\[\]<>|&~$!])", r"\\\1", text)
-
-
-def render_markdown(table: Table) -> str:
-    def line(cells: list[str]) -> str:
-        return f"| {' | '.join(map(escape_markdown, cells))} |\n"
-
-    rule = ["---" if heading in TEXT_COLUMNS else "---:" for heading in table.headings]
-    return "".join(map(line, [table.headings, rule, *table.rows, *table.means]))
-
-
-def render_latex(table: Table) -> str:
-    def lines(rows: list[list[str]]) -> str:
-        escape = str.maketrans(LATEX)
-        return "".join(" & ".join(c.translate(escape) for c in row) + " \\\\\n" for row in rows)
-
-    alignment = "".join("l" if heading in TEXT_COLUMNS else "r" for heading in table.headings)
-    parts = [lines(rows) for rows in ([table.headings], table.rows, table.means) if rows]
-    return "\\hline\n".join([f"\\begin{{tabular}}{{{alignment}}}\n", *parts, "\\end{tabular}\n"])
-
-
 def amount(value: float | None) -> str:
+    """Return a profit as a cell, with two decimals at most."""
     return "" if value is None else f"{round(value, 2) if value >= 1 else value:.12g}"
 
 
 def fixed(value: float | None) -> str:
+    """Return a time or a percentage as a cell, with exactly two decimals."""
     return "" if value is None else f"{round(value, 2) + 0.0:.2f}"
