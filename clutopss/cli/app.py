@@ -8,6 +8,7 @@ from typer import Option
 
 from clutopss.cli import about, batch, checking, generate, results, solutions
 from clutopss.cli import options as shared
+from clutopss.cli.help import MainCommand, Subcommand
 from clutopss.cli.options import OUTPUT, SEARCH
 from clutopss.cli.solve import command
 from clutopss.cli.solve.request import make_request
@@ -24,7 +25,9 @@ clutop generate -o example.txt    make an instance to try
 
 clutop bench instances -t 10 --benchmarks benchmarks.txt --max-gap 5    grade a folder"""
 
+
 app = typer.Typer(
+    cls=MainCommand,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -41,7 +44,7 @@ for subcommand in (
     about.methods,
     about.parameters,
 ):
-    app.command()(subcommand)
+    app.command(cls=Subcommand)(subcommand)
 
 
 @app.callback(invoke_without_command=True, epilog=EXAMPLES)

@@ -1,7 +1,9 @@
 """Printing that survives a closed pipe and keeps text from files from acting on the terminal."""
 
 import errno
+import json
 import os
+import shutil
 import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn
@@ -15,12 +17,17 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 """These lose output that somebody wants, unlike a pipe that was closed."""
 
 
-def say(text: str, *, error: bool = False) -> None:
-    """Print a line to stdout, or with `error` to stderr."""
+def say(text: str, *, error: bool = False, verbatim: bool = False) -> None:
+    """Print a line to stdout, or with `error` to stderr.
+
+    On a terminal it wraps at spaces, so that no number is broken, unless it must stay `verbatim`.
+    """
     stream = sys.stderr if error else sys.stdout
     if stream is None:
         return
     try:
+        if not verbatim and stream.isatty():
+            text = _wrapped(text, shutil.get_terminal_size().columns)
         print(text, file=stream, flush=True)
     except OSError as fault:
         # Nothing more can go there; without this Python would complain again at exit.
@@ -28,6 +35,19 @@ def say(text: str, *, error: bool = False) -> None:
         if not error and fault.errno in NO_ROOM:
             complain(f"cannot write the output: {fault.strerror}")
             leave(1)
+
+
+def _wrapped(text: str, width: int) -> str:
+    import textwrap
+
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    wrapper.subsequent_indent = "      "
+    return "\n".join(map(wrapper.fill, text.split("\n")))
+
+
+def say_json(report: object) -> None:
+    """Print one JSON object on one line."""
+    say(json.dumps(report), verbatim=True)
 
 
 def notice(message: str) -> None:
@@ -54,7 +74,7 @@ def show(renderable: "RenderableType") -> None:
     console = rich_console()
     with console.capture() as captured:
         console.print(renderable)
-    say("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    say("\n".join(line.rstrip() for line in captured.get().splitlines()), verbatim=True)
 
 
 def leave(code: int) -> NoReturn:

@@ -101,7 +101,9 @@ def generate(
 
     instance = generators.KINDS[kind](**given)
     if output is None:
-        console.say((course if kind == "course" else json_format).render(instance).rstrip())
+        console.say(
+            (course if kind == "course" else json_format).render(instance).rstrip(), verbatim=True
+        )
     else:
         content = instances.render(instance, output)
         require_replaceable(output, generated_as(content), "-o", {"the input": source})

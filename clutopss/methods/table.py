@@ -109,3 +109,13 @@ def find_method(name: str) -> Method:
     if name not in METHODS:
         raise InputError(f"there is no method {name!r}; the methods are {', '.join(METHODS)}")
     return METHODS[name]
+
+
+def why_no_effect(parameter: str, options: Options) -> str | None:
+    """Return why a parameter of the search cannot change a run with these options, if it cannot."""
+    from clutopss.search.operators.table import why_unused  # which imports the search
+
+    method = find_method(options.method)
+    if method.name != "auto" and (not method.exact or method.search == "never"):
+        return f"the method {method.name} does not use the default search"
+    return why_unused(parameter, options)

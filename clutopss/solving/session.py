@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from clutopss import kernels
-from clutopss.methods.table import require_method
+from clutopss.methods.table import require_method, why_no_effect
 from clutopss.model.errors import InputError, NoSolutionError
 from clutopss.model.instance import Instance
 from clutopss.model.solution import Solution
@@ -46,6 +46,9 @@ class Session:
             self._begin_from(options.initial, started)
         for notice in (self.replanning or instance).notices():
             self.run.notify(notice)
+        for name in options.parameters:
+            if why := why_no_effect(name, options):
+                self.run.notify(f"the parameter {name} has no effect: {why}")
 
     def _begin_from(self, given: Solution | Path, started: float) -> None:
         # These are imported late, so that a run without an initial solution starts sooner.

@@ -28,12 +28,14 @@ class Operator(ABC):
         name: What `--operators` and the statistics call it.
         default_weight: Its part of the time, against the others', before it has earned any.
         tunables: The parameters that steer it, beside its weight.
+        borrowed: The parameters of other operators that steer it too.
         unsupported: In words, the problems for which `supports` says no.
     """
 
     name: str
     default_weight: float
     tunables: tuple[Parameter[Any], ...] = ()
+    borrowed: tuple[Parameter[Any], ...] = ()
     unsupported = ""
     uses_parent, needs_solver = True, False
 

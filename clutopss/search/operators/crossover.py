@@ -16,7 +16,7 @@ class Crossover(Reheat):
     """The operator that gives the parent a piece of another family's routes, and reheats it."""
 
     name, default_weight = "crossover", 6.0
-    tunables = ()
+    tunables, borrowed = (), (*Reheat.tunables, *Reheat.borrowed)
 
     def is_ready(self) -> bool:
         """Say whether there are families to cross, which a large problem has no time to grow."""

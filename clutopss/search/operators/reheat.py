@@ -5,6 +5,7 @@ from typing import Any
 from clutopss.search.operators.base import Operator
 from clutopss.search.parameters import Parameter
 from clutopss.search.pool import Individual
+from clutopss.search.worker import ANNEAL_LENGTH
 
 LONGEST_SHARE, LARGE_SHARE = 0.2, 0.01
 """The most of the budget that one reheat takes: usually, and on a large problem."""
@@ -23,6 +24,7 @@ class Reheat(Operator):
 
     name, default_weight = "reheat", 4.0
     tunables: tuple[Parameter[Any], ...] = HEAT, LENGTH
+    borrowed: tuple[Parameter[Any], ...] = (ANNEAL_LENGTH,)
 
     def apply(self, parent: Individual) -> Individual | None:
         """Anneal the parent from a random low temperature."""

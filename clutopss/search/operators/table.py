@@ -98,3 +98,25 @@ def require_usable(instance: Instance, options: Options) -> None:
         else:
             return
     raise InputError(faults[0])
+
+
+def why_unused(parameter: str, options: Options) -> str | None:
+    """Return why the operators and the back end leave a parameter unused, if they do."""
+    listed = options.operators
+    chosen = [kind for kind in KINDS if kind.name in listed or ALL_OPERATORS in listed]
+    running = [kind for kind in chosen if not (kind.needs_solver and options.backend == "none")]
+    users = [
+        kind
+        for kind in KINDS
+        if parameter in (f"{kind.name}_weight", *(p.name for p in kind.tunables + kind.borrowed))
+    ]
+    if users and not set(users) & set(running):
+        why = "the back end is 'none'" if set(users) & set(chosen) else "--operators leaves it out"
+        return f"it steers the operator {users[0].name}, and {why}"
+    shares_time = parameter.endswith("_weight") or parameter in (FLOOR.name, MEMORY.name)
+    is_alone = len(running) + sum(map(callable, listed)) == 1
+    if shares_time and is_alone and (users or Anneal not in running):  # its starts share time too
+        return "it shares the time between operators, and only one runs"
+    if parameter == POOL_SIZE.name and Anneal not in running:
+        return "only the operator anneal adds to the pool, and --operators leaves it out"
+    return None
