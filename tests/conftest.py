@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators import course
 
 from support import EXAMPLE
@@ -26,7 +26,7 @@ def example(tmp_path):
 def hard(tmp_path):
     """Too large for a proof, so a run takes all of its time."""
     path = tmp_path / "hard.txt"
-    write(course.generate(seed=1, clusters=60), path)
+    write_instance(course.generate(seed=1, clusters=60), path)
     return path
 
 
@@ -34,5 +34,5 @@ def hard(tmp_path):
 def large(tmp_path):
     """So many nodes are served that the search works on parts, and starts a solver at once."""
     path = tmp_path / "hard.txt"
-    write(course.generate(seed=2, clusters=200, vehicles=2, tightness=0.8), path)
+    write_instance(course.generate(seed=2, clusters=200, vehicles=2, tightness=0.8), path)
     return path

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from clutopss import check, read, read_solution
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators import course
 
 from support import (
@@ -67,7 +67,7 @@ def solvers_of(process):
     ("seconds", "method"), [(1 + WINE_DELAY, "auto"), (SHORT, "auto"), (SHORT, "exact")]
 )
 def test_2500_nodes_end_within_the_limit(seconds, method):
-    write(course.generate(clusters=1000, nodes=2500, apart=True), Path("big.txt"))
+    write_instance(course.generate(clusters=1000, nodes=2500, apart=True), Path("big.txt"))
     run, wall = timed(COMMAND, "-f", "big.txt", "-t", seconds, "--method", method, "--json")
     assert (run.returncode, wall <= seconds) == (0, True)
     assert profit_on_disk("big.txt", "big.sol") == json.loads(run.stdout)["profit"]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from clutopss import read, solve, write_solution
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators import course
 from clutopss.solvers import backends
 
@@ -23,7 +23,9 @@ def load(path):
 @pytest.mark.parametrize("waiting", (False, True))
 @pytest.mark.parametrize("kind", ("lp", "mps"))
 def test_our_solution_fits_the_exported_model(kind, waiting):
-    write(course.generate(seed=3, clusters=7, vehicles=3, nodes=17, tightness=1.5), Path("i.txt"))
+    write_instance(
+        course.generate(seed=3, clusters=7, vehicles=3, nodes=17, tightness=1.5), Path("i.txt")
+    )
     instance = read("i.txt", allow_waiting=waiting)
     result = solve(instance, iterations=500, threads=1, backend="none")
     write_solution(instance, result.solution, "i.sol")

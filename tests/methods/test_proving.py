@@ -9,7 +9,7 @@ import pytest
 
 from clutopss import InputError, read, solve
 from clutopss.bench import records
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators import course
 from clutopss.methods import proving
 from clutopss.runtime.options import Options
@@ -28,7 +28,7 @@ def test_the_default_ends_with_a_proof(threads):
 
 def test_a_solver_bounds_what_insertions_cannot_and_the_batch_keeps_its_steps(tmp_path):
     top = course.generate(seed=3, clusters=20, vehicles=2, services=1, skills=1)
-    write(top.replace(rule="all", skills=None, services=None), tmp_path / "top.json")
+    write_instance(top.replace(rule="all", skills=None, services=None), tmp_path / "top.json")
     assert clutop("bench", "top.json", "-t", 100, "--threads", 1).returncode == 0
     (run,) = records.load(tmp_path / "results" / "results.json")[1]
     bounds = [bound for _, bound in run.bounds]

@@ -26,7 +26,7 @@ from clutopss import (
     solve,
     write_schedule,
 )
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.formats.solutions.any_format import load
 from clutopss.formats.solutions.schedule_reader import read_rows
 from clutopss.formats.solutions.schedule_writer import write_rows
@@ -285,7 +285,7 @@ def test_python_takes_any_solution_as_the_old_plan_and_knows_its_visits_by_name(
 def test_the_command_lists_the_changes_and_keeps_the_rows_of_a_crew_that_is_gone(tmp_path):
     day = day_of(job("early", "b", ("00:10", "00:10")), job("late", "c", ("03:00", "04:00")))
     write_schedule(day, time_and_check(day, [[1, 2], []])[0], tmp_path / "plan.csv")
-    write(day.replace(vehicles=day.fleet[1:]), tmp_path / "day.json")
+    write_instance(day.replace(vehicles=day.fleet[1:]), tmp_path / "day.json")
     flags = ("--initial", "plan.csv", "--schedule", "plan.csv", "--now", "00:15", "--json")
     run = clutop("-f", "day.json", *flags, "--backend", "none", cwd=tmp_path)
     assert json.loads(run.stdout)["changes"] == [

@@ -11,7 +11,7 @@ import pytest
 from clutopss import read, read_solution
 from clutopss.bench.running.programs import split_command
 from clutopss.cli.entry import as_a_shell_would
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators import course
 from clutopss.runtime.children import DEAF_TO_CTRL_C
 
@@ -45,7 +45,7 @@ def test_a_file_that_another_program_holds_is_saved_beside_it(name):
 
 @pytest.mark.parametrize("backend", ("gurobi", "ortools"))
 def test_a_proof_comes_through_the_solvers_process(backend):
-    write(course.generate(seed=1, clusters=6).replace(rule="all"), Path("small.json"))
+    write_instance(course.generate(seed=1, clusters=6).replace(rule="all"), Path("small.json"))
     flags = ("--method", "exact", "--backend", backend, "--threads", 2, "-t", 100, "--json")
     report = json.loads(clutop("-f", "small.json", *flags).stdout)
     assert (report["status"], bool(report["bounds"]), report["notices"]) == ("optimal", True, [])

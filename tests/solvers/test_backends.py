@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from clutopss import read
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators import course
 from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.solvers import backends, scip
@@ -50,7 +50,7 @@ gurobipy.Env = Env
 def unordered(tmp_path):
     """Without an order of services, the exact method goes straight to its solver."""
     path = tmp_path / "unordered.json"
-    write(course.generate(seed=1, clusters=12).replace(rule="all"), path)
+    write_instance(course.generate(seed=1, clusters=12).replace(rule="all"), path)
     return path
 
 

@@ -102,13 +102,25 @@ def instance_name(path: FilePath) -> str:
     return Path(file.stem).stem if file.suffix.lower() == ".gz" else file.stem
 
 
-def write(instance: Instance, path: Path) -> None:
-    """Write an instance in the format that the file's name asks for."""
-    write_atomically(path, render(instance, path))
+def write_instance(instance: Instance, path: FilePath) -> None:
+    """Write an instance as a file that `read` reads. A file of that name is replaced.
+
+    Args:
+        instance: Any instance or day.
+        path: A name that ends in .json gives JSON, which holds every problem, and .xlsx gives a
+            day's workbook. Any other name gives the course format.
+
+    Raises:
+        InputError: The format cannot hold this instance, or the file cannot be written.
+    """
+    arguments.of_type(instance, Instance, "instance")
+    write_atomically(as_path(path), render(instance, as_path(path)))
 
 
 def render(instance: Instance, path: Path) -> bytes:
     """Return JSON or a workbook if the name ends in .json or .xlsx, and else the course format."""
+    if isinstance(instance, toptw.BenchmarkDay):
+        instance = instance.as_plain_day()
     if path.suffix.lower() != ".xlsx":
         return (json_format if path.suffix.lower() == ".json" else course).render(instance).encode()
     from clutopss.formats.instances.days import sheet_writer

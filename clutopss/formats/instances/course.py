@@ -82,7 +82,7 @@ def render(instance: Instance) -> str:
     """Return an instance as a course file, or raise InputError if the format cannot hold it."""
     points, services, skills = instance.coordinates, instance.services, instance.skills
     truncated = instance.travel is None and instance.metric == "truncated"
-    if not instance.in_order or not truncated or instance.allow_waiting:
+    if not instance.in_order or not truncated or instance.allow_waiting or instance.depot_profit:
         raise InputError("the course format cannot hold this instance: name a .json file")
     if points is None or services is None or skills is None or not all(skills):
         raise InputError("the course format needs a skill for every vehicle: name a .json file")

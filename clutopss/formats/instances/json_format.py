@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from clutopss.days.day import Day
@@ -21,8 +21,8 @@ from clutopss.formats.io.json_values import (
     fields_of,
 )
 from clutopss.formats.io.text import Text
-from clutopss.model.errors import PartError
-from clutopss.model.instance import Cluster, Instance
+from clutopss.model.errors import InputError, PartError
+from clutopss.model.instance import BenchmarkInstance, Cluster, Instance
 from clutopss.model.validation import MAX_CLUSTERS, MAX_NODES, MAX_VEHICLES
 
 FORMAT, VERSION = "clutop-instance", 1
@@ -33,6 +33,7 @@ SHAPES = {
     "allow_waiting": FLAG,
     "tmax": AMOUNT,
     "vehicles": WHOLE,
+    "depot_profit": AMOUNT,
     "metric": TEXT,
     "skills": Shape((int,), (list, list)),
     "services": Shape((int,), (list,)),
@@ -69,7 +70,8 @@ def parse(text: Text, name: str) -> Instance:
         fields["clusters"] = [_cluster(*item) for item in enumerate(fields["clusters"])]
         for key in {"rule", "metric"} & fields.keys():
             fields[key] = fields[key].strip().lower()
-        return Instance(**{"name": name, **fields})
+        kind = BenchmarkInstance if "depot_profit" in fields else Instance
+        return kind(**{"name": name, **fields})
     except PartError as fault:
         raise text.error(
             str(fault), json_text.line_of(text, fault.part, fault.index) or 1
@@ -93,6 +95,9 @@ def render(instance: Instance) -> str:
     if isinstance(instance, Day):
         head = [f'  "format": "{FORMAT}"', f'  "version": {day_json.VERSION}']
         return "{\n" + ",\n".join([*head, *day_json.lines(instance)]) + "\n}\n"
+    for service in chain(instance.services or (), *instance.skills or ()):
+        if type(service) is not int:
+            raise InputError(f"a file holds services as whole numbers, so not {service!r}")
     fields = {key: getattr(instance, key) for key in SHAPES}
     fields["clusters"] = [
         {key: value for key, value in vars(cluster).items() if value is not None}
@@ -100,7 +105,7 @@ def render(instance: Instance) -> str:
     ]
     lines = [f'  "format": "{FORMAT}"', f'  "version": {VERSION}']
     for key, value in fields.items():
-        if value is None or (key == "name" and not value):
+        if value is None or (key in ("name", "depot_profit") and not value):
             continue
         if key in ("clusters", "coordinates", "travel") and len(value):
             lines.append(f'  "{key}": [\n    ' + ",\n    ".join(map(_dump, value)) + "\n  ]")

@@ -46,6 +46,18 @@ class BenchmarkDay(Day):
     def _precision(self) -> int:
         return 100 if self.coordinates is None or (self.coordinates % 1).any() else 10
 
+    def as_plain_day(self) -> Day:
+        """Return the same problem with a table of its distances, as no other format truncates."""
+        places = np.arange(len(self.places))
+        travel = self.place_times(places[:, None], places)
+        return Day(
+            places=self.places,
+            vehicles=self.fleet,
+            clusters=self.jobs,
+            travel=travel,
+            name=self.name,
+        )
+
     def with_fleet(self, vehicles: int) -> Day:
         """Return a copy with this many vehicles, each of which has the whole day."""
         if not 1 <= vehicles <= MAX_VEHICLES:

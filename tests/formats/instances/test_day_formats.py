@@ -21,7 +21,7 @@ from clutopss import (
     write_schedule,
     write_solution,
 )
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators.day import generate
 
 from support import CASES, DATA, QUICK, ROOT, RULES, clutop, needs_data, tiny
@@ -113,7 +113,7 @@ def test_the_public_days_read():
 def test_null_or_infinity_is_no_road(rule, method, tmp_path):
     travel = [[0, 2, 4, math.inf], [3, 0, None, 5], [4, None, 0, 3], [1, 5, 3, 0]]
     clusters = [Cluster(5, (1,)), Cluster(7, (2,))]
-    write(
+    write_instance(
         Instance(travel=travel, clusters=clusters, tmax=9, vehicles=1, rule=rule),
         tmp_path / "a.json",
     )
@@ -206,7 +206,7 @@ def test_the_command_writes_a_schedule_that_the_others_read(tmp_path):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_day_that_is_written_reads_back(seed, tmp_path):
     day = tiny_day(seed) if seed % 2 else generate(seed=seed, clusters=seed)
-    write(day, tmp_path / "day.json")
+    write_instance(day, tmp_path / "day.json")
     again = read("day.json")
     assert (again.places, again.fleet, again.jobs) == (day.places, day.fleet, day.jobs)
     assert np.array_equal(again.travel, day.travel)

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import clutopss
 from clutopss import InputError, check, read, read_solution, solve, write_solution
 from clutopss.formats.benchmark_values import read_values
 from clutopss.formats.instances import course, json_format, tsplib
@@ -314,3 +315,25 @@ def test_names_survive_each_encoding(encoding, name, tmp_path):
     text = (CASES / "day.json").read_text().replace("mill", name)
     (tmp_path / "day.json").write_bytes(text.encode(encoding))
     assert read("day.json").jobs[0].name == name
+
+
+@pytest.mark.parametrize(
+    "name",
+    "depot-profit.txt op.oplib end-set.sop cordeau.txt solomon.txt toptw.txt clp-course.txt "
+    "cop-overlap-zero.json unreachable-null.json day.json stoptw-depot-service.json".split(),
+)
+def test_whatever_is_read_can_be_written_as_json(name):
+    instance = clutopss.read(CASES / name)
+    clutopss.write_instance(instance, "again.json")
+    again = clutopss.read("again.json")
+    options = dict(iterations=20, threads=1, backend="none")
+    first, second = (clutopss.solve(one, **options) for one in (instance, again))
+    assert (first.profit, first.solution) == (second.profit, second.solution)
+
+
+def test_an_instance_that_no_file_can_hold_is_refused(example):
+    named = clutopss.read(example).replace(services=["boiler"] * 5)
+    for path in ("a.json", "a.txt", "a.xlsx"):
+        with pytest.raises(clutopss.InputError):
+            clutopss.write_instance(named, path)
+        assert not Path(path).exists()

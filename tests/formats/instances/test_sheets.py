@@ -9,7 +9,7 @@ import pytest
 
 from clutopss import InputError, read, solve
 from clutopss.cli.solve.day_summary import what_was_read
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 
 from support import CASES
 
@@ -179,6 +179,6 @@ def test_replace_keeps_all_that_it_is_not_asked_to_change():
     other = day.replace(clusters=day.clusters[::-1], vehicles=day.vehicles)
     assert (other.jobs, other.date) == (day.jobs[::-1], "2027-01-04")
     assert other.visits[-1].notes == day.visits[0].notes != {}
-    write(other, Path("day.xlsx"))
+    write_instance(other, Path("day.xlsx"))
     assert read("day.xlsx").visits[-1].notes == day.visits[0].notes
     assert openpyxl.load_workbook("day.xlsx")["settings"]["B2"].value == "2027-01-04"

@@ -24,7 +24,7 @@ from clutopss import (
     write_schedule,
 )
 from clutopss.formats.instances import json_format
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 from clutopss.formats.io.cells import text_of
 from clutopss.formats.io.workbook_reader import read_workbook
 from clutopss.generators.day import generate
@@ -40,7 +40,7 @@ def quickly(day):
 
 
 def edited(tmp_path, edit, day=FULL_DAY):
-    write(day, path := tmp_path / "full-day.xlsx")
+    write_instance(day, path := tmp_path / "full-day.xlsx")
     edit(workbook := openpyxl.load_workbook(path))
     workbook.save(path)
     return path
@@ -59,7 +59,7 @@ def same(day, other):
 def test_a_day_and_its_plan_come_back_from_workbooks(tmp_path_factory, seed):
     folder, day = tmp_path_factory.mktemp("day"), ruled_day(seed, 6)
     day = day.replace(clusters=[replace(job, required=False) for job in day.jobs])
-    write(day, folder / "day.xlsx")
+    write_instance(day, folder / "day.xlsx")
     again = read(folder / "day.xlsx")
     for name in ("windows", "gaps", "loads", "durations"):
         assert getattr(again, name) == pytest.approx(getattr(day, name))
@@ -115,7 +115,7 @@ def test_a_workbook_as_people_keep_it_is_the_same_day(tmp_path, edit):
 @pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), ("\t", ",")])
 def test_a_folder_of_csv_files_is_the_same_day(tmp_path, delimiter, mark):
     day, folder = generate(clusters=6), tmp_path / "day"
-    write(day, tmp_path / "day.xlsx")
+    write_instance(day, tmp_path / "day.xlsx")
     folder.mkdir()
     for sheet in read_workbook(tmp_path / "day.xlsx"):
         with open(folder / f"day - {sheet.name}.csv", "w", newline="", encoding="utf-16") as file:

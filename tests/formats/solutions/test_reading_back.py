@@ -22,7 +22,7 @@ from clutopss import (
     write_schedule,
     write_solution,
 )
-from clutopss.formats.instances.any_format import write
+from clutopss.formats.instances.any_format import write_instance
 
 from soundness import awkward_instance
 from support import CASES, QUICK, clutop
@@ -73,7 +73,7 @@ def test_a_day_of_any_names_and_magnitudes(tmp_path_factory, names, unit, origin
         ],
         clusters=[Job(name, 1.5, [Visit(name, name, 2 * unit)]) for name in names],
     )
-    write(day, folder / "day.json")
+    write_instance(day, folder / "day.json")
     assert read(folder / "day.json").jobs == day.jobs
     try:
         assert_reads_back(day, folder)
