@@ -13,7 +13,7 @@ from clutopss.bench import records
 from clutopss.bench.records import Record
 from clutopss.bench.reporting.scores import scores_of
 from clutopss.formats.benchmark_values import read_values
-from clutopss.formats.instances.any_format import instance_name, write
+from clutopss.formats.instances.any_format import instance_name, write_instance
 from clutopss.model.instance import Instance
 from clutopss.runtime.cores import usable_cores
 
@@ -57,7 +57,7 @@ def spread(files: list[Path], count: int) -> list[Path]:
 
 
 def saved(name: str, instance: Instance) -> Path:
-    write(instance, OUT / "generated" / name)
+    write_instance(instance, OUT / "generated" / name)
     return OUT / "generated" / name
 
 
@@ -65,9 +65,9 @@ def against(values: str) -> str:
     return f"--benchmarks={VALUES / values}.csv"
 
 
-def program(name: str, script: str, arguments: str) -> list[str]:
-    """The options that add one of this folder's programs. Its start-up is not counted."""
-    command = shlex.join([sys.executable, str(Path(__file__).with_name(script))])
+def program(name: str, script: str | Path, arguments: str) -> list[str]:
+    """The options that add a Python program, by default of this folder. Its start-up is not counted."""
+    command = shlex.join([sys.executable, str(Path(__file__).parent / script)])
     return [f"--solver={name}={command} {arguments}", "--grace=15"]
 
 

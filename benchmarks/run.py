@@ -2,6 +2,7 @@
 
 import sys
 
+import blocks
 import course
 import crews
 import memory
@@ -13,6 +14,7 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(course.official, course.proofs, course.operators, course.shapes, memory.size),
+        blocks.blocks,
         *(relatives.relatives, relatives.dang, relatives.oplib, relatives.papers, relatives.exact),
         *(crews.toptw, crews.toptw_pyvrp, crews.homecare, crews.day_steps),
     )

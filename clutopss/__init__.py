@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from clutopss.days.day import Day
     from clutopss.days.parts import Break, Job, Place, Vehicle, Visit
-    from clutopss.formats.instances.any_format import read
+    from clutopss.formats.instances.any_format import read, write_instance
     from clutopss.formats.solutions.any_format import read_solution, write_schedule
     from clutopss.formats.solutions.sol import write_solution
     from clutopss.model.checker import Verdict, check
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from clutopss.runtime.statistics import OperatorStatistics
     from clutopss.solving.api import solve
     from clutopss.solving.result import Result
+    from clutopss.working.solution import WorkingSolution
 
 __version__ = "0.2.0"
 __all__ = [
@@ -39,11 +40,13 @@ __all__ = [
     "Vehicle",
     "Verdict",
     "Visit",
+    "WorkingSolution",
     "check",
     "plot",
     "read",
     "read_solution",
     "solve",
+    "write_instance",
     "write_schedule",
     "write_solution",
 ]
@@ -65,11 +68,13 @@ _HOMES = {
     "Vehicle": "days.parts",
     "Verdict": "model.checker",
     "Visit": "days.parts",
+    "WorkingSolution": "working.solution",
     "check": "model.checker",
     "plot": "pictures.solution",
     "read": "formats.instances.any_format",
     "read_solution": "formats.solutions.any_format",
     "solve": "solving.api",
+    "write_instance": "formats.instances.any_format",
     "write_schedule": "formats.solutions.any_format",
     "write_solution": "formats.solutions.sol",
 }

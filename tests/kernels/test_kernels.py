@@ -9,9 +9,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clutopss import Cluster, Instance
+from clutopss.kernels.feasible.best_insertion import BestInsertion
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.annealer import MOVES, Annealer
-from clutopss.kernels.routing.best_insertion import BestInsertion
 from clutopss.kernels.routing.routes import Routes
 from clutopss.kernels.routing.sequence_insertion import SequenceInserter
 from clutopss.kernels.routing.state import State

@@ -5,7 +5,7 @@ from functools import partial
 from clutopss.exact.branch_and_cut import BranchAndCut
 from clutopss.exact.cuts import incompatibility, objective
 from clutopss.exact.models.time_windows import time_windows
-from clutopss.kernels.routing.best_insertion import OPERATORS, BestInsertion
+from clutopss.kernels.feasible.best_insertion import OPERATORS, BestInsertion
 from clutopss.model.solution import Stops
 from clutopss.problems.problem import Problem
 from clutopss.runtime.run import Run

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from clutopss.kernels.routing.best_insertion import BestInsertion
+from clutopss.kernels.feasible.best_insertion import BestInsertion
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from clutopss.kernels.routing.best_insertion import OPERATORS, BestInsertion
+from clutopss.kernels.feasible.best_insertion import OPERATORS, BestInsertion
 from clutopss.kernels.splitting.beam import GiantTour
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run

@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from clutopss.kernels.routing.best_insertion import BestInsertion
+from clutopss.kernels.feasible.best_insertion import BestInsertion
 from clutopss.kernels.splitting.set_split import SetSplit
 from clutopss.problems.travel import Indices
 from clutopss.runtime.budget import Budget

@@ -1,0 +1,1 @@
+"""Kernels whose every step goes from one feasible solution to another."""

@@ -1,0 +1,1 @@
+"""The building blocks for a search of the user's own: `WorkingSolution`."""
