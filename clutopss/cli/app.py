@@ -70,7 +70,9 @@ def main(
     operators: Annotated[
         str | None,
         Option(
-            metavar="NAMES", help="Run only these, as in shake,tabu,repair.", rich_help_panel=SEARCH
+            metavar="NAMES",
+            help="Run only these, as in shake,repair or default,my_ideas.py:swap.",
+            rich_help_panel=SEARCH,
         ),
     ] = None,
     assignments: Annotated[

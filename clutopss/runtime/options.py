@@ -10,8 +10,11 @@ from clutopss.model.solution import Solution
 
 ALL_OPERATORS = "default"
 """The name that stands for all the built-in operators, in a list of operators."""
-UserOperator = Callable[[list[list[int]]], Any]
-"""A user's function from routes to routes, which the search calls as an operator."""
+UserOperator = Callable[..., Any]
+"""A user's function from routes to routes, which the search calls as an operator.
+
+If it has a parameter `instance`, it gets the instance too.
+"""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -22,6 +22,7 @@ class OperatorStatistics:
         gain: By how much in all. What is found inside another operator counts for both.
         seconds: The time that it took, without that of the operators inside it.
         solver: "gurobi" or "ortools" if it used one, and otherwise None.
+        refused: How many of its results were infeasible. Only a user's own operator has any.
     """
 
     name: str
@@ -30,6 +31,7 @@ class OperatorStatistics:
     gain: float = 0.0
     seconds: float = 0.0
     solver: str | None = None
+    refused: int = 0
 
 
 class TraceRow(NamedTuple):
@@ -68,6 +70,7 @@ class Statistics:
         self.incumbent = incumbent
         self.trace: list[TraceRow] | None = None
         self.solvers: dict[str, str] = {}
+        self._refused = Counter[str]()
         self._totals: dict[str, OperatorStatistics] = {}
         self._open: dict[int, list[Call]] = defaultdict(list)
         self._closed, self._lock = False, threading.Lock()
@@ -94,6 +97,12 @@ class Statistics:
                 call.gain += gain
                 call.after = max(call.after, self.incumbent.profit)
 
+    def refuse(self, name: str) -> int:
+        """Count an infeasible result of an operator, and return how many it has had."""
+        with self._lock:
+            self._refused[name] += not self._closed
+            return self._refused[name]
+
     def close(self) -> None:
         """End the recording. Calls that are still running count as far as they have come."""
         with self._lock:
@@ -112,7 +121,10 @@ class Statistics:
         """Return each operator's totals, over the calls that have ended."""
         with self._lock:
             totals = [total for total in self._totals.values() if total.calls]
-        return tuple(replace(total, solver=self.solvers.get(total.name)) for total in totals)
+        return tuple(
+            replace(total, solver=self.solvers.get(total.name), refused=self._refused[total.name])
+            for total in totals
+        )
 
     def _end(self, thread: int) -> None:
         call, now = self._open[thread].pop(), time.monotonic()

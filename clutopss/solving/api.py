@@ -58,7 +58,8 @@ def solve(
             returns True, the run stops.
         parameters: Values for some of the names that `clutop parameters` lists.
         operators: Run only these, from a greedy start; "default" stands for all. A function among
-            them gets routes as in a `Solution`, and returns routes, a `Solution` or None.
+            them gets routes as in a `Solution`, and returns routes, a `Solution` or None. If it
+            has a parameter `instance`, it gets that too. "FILE.py:FUNCTION" names one in a file.
         now: For a day that has begun, the time from which it is planned again, such as "10:30".
             `initial` is then the plan that the crews have followed, which may be for an earlier
             version of the day: the path of its schedule, or a solution that `solve` returned.

@@ -161,7 +161,7 @@ def test_an_own_operator_is_checked_and_counted(example):
         return next(answers)
 
     result = solve(instance, operators=[mine], **SEARCH)
-    assert (result.profit, result.notices) == (35, ())
+    assert (result.profit, result.operators[0].refused) == (35, 1)
     assert [(own.name, own.calls, own.improvements, own.gain) for own in result.operators] == [
         ("mine", 3, 1, 15)
     ]

@@ -73,6 +73,7 @@ def operators_table(records: list[Record]) -> Table:
             "Operator": printable(name),
             "Calls": str(sum(run.calls for run in runs)),
             "Improvements": str(sum(run.improvements for run in runs)),
+            "Refused": str(sum(run.refused for run in runs) or ""),
             "Gain": amount(sum(run.gain for run in runs)),
             "Seconds": fixed(sum(run.seconds for run in runs)),
             "Back end": printable(", ".join(sorted({run.solver for run in runs if run.solver}))),
@@ -84,7 +85,7 @@ def operators_table(records: list[Record]) -> Table:
     note = (
         "Sums over all runs. An improvement raises a run's best profit, and the gain is by how "
         "much. One that is found inside another operator counts for both. The back end is the MILP "
-        "solver that it used. "
+        "solver that it used, and refused results were infeasible. "
     ) + "; ".join(f"{name} {OPERATOR_MEANINGS[name]}" for name in names)
     return Table("Operators", *filled_columns(rows, set()), note=f"{note}.")
 

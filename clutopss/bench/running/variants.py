@@ -9,16 +9,21 @@ from clutopss.methods.table import find_method, why_no_effect
 from clutopss.model.errors import InputError
 from clutopss.runtime.options import ALL_OPERATORS, Options
 from clutopss.search.operators.table import checked_operators
+from clutopss.search.operators.user_files import FileOperator
 
 MOST_VARIANTS = 1000
 
 
 @dataclass(frozen=True)
 class Variant:
-    """One of our methods, with the command's flags for its settings."""
+    """One of our methods, with the command's flags for its settings.
+
+    `sources` are the files of the user's own operators, so that an edit there repeats the runs.
+    """
 
     method: str
     flags: tuple[str, ...] = ()
+    sources: tuple[bytes, ...] = ()
 
 
 def variants_of(
@@ -43,13 +48,22 @@ def variants_of(
             variants[method] = Variant(method)
             continue
         for chosen in lists:
-            text = ",".join(map(str, chosen))
+            own = [item for item in chosen if isinstance(item, FileOperator)]
+            text = ",".join(
+                item.text if isinstance(item, FileOperator) else str(item) for item in chosen
+            )
+            # A run takes place in another folder, so it needs their whole paths.
+            listed = ",".join(map(str, chosen))
             options = Options(backend=backend, operators=chosen)
             useful = {n: v for n, v in values.items() if not why_no_effect(n, options)}
             for combination in product(*useful.values()):
                 settings = [f"{name}={value}" for name, value in zip(useful, combination)]
                 varied = [s for s, choices in zip(settings, useful.values()) if len(choices) > 1]
-                flags = [f"--operators={text}"] * bool(operators) + [f"--set={s}" for s in settings]
+                flags = [f"--operators={listed}"] * bool(operators) + [
+                    f"--set={s}" for s in settings
+                ]
                 name = " ".join([text] * (len(lists) > 1) + varied)
-                variants[name or method] = Variant(method, tuple(flags))
+                variants[name or method] = Variant(
+                    method, tuple(flags), tuple(item.path.read_bytes() for item in own)
+                )
     return variants

@@ -52,7 +52,8 @@ def _change(change: Change) -> dict[str, object]:
 
 def _operator(operator: OperatorStatistics) -> dict[str, object]:
     rounded = {"gain": _short(operator.gain), "seconds": round(operator.seconds, 3)}
-    return {key: value for key, value in (vars(operator) | rounded).items() if value is not None}
+    fields = vars(operator) | rounded | {"refused": operator.refused or None}
+    return {key: value for key, value in fields.items() if value is not None}
 
 
 def _short(number: float) -> float:

@@ -57,7 +57,7 @@ def operator_table(result: Result) -> str:
 
     It is laid out by hand, since there is no time left to load rich.
     """
-    rows = [("operator", "calls", "improvements", "gain", "seconds", "solver")] + [
+    rows = [("operator", "calls", "improvements", "gain", "seconds", "solver", "")] + [
         (
             o.name,
             str(o.calls),
@@ -65,15 +65,20 @@ def operator_table(result: Result) -> str:
             f"{o.gain:.10g}",
             f"{o.seconds:.2f}",
             o.solver or "",
+            f"{o.refused} refused" if o.refused else "",
         )
         for o in result.operators
     ]
-    return "\n".join("{:<10}{:>8}{:>14}{:>14}{:>10}  {}".format(*row).rstrip() for row in rows)
+    width = max(10, *(len(row[0]) for row in rows))
+    layout = "{:<{width}}{:>8}{:>14}{:>14}{:>10}  {}{}"
+    return "\n".join(layout.format(*row, width=width).rstrip() for row in rows)
 
 
 def _what_ran(result: Result) -> Iterator[str]:
     calls = [
-        f"{operator.name} {operator.calls}" + (f" ({operator.solver})" if operator.solver else "")
+        f"{operator.name} {operator.calls}"
+        + f" ({operator.solver})" * bool(operator.solver)
+        + f" ({operator.refused} refused)" * bool(operator.refused)
         for operator in result.operators
     ]
     if calls:

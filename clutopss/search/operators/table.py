@@ -17,7 +17,8 @@ from clutopss.search.operators.repair.operator import Repair
 from clutopss.search.operators.repair.trim import Trim
 from clutopss.search.operators.shake import Shake
 from clutopss.search.operators.tabu import Tabu
-from clutopss.search.operators.user import UserFunction
+from clutopss.search.operators.user import user_functions
+from clutopss.search.operators.user_files import FileOperator
 from clutopss.search.parameters import Parameter, weight_parameter
 from clutopss.search.selector import FLOOR, MEMORY
 from clutopss.search.worker import POOL_SIZE, Worker
@@ -25,6 +26,8 @@ from clutopss.search.worker import POOL_SIZE, Worker
 KINDS: tuple[type[Operator], ...] = Anneal, Tabu, Shake, Repair, Reheat, Crossover
 """The built-in operators, in the order of their first turns."""
 OPERATORS = {kind.name: kind for kind in KINDS}
+INNER_NAMES = "overfill", "quench", "convoy", "sketch", "trials", "shorten"
+"""What the statistics count inside the operators, and after them."""
 _ALL_PARAMETERS: list[Parameter[Any]] = [
     *(weight_parameter(kind.name, kind.default_weight) for kind in KINDS),
     FLOOR,
@@ -47,7 +50,7 @@ def operators_for(worker: Worker) -> list[Operator]:
     if Repair in kinds and Trim.supports(worker.problem):
         local_searches.append(Trim(worker))
     operators = [Shake(worker, local_searches) if kind is Shake else kind(worker) for kind in kinds]
-    functions = [UserFunction(worker, item, OPERATORS) for item in listed if callable(item)]
+    functions = user_functions(worker, listed, [*OPERATORS, *INNER_NAMES])
     first = int(Anneal in kinds)
     return [*operators[:first], *functions, *operators[first:]]
 
@@ -66,14 +69,19 @@ def checked_parameters(given: object) -> dict[str, float]:
 
 
 def checked_operators(given: object) -> tuple[str | UserOperator, ...]:
-    """Return the operators of a list of names and functions, or of names with commas between."""
+    """Return the operators of a list of names and functions, or of names with commas between.
+
+    A name of the form FILE.py:FUNCTION loads a function of the user's.
+    """
     listed = given.split(",") if isinstance(given, str) else arguments.items(given, "operators")
     operators: list[Any] = [item.strip() if isinstance(item, str) else item for item in listed]
-    for operator in operators or [""]:
-        if not callable(operator) and operator not in (*OPERATORS, ALL_OPERATORS):
+    for k, operator in enumerate(operators or [""]):
+        if isinstance(operator, str) and (":" in operator or operator.endswith(".py")):
+            operators[k] = FileOperator.parse(operator)
+        elif not callable(operator) and operator not in (*OPERATORS, ALL_OPERATORS):
             raise InputError(
                 f"there is no operator {operator!r}{hint(operator, OPERATORS)}; "
-                f"the operators are {', '.join(OPERATORS)}"
+                f"the operators are {', '.join(OPERATORS)}, and your own as FILE.py:FUNCTION"
             )
     return tuple(operators)
 

@@ -21,7 +21,7 @@ def first_individual(run: Run) -> Individual:
 
     Otherwise it is the empty solution, or greedy routes where the user has chosen the operators.
     """
-    if run.options.chooses_operators and not any(run.stops):
+    if run.options.chooses_operators and run.options.initial is None and not any(run.stops):
         if not run.problem.has_windows:
             run.offer(greedy_routes(run.instance))
         if not any(run.stops):  # the greedy routes leave out what needs several vehicles
