@@ -14,7 +14,11 @@ from clutopss.model.errors import InputError
 from clutopss.model.instance import Cluster, Instance
 from clutopss.model.validation import MAX_VEHICLES
 
-SIDE, BURN_TIME, WARNING, WINDOW, SERVICE = 140.0, 480.0, 60.0, 60.0, 30.0
+SIDE, SERVICE = 140.0, 30.0
+FIRST_ARRIVAL, BURN_TIME = 120.0, 480.0
+"""When the fire's front reaches the first place, and how long it takes from there to the last."""
+WINDOW_LENGTHS = (30, 90)
+"""The least and the most time before the front's arrival from which an asset can be protected."""
 
 
 def generate(
@@ -36,22 +40,24 @@ def generate(
     downwind = [x * math.cos(angle) + y * math.sin(angle) for x, y in places]
     first, depth = min(downwind), max(downwind) - min(downwind) or 1.0
 
+    window_rng = Random(f"windows {seed}")
     points, services, assets = [places[0]], [0], []
     for place, along in zip(places[1:], downwind[1:]):
         needs = [
             kind for kind, count in enumerate(counts) for _ in range(rng.randint(0, min(count, 2)))
         ]
         needs = needs or [rng.randrange(len(counts))]
-        opens = round(WARNING + BURN_TIME * (along - first) / depth)
+        closes = round(FIRST_ARRIVAL + BURN_TIME * (along - first) / depth)
+        opens = closes - window_rng.randint(*WINDOW_LENGTHS)
         nodes = tuple(range(len(points), len(points) + len(needs)))
-        assets.append(Cluster(rng.randint(1, 50), nodes, (opens, opens + WINDOW)))
+        assets.append(Cluster(rng.randint(1, 50), nodes, (opens, closes)))
         points += [place] * len(needs)
         services += needs
     farthest = max(math.dist(places[0], place) for place in places)
     return Instance(
         rule="together",
         clusters=assets,
-        tmax=math.ceil(WARNING + BURN_TIME + WINDOW + SERVICE + farthest),
+        tmax=math.ceil(FIRST_ARRIVAL + BURN_TIME + SERVICE + farthest),
         vehicles=sum(counts),
         coordinates=[*points, places[0]],
         durations=[0, *[SERVICE] * (len(points) - 1), 0],
