@@ -14,7 +14,8 @@ import numpy as np
 from clutopss import Cluster, Instance, solve
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
-from clutopss.methods.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
+from clutopss.exact.models.assets import assets_of
+from clutopss.methods.papers.exact import clutop_cuts, cop_basic, cop_cut, sop, stoptw, top_cuts
 from clutopss.methods.table import problems_of
 from clutopss.model.instance import BenchmarkInstance
 from clutopss.problems.choice import problem_of
@@ -133,11 +134,13 @@ def methods_for(instance):
     methods = {"cp-sat": strategy.direct, "exact": strategy.prove}
     if instance.rule != "together":  # "exact" proves the course problem before it needs this
         methods["master"] = strategy.master
+    elif assets_of(problem_of(instance)):
+        methods |= {"flows": stoptw.by_flows, "vertices": stoptw.by_vertices}
     kinds = problems_of(instance) if instance.skills is None else []
-    if "COP" in kinds or "SOP" in kinds:
-        methods["subtours"] = cop_basic.prove
+    if "SOP" in kinds:
+        methods |= {"mtz": sop.with_mtz, "planes": sop.by_cutting_planes, "sop-cut": sop.enhanced}
     if "COP" in kinds:
-        methods["cop-cut"] = cop_cut.prove
+        methods |= {"cop-basic": cop_basic.prove, "cop-cut": cop_cut.prove}
     if "CluTOP" in kinds:
         methods["clutop-cuts"] = clutop_cuts.prove
     if "TOP" in kinds:

@@ -23,7 +23,7 @@ class BranchAndCut:
     """Solves the network formulation, and adds its missing rows as the solver needs them.
 
     `separators` find the cuts that a point breaks, and are tried in order until one finds any.
-    `repair`, if it is set, gets the routes of an integer point without their subtours.
+    `repair`, if it is set, makes a solution of an integer point's routes without their subtours.
     """
 
     def __init__(
@@ -71,19 +71,13 @@ class BranchAndCut:
         limits = Limits(seconds=run.seconds_left, threads=run.options.threads)
         bound = (
             solver_for(run)
-            .solve(model, limits, Callbacks(self._lazy_rows, self.separate, on_bound))
+            .solve(model, limits, Callbacks(self.lazy_rows, self.separate, on_bound))
             .bound
         )
         on_bound(bound)
         return bound
 
-    def bound_of(self, model: Model, seconds: float) -> float:
-        """Return a bound on a variation of the model, whose solutions are not the problem's."""
-        callbacks = Callbacks(lambda values: subtour_cuts(self.network, values), self.separate)
-        limits = Limits(seconds=seconds, threads=self.run.options.threads)
-        return solver_for(self.run).solve(model, limits, callbacks).bound
-
-    def _lazy_rows(self, values: Floats) -> list[Row]:
+    def lazy_rows(self, values: Floats) -> list[Row]:
         """Return the rows that cut an integer point off. With none, the solver keeps the point."""
         run, network = self.run, self.network
         rows, clusters = subtour_cuts(network, values), network.clusters(values)

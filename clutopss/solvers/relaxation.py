@@ -74,16 +74,6 @@ class Relaxation:
         self.cuts += rows
         self._post(rows)
 
-    def without(self, column: int, seconds: float) -> float:
-        """Return a bound with this column held at 0."""
-        self._columns[column].SetUb(0)
-        solved = self._solve(seconds)
-        self._columns[column].SetUb(self.model.upper[column])
-        if not solved:
-            return math.inf
-        value, reduced = self._safe.from_duals(solved[1])
-        return value - max(reduced[column], 0) * self.model.upper[column]
-
     def strengthened(self) -> Model:
         """Return the model with the binding cuts, less the columns that cannot reach the cutoff."""
         model = self.model.copy()

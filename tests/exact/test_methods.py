@@ -8,11 +8,10 @@ from clutopss import solve
 from clutopss.exact import strategy
 from clutopss.exact.knapsack_bound import knapsack_bound
 from clutopss.generators import course, stoptw
-from clutopss.methods.papers import clutop_cuts, cop_basic, cop_cut, top_cuts
+from clutopss.methods.papers.exact import clutop_cuts, cop_basic, cop_cut, sop, top_cuts
+from clutopss.methods.papers.exact.stoptw import by_flows, by_vertices
 from clutopss.methods.table import METHODS
 from clutopss.problems.choice import problem_of
-from clutopss.solvers.backends import Solver
-from clutopss.solvers.linear import Limits, Model, at_most, equal, ones
 
 from support import RULES, optimum, profit_of, run_of, tiny
 
@@ -49,14 +48,16 @@ def test_papers_methods(seed, backend):
     cop = tiny("all", seed, 6, vehicles=1, skilled=False)
     clutop = tiny("all", seed, vehicles=2, skilled=False)
     top = tiny("all", seed, 4 + seed % 2, vehicles=3 - seed % 2, single=True, skilled=False)
-    sop = tiny("any", seed, skilled=False)
+    sets = tiny("any", seed, skilled=False)
     for instance, method in (
         (cop, cop_basic.prove),
         (cop, cop_cut.prove),
         (clutop, clutop_cuts.prove),
         (top, top_cuts.prove),
         (top, strategy.prove),
-        (sop, cop_basic.prove),
+        (sets, sop.with_mtz),
+        (sets, sop.by_cutting_planes),
+        (sets, sop.enhanced),
     ):
         assert prove(instance, method, backend) == optimum(instance)
 
@@ -76,45 +77,17 @@ def test_a_route_over_tmax_by_less_than_the_solvers_tolerance_is_refused():
     assert prove(instance, strategy.direct) == optimum(instance)
 
 
-def chapter_mip(instance):
-    """Model (4.1)-(4.11) of the thesis, written without the package's formulations."""
-    model, assets, big = Model(), instance.clusters, 3 * instance.tmax
-    heads = [0, *(asset.nodes[0] for asset in assets), instance.size - 1]
-    end = len(heads) - 1
-    chosen = [model.column() for _ in assets]
-    model.objective = {y: asset.profit for y, asset in zip(chosen, assets)}
-    windows = [(0, 0), *(asset.window for asset in assets), (0, instance.tmax)]
-    start = [model.column(high, lower=low, integer=False) for low, high in windows]
-    arcs = [(i, j) for i in range(end) for j in range(1, end + 1) if i != j]
-    for kind in set(instance.services):
-        fleet = sum(kind in own for own in instance.skills)
-        x = {arc: model.column(fleet) for arc in arcs}
-        model.add(equal(ones(x[i, j] for i, j in arcs if i == 0), fleet))
-        for k, asset in enumerate(assets, 1):
-            need = sum(instance.services[node] == kind for node in asset.nodes)
-            for side in (0, 1):
-                model.add(
-                    equal([*ones(x[a] for a in arcs if a[side] == k), (chosen[k - 1], -need)], 0)
-                )
-        for i, j in arcs:
-            used = model.column()
-            step = instance.durations[heads[i]] + instance.travel_times(heads[i], heads[j])
-            model.add(at_most([(x[i, j], 1), (used, -fleet)], 0))
-            model.add(at_most([(start[i], 1), (start[j], -1), (used, big)], big - step))
-    return Solver("auto", print, is_real_work=False).solve(model, Limits()).bound
-
-
 @pytest.mark.parametrize("seed", range(4))
-def test_synchronised_model_agrees_with_the_chapters_mip(seed):
+def test_synchronised_model_agrees_with_the_thesiss_two_mips(seed):
     instance = stoptw.generate(seed=seed, clusters=11, fleet="2,1,1")
     best = prove(instance, strategy.prove)
-    assert best == pytest.approx(chapter_mip(instance))
+    assert best == prove(instance, by_flows) == prove(instance, by_vertices, "ortools")
     assert 0 < best < sum(asset.profit for asset in instance.clusters)
 
 
 @pytest.mark.parametrize("name", [name for name, method in METHODS.items() if method.exact])
 def test_each_exact_method_proves_through_the_public_interface(name):
-    rule = "any" if name == "sop-cut" else "all"
+    rule = {"sop": "any", "stoptw": "together"}.get(name.split("-")[0], "all")
     instances = (tiny(rule, seed, vehicles=1, single=True, skilled=False) for seed in SEEDS)
     instance = next(i for i in instances if 0 < optimum(i) < knapsack_bound(problem_of(i)))
     result = solve(instance, 60, method=name, threads=1)

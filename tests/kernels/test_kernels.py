@@ -216,6 +216,46 @@ def test_packing_inserts_at_the_cheapest_feasible_place(seed, operator):
 
 
 @given(seed=seeds)
+def test_after_two_opt_no_reversal_shortens_a_route(seed):
+    problem = tiny_problem("all", seed, 9, 1, single=True, skilled=False, roomy=20)
+    inserter, nodes = (
+        BestInsertion(problem, seed),
+        Random(seed).sample(problem.nodes, len(problem.nodes)),
+    )
+    inserter.state.load([nodes])
+    assume(inserter.state.feasible())
+    inserter.shorten()
+    [route] = inserter.state.routes.stops()
+    assert sorted(route) == problem.nodes and length(problem, route) <= length(problem, nodes)
+    for a, b in itertools.combinations(range(len(route) + 1), 2):
+        turned = [*route[:a], *route[a:b][::-1], *route[b:]]
+        assert length(problem, turned) >= length(problem, route)
+
+
+@given(seed=seeds)
+def test_a_shift_fails_only_if_some_set_has_no_better_position(seed):
+    problem = tiny_problem("any", seed, 9, 1, skilled=False)
+    assume(count := len(problem.candidates))
+    splitter = SetSplit(problem, State(problem), RandomNumberGenerator(seed))
+    order = Random(seed).sample(range(count), count)
+
+    def fitness(tour):
+        splitter.split(np.array(tour, np.int32), count, 0.0)
+        return splitter.profit, -splitter.length
+
+    def shifted(moved):
+        rest = [cluster for cluster in order if cluster != moved]
+        return [[*rest[:k], moved, *rest[k:]] for k in range(count)]
+
+    if splitter.shift(tour := np.array(order, np.int32), count):
+        assert fitness(tour) > fitness(order)
+        assert any(tour.tolist() in shifted(moved) for moved in order)
+    else:
+        assert tour.tolist() == order
+        assert any(max(map(fitness, shifted(moved))) == fitness(order) for moved in order)
+
+
+@given(seed=seeds)
 def test_the_set_split_finds_the_best_route_along_the_order(seed):
     problem = tiny_problem("any", seed, 9, 1, skilled=False)
     order = Random(seed).sample(range(len(problem.candidates)), len(problem.candidates))
@@ -239,6 +279,13 @@ def test_the_beam_bound_is_no_lower_than_any_completion(seed):
             assert worth == problem.profit[problem.candidates][complete > 0].sum()
             assert profit_of(instance, tour.stops(complete)) >= worth
             assert tour.bound(decided) >= worth - 1e-9
+            routes = tour.stops(complete)[::-1]
+            order = [node for route in routes for node in route]
+            cuts = itertools.combinations_with_replacement(range(len(order) + 1), len(routes) - 1)
+            splits = ([order[a:b] for a, b in itertools.pairwise((0, *c, None))] for c in cuts)
+            lengths = [[length(problem, route) for route in split] for split in splits]
+            shortest = min(sum(each) for each in lengths if max(each) <= problem.horizon)
+            assert sum(length(problem, route) for route in routes) == shortest
 
 
 @pytest.mark.parametrize("rule", ("all", "any"))

@@ -5,8 +5,9 @@ import pytest
 from clutopss import solve
 from clutopss.exact.models.assets import assets_of
 from clutopss.generators import stoptw
-from clutopss.methods.papers import grasp_ils_models as models
-from clutopss.methods.papers.memetic import linear_order_crossover
+from clutopss.methods.papers.heuristics import grasp_ils_models as models
+from clutopss.methods.papers.heuristics.grasp_ils import Grasp
+from clutopss.methods.papers.heuristics.memetic import linear_order_crossover
 from clutopss.problems.choice import problem_of
 from clutopss.solvers.linear import Limits
 
@@ -66,3 +67,16 @@ def test_grasp_runs_its_solver_steps():
 
 def test_linear_order_crossover():
     assert linear_order_crossover([0, 1, 2, 3, 4], [4, 3, 2, 1, 0], 1, 3) == [4, 1, 2, 3, 0]
+
+
+def test_five_of_grasps_six_sets_of_weights_count_the_profit_in_full():
+    grasp = Grasp(run_of(stoptw.generate(seed=1, clusters=8)), 0, None)
+    grasp.weights = (0.3, 0.5, 1.0)
+    weights = grasp._neighbouring_weights()
+    assert set(weights[:4]) == {(1, beta, gamma) for beta in (0.4, 0.6) for gamma in (0.9, 1)}
+    assert [alpha == 1 for alpha, _, _ in weights[4:]] == [True, False]
+
+
+def test_a_fires_windows_differ_in_length():
+    windows = [cluster.window for cluster in stoptw.generate(seed=1).clusters]
+    assert len({closes - opens for opens, closes in windows}) > 10

@@ -30,7 +30,7 @@ def logical_cuts(network: Network, values: Floats) -> list[Row]:
                 if place in demand_at:
                     spare -= values[demand_at[place][0][1]]
                     if values[fleet.edges[k]] > spare + LEAST_VIOLATION:
-                        rows.append(_cut(network, fleet, pair, demand_at[place]))
+                        rows.append(subtour_cut(network, fleet, pair, demand_at[place]))
     return rows
 
 
@@ -39,7 +39,7 @@ def connecting_cuts(network: Network, values: Floats) -> list[Row]:
     [fleet], rows = network.fleets, []
     for cluster, chosen in network.chosen.items():
         places = {network.place_of[node] for node in network.problem.clusters[cluster]}
-        rows.append(_cut(network, fleet, places, [(min(places), chosen)]))
+        rows.append(subtour_cut(network, fleet, places, [(min(places), chosen)]))
     return [row for row in rows if row.violation(values) > LEAST_VIOLATION]
 
 
@@ -66,7 +66,7 @@ def _minimum_cuts(network: Network, fleet: Fleet, values: Floats) -> list[Row]:
         flow.solve(source, START)
         if flow.optimal_flow() < sum(needs.values()) - CAPACITY * LEAST_VIOLATION:
             inside = set(flow.get_source_side_min_cut()) - {source}
-            rows.append(_cut(network, fleet, inside, demand))
+            rows.append(subtour_cut(network, fleet, inside, demand))
             done |= inside
         done |= needs.keys()
         for place in needs:
@@ -74,7 +74,7 @@ def _minimum_cuts(network: Network, fleet: Fleet, values: Floats) -> list[Row]:
     return rows
 
 
-def _cut(network: Network, fleet: Fleet, places: set[int], demand: Demand) -> Row:
+def subtour_cut(network: Network, fleet: Fleet, places: set[int], demand: Demand) -> Row:
     """Return a subtour cut, over the edges across the border or inside it, whichever are fewer."""
     inside = np.zeros(len(network.places), bool)
     inside[list(places)] = True

@@ -1,10 +1,9 @@
 """The steps that the papers' heuristics share. Each goes from one feasible state to another."""
 
-from typing import Any
-
 import cython
 import numpy as np
 
+from clutopss.kernels.feasible.two_opt import TwoOpt
 from clutopss.kernels.rng import RandomNumberGenerator
 from clutopss.kernels.routing.state import State
 from clutopss.kernels.routing.tour import TourOptimiser
@@ -24,7 +23,7 @@ class BestInsertion:
     def __init__(self, problem: Problem, seed: int) -> None:
         self.state, self.rng = State(problem), RandomNumberGenerator(seed)
         self.routes = self.state.routes
-        self.tour = TourOptimiser(self.routes, self.rng)
+        self.tour, self.two_opt = TourOptimiser(self.routes, self.rng), TwoOpt(self.routes)
         self.pending = np.zeros(problem.size, np.int32)
         self.shuffled = np.zeros(self.state.clusters, np.int32)
 
@@ -46,24 +45,26 @@ class BestInsertion:
         self.state.undo()
         return False
 
-    def add_and_optimise(self, cluster: int, kicks: int) -> bool:
+    def add_and_optimise(self, cluster: int, operator: int, kicks: int) -> bool:
         """Insert regardless of tmax, and see whether Lin-Kernighan makes the routes fit."""
         with cython.nogil:
-            self._route(cluster, RANDOM, False)
+            self._route(cluster, operator, False)
             for vehicle in range(self.routes.vehicles):
                 if self.routes.anchor[vehicle] >= 0:
                     self.tour.improve(vehicle, kicks, True)
             return self.settle()
 
-    def fill(self, operator: int, clusters: Any, count: int) -> None:
-        """Try the first `count` of these clusters, in random order."""
+    def fill(self, operator: int) -> None:
+        """Try the unserved clusters in random order, again and again until none fits."""
         with cython.nogil:
-            for k in range(count):
-                self.shuffled[k] = clusters[k]
-            self.rng.shuffle(self.shuffled, count)
-            for k in range(count):
-                if not self.state.served[self.shuffled[k]]:
-                    self.add(self.shuffled[k], operator)
+            has_grown = True
+            while has_grown:
+                count, has_grown = self.state.clusters - self.state.served_count, False
+                for k in range(count):
+                    self.shuffled[k] = self.state.order[self.state.served_count + k]
+                self.rng.shuffle(self.shuffled, count)
+                for k in range(count):
+                    has_grown |= self.add(self.shuffled[k], operator)
 
     def fill_sets(self, exponent: float) -> None:
         """Insert one node of each further set, for as long as one fits.
@@ -96,11 +97,11 @@ class BestInsertion:
             self.state.drop(self.state.order[self.rng.below(self.state.served_count)])
             self.settle()
 
-    def shorten(self, kicks: int) -> None:
-        """Run Lin-Kernighan with that many kicks on every route."""
+    def shorten(self) -> None:
+        """Run 2-opt on every route."""
         with cython.nogil:
             for vehicle in range(self.routes.vehicles):
-                self.tour.improve(vehicle, kicks, True)
+                self.two_opt.improve(vehicle)
             self.settle()
 
     def _route(self, cluster: int, operator: int, within_limit: bool) -> bool:

@@ -8,11 +8,12 @@ from clutopss.kernels.routing.routes cimport Routes
 cdef class GiantTour:
     cdef State state
     cdef Routes routes
-    cdef int32_t[::1] tour, chosen, cut
+    cdef int32_t[::1] tour, chosen
     cdef int8_t[::1] kind
     cdef int length, count, vehicles_used
     cdef int64_t[::1] reach
     cdef int64_t[:, ::1] cost
+    cdef int32_t[:, ::1] begin
     cdef double[::1] share, weight
 
     cpdef double bound(self, const int8_t[::1] decided)

@@ -1,4 +1,4 @@
-"""The feasibility check and knapsack bound of the CluTOP split (Yahiaoui 2018, 3.3.3 and 3.3.4)."""
+"""The feasibility check and knapsack bound of the CluTOP split (Yahiaoui et al. 2019, 4.1)."""
 
 from typing import Any
 
@@ -12,15 +12,16 @@ class GiantTour:
     """An order of all nodes, which routes must follow.
 
     `decided[cluster]` is 1 if the cluster is selected, -1 if it is rejected, and 0 if it is open.
-    `chosen` holds the selected nodes in order, and `cut` where each vehicle's begin. Times are in
-    ticks.
+    `chosen` holds the selected nodes in order. In their shortest split, `begin[v, k]` is where
+    vehicle v begins if it ends before position k, and k if it is not used. Times are in ticks.
     """
 
     def __init__(self, state: State, tour: list[int]) -> None:
         self.state, self.routes = state, state.routes
         self.tour, self.length = np.array(tour, np.int32), len(tour)
         size, vehicles = state.routes.size, state.routes.vehicles
-        self.chosen, self.cut = np.zeros((2, size + vehicles), np.int32)
+        self.chosen = np.zeros(size, np.int32)
+        self.begin = np.zeros((vehicles, size), np.int32)
         self.kind = np.zeros(size, np.int8)
         self.reach = np.zeros(size, np.int64)
         self.cost = np.zeros((2, size), np.int64)
@@ -45,11 +46,14 @@ class GiantTour:
         return free - float(lost.sum())
 
     def stops(self, decided: Any) -> list[list[int]]:
-        """Return the routes of selected clusters that fit."""
+        """Return the shortest routes of selected clusters that fit."""
         self._fits(decided)
-        chosen = np.asarray(self.chosen).tolist()
-        routes = [chosen[self.cut[v] : self.cut[v + 1]] for v in range(self.vehicles_used)]
-        return routes + [[] for _ in range(self.routes.vehicles - self.vehicles_used)]
+        self._least_time()
+        chosen, routes, end = np.asarray(self.chosen).tolist(), [], self.count
+        for vehicle in range(self.routes.vehicles - 1, -1, -1):
+            routes.append(chosen[self.begin[vehicle, end] : end])
+            end = self.begin[vehicle, end]
+        return routes
 
     def _fits(self, decided: Any) -> bool:
         """Fill one vehicle after another. A node's `kind` is the highest of its clusters'."""
@@ -69,19 +73,15 @@ class GiantTour:
             if last < 0 or load + self.routes.leg(last, node) > rest:
                 if self.vehicles_used == self.routes.vehicles or self.routes.leg(0, node) > rest:
                     return False
-                self.cut[self.vehicles_used] = self.count
                 self.vehicles_used += 1
                 last, load = 0, 0
             load += self.routes.leg(last, node) + self.routes.duration[node]
             last = self.chosen[self.count] = node
             self.count += 1
-        self.cut[self.vehicles_used] = self.count
         return True
 
     def _least_time(self) -> int:
-        """Return the least total time of the chosen nodes, by Beasley's split for a
-        limited fleet.
-        """
+        """Return the least total time of the chosen nodes, split for a limited fleet."""
         end, never = self.routes.size - 1, self.routes.horizon * self.routes.vehicles + 1
         for k in range(self.count):
             step = self.routes.leg(self.chosen[k - 1], self.chosen[k]) if k else 0
@@ -90,7 +90,7 @@ class GiantTour:
         for vehicle in range(self.routes.vehicles):
             old = vehicle % 2
             for k in range(1, self.count + 1):
-                least = self.cost[old, k]
+                least, self.begin[vehicle, k] = self.cost[old, k], k
                 # The first vehicle can only begin at the first node.
                 for begin in range(k - 1 if vehicle else 0, -1, -1):
                     total = self.reach[k] - self.reach[begin + 1]
@@ -100,8 +100,8 @@ class GiantTour:
                         self.chosen[k - 1], end
                     )
                     total += self.routes.duration[self.chosen[begin]]
-                    if total <= self.routes.horizon:
-                        least = min(least, self.cost[old, begin] + total)
+                    if total <= self.routes.horizon and self.cost[old, begin] + total < least:
+                        least, self.begin[vehicle, k] = self.cost[old, begin] + total, begin
                 self.cost[1 - old, k] = least
         return self.cost[self.routes.vehicles % 2, self.count]
 
@@ -122,7 +122,7 @@ class GiantTour:
         for k in range(self.length):
             node = self.tour[k]
             least = 4 * self.routes.horizon
-            # A place may not skip a selected node: rule (3.2).
+            # A place may not skip a selected node.
             for left in range(k - 1, -2 if self.kind[node] == 0 else k - 1, -1):
                 a = self.tour[left] if left >= 0 else 0
                 if left >= 0 and self.kind[a] < 0:

@@ -24,11 +24,17 @@ cdef class SetSplit:
     cdef int labels, most_labels, front, best_label
     cdef readonly double profit
     cdef readonly int64_t length
+    cdef double profit_to_beat
+    cdef int64_t length_to_beat
 
     cpdef bint split(self, const int32_t[::1] tour, int skip, double floor)
     cdef bint _split(self, const int32_t[::1] tour, int skip, double floor) noexcept nogil
+    @cython.locals(origin=int, offset=int, target=int)
+    cpdef bint shift(self, int32_t[::1] tour, int skip)
     @cython.locals(a=int, b=int)
-    cpdef bint improve(self, int32_t[::1] tour, bint swapping, int skip, int tries)
+    cpdef bint swap(self, int32_t[::1] tour, int skip, int tries)
+    cdef void _begin_moves(self, int32_t[::1] tour, int skip) noexcept nogil
+    cdef bint _improves(self, int32_t[::1] tour, int a, int b, bint swapping, int skip) noexcept nogil
     cdef void _rearrange(self, int32_t[::1] tour, int a, int b, bint swapping) noexcept nogil
     @cython.locals(least=int64_t)
     cdef void _fill_knapsack(self, const int32_t[::1] tour) noexcept nogil

@@ -74,20 +74,42 @@ class SetSplit:
                 self._store(node)
         return self.profit >= floor
 
-    def improve(self, tour: Any, swapping: bool, skip: int, tries: int) -> bool:
-        """Shift or swap sets at random until the quick split finds a better route."""
+    def shift(self, tour: Any, skip: int) -> bool:
+        """Try a random set in all other positions, until the quick split finds a better route."""
         with cython.nogil:
-            self._split(tour, skip, 0.0)
-            profit, length = self.profit, self.length
+            self._begin_moves(tour, skip)
+            origin, offset = (
+                self.rng.below(self.state.clusters),
+                self.rng.below(self.state.clusters),
+            )
+            for k in range(self.state.clusters):
+                target = (offset + k) % self.state.clusters
+                if target != origin and self._improves(tour, origin, target, False, skip):
+                    return True
+            return False
+
+    def swap(self, tour: Any, skip: int, tries: int) -> bool:
+        """Swap random pairs of sets, until the quick split finds a better route."""
+        with cython.nogil:
+            self._begin_moves(tour, skip)
             for _ in range(tries):
                 a, b = self.rng.below(self.state.clusters), self.rng.below(self.state.clusters)
-                self._rearrange(tour, a, b, swapping)
-                if self._split(tour, skip, profit) and (
-                    self.profit > profit or self.length < length
-                ):
+                if self._improves(tour, a, b, True, skip):
                     return True
-                self._rearrange(tour, b, a, swapping)
             return False
+
+    def _begin_moves(self, tour: Any, skip: int) -> None:
+        self._split(tour, skip, 0.0)
+        self.profit_to_beat, self.length_to_beat = self.profit, self.length
+
+    def _improves(self, tour: Any, a: int, b: int, swapping: bool, skip: int) -> bool:
+        """Make a move, and take it back unless it gives a better route."""
+        self._rearrange(tour, a, b, swapping)
+        if self._split(tour, skip, self.profit_to_beat):
+            if self.profit > self.profit_to_beat or self.length < self.length_to_beat:
+                return True
+        self._rearrange(tour, b, a, swapping)
+        return False
 
     def _rearrange(self, tour: Any, a: int, b: int, swapping: bool) -> None:
         while a != b:

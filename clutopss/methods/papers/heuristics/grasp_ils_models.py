@@ -27,7 +27,7 @@ def _parts(problem: Problem) -> tuple[TimeWindows, Assets]:
 
 
 def insert(run: Run, kept: Stops, limits: Limits, seed: int) -> Stops | None:
-    """The most profitable way that CP-SAT finds to add assets to these routes."""
+    """Return the most profitable way that CP-SAT finds to add assets to these routes."""
     from clutopss.exact.models.asset_flows import AssetFlows
     from clutopss.solvers.cp_sat import make_solver
 
@@ -44,7 +44,7 @@ def insert(run: Run, kept: Stops, limits: Limits, seed: int) -> Stops | None:
 
 
 def cover(run: Run, pool: Collection[Tour], limits: Limits) -> Stops | None:
-    """Model (4.38)-(4.42): choose tours that agree on each asset's start and beat the best.
+    """Choose tours that agree on each asset's start and beat the best, by (4.38) to (4.42).
 
     Variables: `driven[tour]`, `chosen[asset]` and `start[asset]`. Rows: a driven tour spaces its
     assets' starts; a type drives no more tours than it has vehicles; a chosen asset gets its crew.

@@ -1,5 +1,10 @@
-"""ALNS with a beam-search split (Yahiaoui 2018, chapter 3), started anew until time is up."""
+"""The hybrid heuristic for CluTOP (Yahiaoui, Moukrim and Serairi 2019, section 4).
 
+An adaptive large neighbourhood search (ALNS) gives an order of all customers, the giant tour. A
+beam search then splits the best routes out of that order.
+"""
+
+import math
 from random import Random
 
 import numpy as np
@@ -10,38 +15,42 @@ from clutopss.kernels.splitting.beam import GiantTour
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 
-IDLE_ALNS_STEPS = 200
+FIRST_REMOVAL = 3
 NEW_BEST, BETTER, WORSE, REACTION = 10.0, 4.0, 1.0, 0.1
+"""Ours: an insertion operator's scores, and how fast its weight follows them."""
 Decisions = NDArray[np.int8]
+"""For each cluster: 1 if it is selected, -1 if it is removed, and 0 if it is still potential."""
 
 
 def search(run: Run) -> None:
+    """Run the hybrid heuristic on each thread."""
     run.in_threads(lambda index: Hybrid(run, index).repeat())
 
 
 class Hybrid:
+    """One thread's search. `stops` is the best solution since the last start, and pays `profit`."""
+
     def __init__(self, run: Run, index: int) -> None:
         self.run, self.budget, self.rng = run, Budget(run), Random(run.seed_for(index))
         self.inserter = BestInsertion(run.problem, run.seed_for(index))
-        self.state = self.inserter.state
-        self.everything = np.arange(self.state.clusters, dtype=np.int32)
+        self.state, self.customers = self.inserter.state, len(run.problem.nodes)
 
     def repeat(self) -> None:
-        """Algorithm 3."""
-        problem = self.run.problem
-        patience = len(problem.membership[1]) / self.state.clusters
+        """Run Algorithm 4 again and again, until the budget is spent."""
+        patience = math.log(self.customers * self.state.clusters)
         while not self.budget.spent:
-            self.profit, idle = 0.0, 0
-            self.stops: list[list[int]] = [[] for _ in range(problem.vehicles)]
-            for _ in problem.nodes:
+            self.profit, self.weights, idle = 0.0, [1.0 for _ in OPERATORS], 0
+            self.stops: list[list[int]] = [[] for _ in range(self.run.problem.vehicles)]
+            for _ in range(self.customers):
                 before = self.profit
                 self._alns()
                 self._split(GiantTour(self.state, self._giant_tour()))
                 idle = 0 if self.profit > before else idle + 1
-                if idle > patience or self.budget.spent:
+                if idle >= patience or self.budget.spent:
                     break
 
     def _record(self) -> bool:
+        """Keep the state if it is the best since the start, and say whether it is."""
         improved = self.state.profit > self.profit * (1 + 1e-12) and self.state.feasible()
         if improved:
             self.profit, self.stops = self.state.profit, self.state.routes.stops()
@@ -49,30 +58,32 @@ class Hybrid:
         return improved
 
     def _alns(self) -> None:
-        """Algorithm 4."""
+        """Run lines 3 to 14 of Algorithm 4: remove, 2-opt and insert, once for each customer."""
         self.state.load(self.stops)
-        weights, most, idle = [1.0 for _ in OPERATORS], 3, 0
-        while idle < IDLE_ALNS_STEPS and not self.budget.spent:
+        weights, most = self.weights, FIRST_REMOVAL
+        for _ in range(self.customers):
+            if self.budget.spent:
+                return
             self.budget.steps += 1
             before = self.state.profit
             self.inserter.remove_random(self.rng.randint(1, most))
-            self.inserter.shorten(0)
+            self.inserter.shorten()
             [operator] = self.rng.choices(range(len(OPERATORS)), weights)
-            self.inserter.fill(operator, self.everything, len(self.everything))
+            self.inserter.fill(operator)
             improved = self._record()
             score = NEW_BEST if improved else BETTER if self.state.profit > before else WORSE
             weights[operator] += REACTION * (score - weights[operator])
-            most = 3 if improved else max(min(most + 1, self.state.served_count), 1)
-            idle = 0 if improved else idle + 1
+            most = FIRST_REMOVAL if improved else max(min(most + 1, self.state.served_count), 1)
 
     def _giant_tour(self) -> list[int]:
+        """Return the best routes one after another, with all other customers at random places."""
         tour = [node for route in self.stops for node in route]
         for node in sorted(set(self.run.problem.nodes) - set(tour)):
             tour.insert(self.rng.randint(0, len(tour)), node)
         return tour
 
     def _split(self, tour: GiantTour) -> None:
-        """Algorithm 6: each level decides one cluster, and keeps the nodes of highest bound."""
+        """Run Algorithm 3: each level decides one cluster, and keeps the nodes of highest bound."""
         count = self.state.clusters
         beam: list[Decisions] = [np.zeros(count, np.int8)]
         for cluster in self.rng.sample(range(count), count):
@@ -86,16 +97,16 @@ class Hybrid:
                     if (bound := tour.bound(child)) > self.profit:
                         children.append((bound, child))
                         self.state.load(tour.stops(child))
-                        self._record()
-                        self._local_search(np.flatnonzero(child >= 0).tolist())
+                        self._local_search(np.flatnonzero(child == 0).tolist())
             beam = [child for _, child in sorted(children, key=lambda pair: -pair[0])[:count]]
 
-    def _local_search(self, allowed: list[int]) -> None:
-        """Algorithm 5, with best insertion as the attempt before Lin-Kernighan."""
+    def _local_search(self, potential: list[int]) -> None:
+        """Insert potential clusters with the help of Lin-Kernighan, until none fits (4.1.4)."""
         self.budget.steps += 1
-        self.inserter.remove_random(self.rng.randint(1, 3))
-        unrouted = sorted(set(allowed) - set(self.inserter.chosen()))
-        for cluster in self.rng.sample(unrouted, len(unrouted)):
-            if not self.inserter.add(cluster, OPERATORS.index("random")) and not self.run.finished:
-                self.inserter.add_and_optimise(cluster, 0)
+        best, has_grown = OPERATORS.index("best"), True
+        while has_grown:
+            unrouted, has_grown = sorted(set(potential) - set(self.inserter.chosen())), False
+            for cluster in self.rng.sample(unrouted, len(unrouted)):
+                if not self.run.finished:
+                    has_grown |= self.inserter.add_and_optimise(cluster, best, 0)
         self._record()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -11,7 +12,7 @@ from clutopss.exact.models.assets import assets_of
 from clutopss.kernels.day.insertion import Inserter
 from clutopss.kernels.day.plan import Plan
 from clutopss.kernels.rng import RandomNumberGenerator
-from clutopss.methods.papers import grasp_ils_models as models
+from clutopss.methods.papers.heuristics import grasp_ils_models as models
 from clutopss.model.checker import check
 from clutopss.model.solution import Stops
 from clutopss.problems.schedule import ScheduleProblem
@@ -20,11 +21,15 @@ from clutopss.runtime.run import Run
 from clutopss.runtime.solver_process import SolverError, SolverProcess
 from clutopss.solvers.linear import Limits
 
-FIRST_REMOVAL, CP_TRIES, POOL_SIZE, WEIGHT_STEP = 3, 2, 300, 0.1
+FIRST_REMOVAL, WEIGHT_STEP = 3, 0.1
+CP_TRIES, POOL_SIZE = 2, 300
+"""Ours: the thesis's IterMax_CP, and the most tours that the set cover chooses from."""
 Weights = tuple[float, float, float]
+"""The exponents alpha, beta and gamma: of an asset's profit, its window's width and its crew."""
 
 
 def search(run: Run) -> None:
+    """Run GRASP x ILS on each thread. The first has the solver."""
     solvable = run.options.backend != "none" and assets_of(run.problem) is not None
 
     def work(index: int) -> None:
@@ -35,7 +40,10 @@ def search(run: Run) -> None:
 
 
 class Grasp:
-    """Algorithm 7. Without a `process` it leaves out the CP insertion and the set cover."""
+    """One thread's search. `stops` is the best solution since the last start, and pays `profit`.
+
+    Without a `process` it leaves out the CP insertion and the set cover.
+    """
 
     def __init__(self, run: Run, index: int, process: SolverProcess | None) -> None:
         self.run, self.process, self.budget = run, process, Budget(run)
@@ -57,6 +65,7 @@ class Grasp:
         self.limits = Limits(work=0.2) if self.budget.counted else Limits(seconds=limit)
 
     def repeat(self) -> None:
+        """Run the outer loop of Algorithm 7, until the budget is spent."""
         while not self.budget.spent:
             self.profit = 0.0
             self.stops: Stops = [[] for _ in range(self.run.problem.vehicles)]
@@ -72,6 +81,7 @@ class Grasp:
             self._ask(models.cover, list(self.pool), self.limits)
 
     def _iterated_local_search(self) -> None:
+        """Run lines 2 to 14, until as many steps as there are assets have not improved."""
         self.plan.load(self.stops)
         most, idle = FIRST_REMOVAL, 0
         while idle < len(self.heads) and not self.budget.spent:
@@ -100,19 +110,23 @@ class Grasp:
         self.plan.restore()
 
     def _fill(self, alpha: float, beta: float, gamma: float) -> None:
-        """Algorithm 8: insert at random places, in the order of criterion (4.27)."""
-        (profit, width, size), left = self.factors, ~self._served()
-        urgency = profit**alpha * size**gamma / width**beta
-        self.inserter.insert_all(self.heads[left][np.argsort(-urgency[left], stable=True)])
+        """Run Algorithm 8: insert at random places in the order of (4.27), until nothing fits."""
+        profit, width, size = self.factors
+        order = np.argsort(width**beta / (profit**alpha * size**gamma), stable=True)
+        while len(left := order[~self._served()[order]]):
+            self.inserter.insert_all(self.heads[left])
+            if not self._served()[left].any():
+                return
 
     def _neighbouring_weights(self) -> list[Weights]:
-        """Six sets of (alpha, beta, gamma), each with one weight a step up or down."""
-        a, b, c = self.weights
-        steps = (WEIGHT_STEP, -WEIGHT_STEP)
-        moved = [w for s in steps for w in ((a + s, b, c), (a, b + s, c), (a, b, c + s))]
-        return [(_clamp(a), _clamp(b), _clamp(c)) for a, b, c in moved]
+        """Return the six sets of weights of section 4.5.2, four of them near the last best."""
+        (_, beta, gamma), draw = self.weights, self.rng.random
+        steps = product((WEIGHT_STEP, -WEIGHT_STEP), repeat=2)
+        near = [(1.0, _clamp(beta + first), _clamp(gamma + second)) for first, second in steps]
+        return [*near, (1.0, draw(), draw()), (draw(), draw(), draw())]
 
     def _record(self, stops: Stops, profit: float) -> bool:
+        """Keep routes that are the best since the start, with their tours; say if they are."""
         if profit <= self.profit:
             return False
         self.stops, self.profit = stops, profit
@@ -125,7 +139,7 @@ class Grasp:
         return True
 
     def _ask(self, task: Callable[..., Stops | None], *arguments: object) -> bool:
-        """Whether the solver's answer improves this start's best solution."""
+        """Run a task in the solver's process, and say whether its answer is the best so far."""
         if not self.process or self.budget.spent:
             return False
         try:

@@ -2,12 +2,12 @@
 
 from random import Random
 
-from clutopss.kernels.feasible.best_insertion import BestInsertion
+from clutopss.kernels.feasible.best_insertion import OPERATORS, BestInsertion
 from clutopss.runtime.budget import Budget
 from clutopss.runtime.run import Run
 
 ITERATIONS, OLD_AGE, RESTARTS, TENURE_SHARE = 1000, 100, 3, 0.3
-KICKS = 30
+KICKS, RANDOM = 30, OPERATORS.index("random")
 
 
 def basic(run: Run) -> None:
@@ -49,7 +49,9 @@ class TourMemory:
         tour = next(tour for known, tour in self.tours.items() if served <= known)
         state.load([[node for node in tour if node in keep]])
         covered = cluster in self.inserter.chosen()
-        if not (state.feasible() if covered else self.inserter.add_and_optimise(cluster, KICKS)):
+        if not (
+            state.feasible() if covered else self.inserter.add_and_optimise(cluster, RANDOM, KICKS)
+        ):
             self.too_long.append(wanted)
             return False
         self.tours = {known: tour for known, tour in self.tours.items() if not known <= wanted}
