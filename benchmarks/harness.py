@@ -66,7 +66,7 @@ def against(values: str) -> str:
 
 
 def program(name: str, script: str | Path, arguments: str) -> list[str]:
-    """The options that add a Python program, by default of this folder. Its start-up is not counted."""
+    """Return the options that add a Python program. Its start-up is not counted."""
     command = shlex.join([sys.executable, str(Path(__file__).parent / script)])
     return [f"--solver={name}={command} {arguments}", "--grace=15"]
 

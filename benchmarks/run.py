@@ -7,6 +7,7 @@ import course
 import crews
 import memory
 import relatives
+import tables
 
 from harness import MissingData
 
@@ -14,7 +15,7 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(course.official, course.proofs, course.operators, course.shapes, memory.size),
-        blocks.blocks,
+        *(blocks.blocks, tables.tables),
         *(relatives.relatives, relatives.dang, relatives.oplib, relatives.papers, relatives.exact),
         *(crews.toptw, crews.toptw_pyvrp, crews.homecare, crews.day_steps),
     )
