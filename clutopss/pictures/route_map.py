@@ -1,5 +1,6 @@
 """The routes of a solution on the map."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -12,7 +13,7 @@ from clutopss.model.solution import Solution
 from clutopss.pictures.labels import Label, Spot, place_labels
 from clutopss.pictures.style import ALARM, FAINT, INK, MOST_ARROWS, arrow, colour, legend_below
 
-MOST_LABELS = 60
+MOST_LABELS, MOST_NUMBERED_NODES = 60, 25
 SPOTS = Spot(4, 3), Spot(-4, 3, 1), Spot(4, -12), Spot(-4, -12, 1)
 
 
@@ -74,7 +75,15 @@ def draw_map(
 
 
 def name_places(axes: Axes, instance: Instance) -> None:
-    """Write the places' names on the map, if they have any and are few."""
-    if instance.coordinates is not None and len(names := instance.names.places) <= MOST_LABELS:
-        labels = (Label(name, *point) for name, point in zip(names, instance.coordinates))
-        place_labels(axes, labels, SPOTS, size=7)
+    """Write the places' names on the map if they are few; without names, a few nodes' numbers."""
+    if instance.coordinates is None:
+        return
+    if names := instance.names.places:
+        labels = [Label(name, *point) for name, point in zip(names, instance.coordinates)]
+        place_labels(axes, labels if len(labels) <= MOST_LABELS else (), SPOTS, size=7)
+    elif instance.size <= MOST_NUMBERED_NODES:
+        nodes_at = defaultdict(list)
+        for node, point in enumerate(instance.coordinates.tolist()[1:-1], start=1):
+            nodes_at[tuple(point)].append(str(node))
+        labels = [Label(", ".join(nodes), *point) for point, nodes in nodes_at.items()]
+        place_labels(axes, labels, SPOTS, size=10)
