@@ -5,6 +5,7 @@ from statistics import fmean
 from matplotlib.figure import Figure
 
 from clutopss.bench.records import Record
+from clutopss.bench.reporting.scores import scores_of
 from clutopss.formats.benchmark_values import read_values
 from clutopss.pictures.style import colour, styled
 
@@ -22,16 +23,17 @@ from harness import (
     profits,
     public,
     saved,
+    with_error,
 )
 from shapes import SHAPES, draw
 
-LARGE = ("big-fleet", "long-routes")
+HARDEST = ("big-fleet", "long-routes", "long-chains")
 SEED = 101
 
 
 def official() -> None:
-    files, flags = public("course"), (*TWO_THREADS, against("course"), *other_version())
-    batch("official-1", files, 1, "--runs", 3, *flags, *methods("auto"))
+    files, flags = public("course"), (*TWO_THREADS, against("course"))
+    batch("official-1", files, 1, "--runs", 3, *flags, *methods("auto"), *other_version())
     runs = batch("official-10", files, 10, *flags, *methods("auto", "cp-sat"))
     best = read_values(VALUES / "course.csv")
     for name in ("course-benchmarks", "course-alns"):
@@ -73,18 +75,28 @@ def operators() -> None:
     """The promised operators without any anneal, from the greedy start."""
     files, flags = public("course"), (*ONE_THREAD, against("course"), "--stop-at-benchmark")
     batch("greedy", files, 10, *flags, "--operators=repair", "--iterations=0")
-    lists = ("shake,tabu", "shake,tabu,repair", "repair")
-    batch("operators", files, 10, "--runs", 3, *flags, *(f"--operators={names}" for names in lists))
+    lists = ("shake,tabu", "shake,tabu,repair", "shake,repair", "repair")
+    batch("operators", files, 10, *flags, *(f"--operators={names}" for names in lists))
 
 
 def shapes() -> None:
     files = [saved(f"{name}.txt", draw(name, seed=SEED)) for name in SHAPES]
-    runs = batch("shapes-10", files, 10, *TWO_THREADS, *methods("auto"), *other_version())
+    runs = batch("shapes-10", files, 10, *TWO_THREADS)
     calls = [o for run in runs if run.method == "auto" for o in run.operators]
     for name in dict.fromkeys(call["name"] for call in calls):
         own = [call for call in calls if call["name"] == name]
         share = sum(call["seconds"] for call in own) / sum(call["seconds"] for call in calls)
         print(f"=> {name}: {share:.1%} of the time, {sum(c['improvements'] for c in own)} gains")
-    large = [file for file in files if file.stem in LARGE]
-    minute = batch("shapes-60", large, 60, *TWO_THREADS)
+
+
+def large() -> None:
+    """Run the hardest shapes on five seeds, and see what a run has at half of its time."""
+    files = [saved(f"{name}.txt", draw(name, seed=SEED)) for name in HARDEST]
+    runs = batch("large", files, 10, "--runs", 5, *TWO_THREADS, *methods("auto"), *other_version())
+    for score in scores_of(runs):
+        halfway = [max((p for at, p in run.history if at <= 5), default=0) for run in score.runs]
+        behind = 100 * (1 - fmean(halfway) / fmean(score.profits))
+        profit = with_error(score.profits)
+        print(f"=> {score.instance}, {score.method}: {profit}; after 5 s, {behind:.1f}% less")
+    minute = batch("large-60", files[:2], 60, *TWO_THREADS)
     print_leads("60 s against 10 s", profits(minute), profits(runs))

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 
 from clutopss.bench import records
 from clutopss.bench.records import Record
@@ -22,6 +22,8 @@ from fetch import DATA, ROOT
 OUT = Path(os.environ.get("CLUTOP_RESULTS", ROOT / "results" / "benchmarks"))
 VALUES = ROOT / "benchmarks" / "values"
 CLUTOP = [sys.executable, "-m", "clutopss"]
+BACKEND = "--backend=ortools"
+"""Gurobi's free licence forbids publishing its benchmarks."""
 TWO_THREADS = ("--threads", "2")
 ONE_THREAD = ("--threads", "1", "--jobs", str(usable_cores()))
 
@@ -72,11 +74,13 @@ def program(name: str, script: str | Path, arguments: str) -> list[str]:
 
 
 def other_version() -> list[str]:
-    """The option that adds another installation, if CLUTOP_OTHER names its command."""
-    if not (command := os.environ.get("CLUTOP_OTHER")):
-        return []
+    """Return the options that add the other installations whose commands CLUTOP_OTHER lists."""
+    commands = filter(None, os.environ.get("CLUTOP_OTHER", "").split(os.pathsep))
     flags = "-t {seconds} -f {file} -o {output} --seed {seed} --threads {threads} --sparse --json"
-    return [f"--solver=other={shlex.quote(command)} -q {flags}"]
+    return [
+        f"--solver=other-{k}={shlex.quote(command)} -q {flags} {BACKEND}"
+        for k, command in enumerate(commands, start=1)
+    ]
 
 
 def methods(*names: str) -> list[str]:
@@ -85,7 +89,7 @@ def methods(*names: str) -> list[str]:
 
 def batch(name: str, files: Iterable[Path], seconds: float, *flags: object) -> list[Record]:
     """Prints the batch's own tables, with the comparison if it has several solvers."""
-    command = [*CLUTOP, "bench", *files, "-t", seconds, "--out", OUT / name, *flags]
+    command = [*CLUTOP, "bench", *files, "-t", seconds, "--out", OUT / name, BACKEND, *flags]
     run = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     if run.returncode > 1 or "interrupted" in run.stderr:
         sys.exit(run.stderr)
@@ -103,18 +107,34 @@ def profits(runs: list[Record], method: str = "auto") -> dict[str, float]:
 def print_shortfalls(runs: list[Record]) -> None:
     for method in dict.fromkeys(run.method for run in runs):
         if gaps := [run.gap for run in runs if run.method == method and run.gap is not None]:
+            shortfall = _shortfall([run for run in runs if run.method == method])
             print(
-                f"=> {method}: mean shortfall {fmean(max(gap, 0) for gap in gaps):.2f}%, worst "
+                f"=> {method}: mean shortfall {shortfall}, worst "
                 f"{max(gaps):.2f}%; {sum(gap <= 0 for gap in gaps)} of {len(gaps)} reach the "
                 f"value, and {sum(gap < 0 for gap in gaps)} pass it",
                 flush=True,
             )
 
 
+def _shortfall(runs: list[Record]) -> str:
+    """Return the mean shortfall, with its standard error over the seeds if there are several."""
+    of_seeds = [
+        fmean(max(run.gap, 0) for run in runs if run.seed == seed and run.gap is not None)
+        for seed in {run.seed for run in runs}
+    ]
+    return with_error(of_seeds) + "%"
+
+
+def with_error(sample: list[float]) -> str:
+    """Return a sample's mean, and its standard error unless it has only one value."""
+    error = f" ± {stdev(sample) / len(sample) ** 0.5:.2f}" if sample[1:] else ""
+    return f"{fmean(sample):.2f}{error}"
+
+
 def print_leads(what: str, ours: dict[str, float], theirs: dict[str, float]) -> None:
     leads = {key: 100 * (ours[key] / theirs[key] - 1) for key in ours if theirs.get(key)}
     each = ", ".join(f"{key} {lead:+.2f}%" for key, lead in leads.items())
-    print(f"=> {what}: {fmean(leads.values()):+.2f}% on average; {each}", flush=True)
+    print(f"=> {what}: {with_error(list(leads.values()))}% on average; {each}", flush=True)
 
 
 def print_proofs(runs: list[Record]) -> None:

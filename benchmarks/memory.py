@@ -9,7 +9,7 @@ import psutil
 
 from clutopss.generators import course, day
 
-from harness import CLUTOP, OUT, saved
+from harness import BACKEND, CLUTOP, OUT, saved
 
 
 def size() -> None:
@@ -26,7 +26,7 @@ def size() -> None:
 def _measure(file: Path, seconds: int) -> None:
     (solution := OUT / "size.sol").unlink(missing_ok=True)
     began, peaks = time.monotonic(), dict[int, float]()
-    command = [*CLUTOP, "-q", "-f", file, "-t", str(seconds), "-o", solution]
+    command = [*CLUTOP, "-q", BACKEND, "-f", file, "-t", str(seconds), "-o", solution]
     with subprocess.Popen(command) as process:
         while process.poll() is None:
             with suppress(psutil.Error, OSError, IndexError):  # it has just ended

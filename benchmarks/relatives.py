@@ -10,7 +10,9 @@ from harness import (
     by_size,
     methods,
     other_version,
+    print_leads,
     print_proofs,
+    profits,
     program,
     public,
     saved,
@@ -26,6 +28,7 @@ def relatives() -> None:
     batch("top", spread(public("top"), 16), 5, *both, against("top"))
     batch("cop", spread(by_size(public("cop")), 8), 5, *both, against("cop"))
     batch("sop", spread(by_size(public("sop")), 8), 5, *both, against("sop"))
+    batch("sop-large", public("sop-large"), 10, *ONE_THREAD, against("sop-large"))
 
 
 def dang() -> None:
@@ -43,15 +46,21 @@ def oplib() -> None:
 
 
 def papers() -> None:
+    """Measure the default's lead over each of the papers' heuristics."""
     fires = [
-        saved(f"fire-{assets}.json", wildfire.generate(seed=101, clusters=assets))
-        for assets in (100, 200)
+        saved(f"fire-{assets}-{seed}.json", wildfire.generate(seed=seed, clusters=assets))
+        for assets in (35, 100, 200)
+        for seed in (101, 102)
     ]
-    batch("papers-stoptw", fires, 5, *ONE_THREAD, *methods("auto", "grasp-ils"), *other_version())
-    files = spread(by_size(public("cop"), 200), 4)
-    batch("papers-cop", files, 5, *ONE_THREAD, *methods("auto", *COP_TABU, "hybrid"))
-    sops = spread(by_size(public("sop")), 4)
-    batch("papers-sop", sops, 5, *ONE_THREAD, *methods("auto", "memetic"))
+    for name, files, rivals in (
+        ("stoptw", fires, ["grasp-ils"]),
+        ("cop", spread(by_size(public("cop"), 200), 6), [*COP_TABU, "hybrid"]),
+        ("sop", spread(by_size(public("sop")), 6), ["memetic"]),
+        ("sop-large", spread(by_size(public("sop-large")), 4), ["memetic"]),
+    ):
+        runs = batch(f"papers-{name}", files, 5, *ONE_THREAD, *methods("auto", *rivals))
+        for rival in rivals:
+            print_leads(f"the lead over {rival}", profits(runs), profits(runs, rival))
 
 
 def exact() -> None:

@@ -14,10 +14,10 @@ from harness import MissingData
 SUITES = {
     suite.__name__: suite
     for suite in (
-        *(course.official, course.proofs, course.operators, course.shapes, memory.size),
-        *(blocks.blocks, tables.tables),
+        *(course.official, course.proofs, course.operators, course.shapes, course.large),
+        *(memory.size, blocks.blocks, tables.tables),
         *(relatives.relatives, relatives.dang, relatives.oplib, relatives.papers, relatives.exact),
-        *(crews.toptw, crews.toptw_pyvrp, crews.homecare, crews.day_steps),
+        *(crews.toptw, crews.toptw_pyvrp, crews.homecare, crews.sync, crews.day_steps),
     )
 }
 QUICK = ("official", "size", "relatives", "day_steps")

@@ -1,7 +1,4 @@
-"""The papers' methods beside the papers' own tables, in under 20 minutes on two cores.
-
-All runs use OR-Tools, since Gurobi's free licence forbids publishing its benchmarks.
-"""
+"""The papers' methods beside the papers' own tables, in under 20 minutes on two cores."""
 
 import re
 from collections.abc import Callable
@@ -14,7 +11,6 @@ from clutopss.generators import cop
 
 from harness import ONE_THREAD, against, batch, by_size, methods, public, saved, spread
 
-FLAGS = (*ONE_THREAD, "--backend=ortools")
 CLASSES = ("berlin52", "st70")
 COP_SECONDS, FLEET_SECONDS, HEURISTIC_SECONDS, TOP_SECONDS, SOP_SECONDS = 8, 5, 1.5, 25, 6
 
@@ -104,7 +100,7 @@ def _report_conflicts(runs: list[Record], known: Callable[[Record], float]) -> N
 
 def _exact_cop(files: list[Path]) -> dict[str, float]:
     """Compare the three exact methods, and return the optima that any run has proved."""
-    runs = batch("tables-cop", files, COP_SECONDS, *FLAGS, *methods(*EXACT_COP, "exact"))
+    runs = batch("tables-cop", files, COP_SECONDS, *ONE_THREAD, *methods(*EXACT_COP, "exact"))
     print("=> theirs: 3,600 s with CPLEX, on a Xeon W3680 (COP) and a Xeon at 2.6 GHz (CluTOP)")
     for method, name in product(EXACT_COP, CLASSES):
         proved, seconds = EXACT_COP[method][name]
@@ -115,7 +111,7 @@ def _exact_cop(files: list[Path]) -> dict[str, float]:
 
 
 def _heuristics(files: list[Path], optima: dict[str, float]) -> None:
-    runs = batch("tables-heuristics", files, HEURISTIC_SECONDS, *FLAGS, *methods(*HEURISTICS))
+    runs = batch("tables-heuristics", files, HEURISTIC_SECONDS, *ONE_THREAD, *methods(*HEURISTICS))
     print("=> theirs: until they stop, on a Xeon W3680 (COP-TABU) and a Xeon X7542 (best of ten)")
     for method, name in product(HEURISTICS, CLASSES):
         known = (run for run in _of(runs, method, name) if run.instance in optima)
@@ -128,7 +124,7 @@ def _heuristics(files: list[Path], optima: dict[str, float]) -> None:
 def _fleets(files: list[Path]) -> None:
     print("=> theirs: 3,600 s with CPLEX, on a Xeon at 2.6 GHz")
     for vehicles, theirs in FLEETS.items():
-        flags = (*FLAGS, f"--vehicles={vehicles}", *methods("clutop-cuts"))
+        flags = (*ONE_THREAD, f"--vehicles={vehicles}", *methods("clutop-cuts"))
         runs = batch(f"tables-fleet-{vehicles}", files, FLEET_SECONDS, *flags)
         for name, (proved, seconds) in theirs.items():
             ours = _proofs(_of(runs, "clutop-cuts", name))
@@ -137,7 +133,7 @@ def _fleets(files: list[Path]) -> None:
 
 def _top() -> None:
     files = [file for file in public("top", "") if file.stem in TOP]
-    runs = batch("tables-top", files, TOP_SECONDS, *FLAGS, *methods("top-cuts"))
+    runs = batch("tables-top", files, TOP_SECONDS, *ONE_THREAD, *methods("top-cuts"))
     print("=> theirs: 7,200 s with CPLEX, on an Opteron at 2.6 GHz")
     for run in runs:
         bound, profit, seconds = TOP[run.instance]
@@ -150,7 +146,7 @@ def _top() -> None:
 
 
 def _sop() -> None:
-    files, flags = by_size(public("sop")), (*FLAGS, against("sop"))
+    files, flags = by_size(public("sop")), (*ONE_THREAD, against("sop"))
     runs = batch("tables-sop", spread(files, 12), SOP_SECONDS, *flags, *methods(*EXACT_SOP))
     print("=> theirs: CPLEX on a Xeon Gold 6138, for 2,260 to 2,747 s on average")
     for method, (proved, gap) in EXACT_SOP.items():
