@@ -21,23 +21,29 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
+def examples(page):
+    """Each block of commands or Python, with the output that the page shows right after it."""
+    pattern = r"```(sh|python)\n((?:(?!```).)*)```(?:\s*```text\n(.*?)```)?"
+    return re.findall(pattern, page.read_text("utf-8"), re.DOTALL)
+
+
 def commands(page):
     lines = "".join(blocks(page, "sh")).splitlines()
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("clutop ")]
 
 
-def assert_shows(shown, output):
-    """The page's lines are in the output, in order. Times and counts of calls may differ."""
+def assert_shows(shown, output, varying=r"after [\d.]+ s|Operator calls.*"):
+    """The page's lines are in the output, in order, but for what is `varying`."""
+
+    def steady(line):
+        return re.sub(varying, "", line).replace("\\", "/").split()
+
     lines = iter(map(steady, output.splitlines()))
     for line in shown.splitlines():
         assert line.strip() == "..." or steady(line) in lines, (line, output)
 
 
-def steady(line):
-    return re.sub(r"after [\d.]+ s|Operator calls.*", "", line).rstrip()
-
-
-def run(words, counted=True):
+def run(words, counted=True, exit_code=0):
     counted = ["--iterations", "2000", "--threads", "1"] * counted
     if counted and "-t" in words:
         words[words.index("-t") + 1] = "100"
@@ -45,7 +51,7 @@ def run(words, counted=True):
     team = f"={shlex.join([*COMMAND, *counted])} "
     words = [word.replace("=clutop ", team) for word in words]
     done = subprocess.run([*COMMAND, *words], capture_output=True, text=True)
-    assert done.returncode == 0, (words, done.stdout, done.stderr)
+    assert done.returncode == exit_code, (words, done.stdout, done.stderr)
     return done.stdout
 
 
@@ -56,11 +62,18 @@ def _clone(_own_folder):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if p.stem != "crews"], ids=lambda p: p.stem)
-def test_the_examples_run(page):
-    for words in commands(page):
-        run(words)
-    for block in blocks(page, "python"):
-        exec(block, {})
+def test_the_examples_run_and_print_what_the_page_shows(page, capsys):
+    for language, code, shown in examples(page):
+        # The tiny instance is solved at once, and always alike. Elsewhere the numbers vary.
+        is_steady, printed = language == "python" or "tiny.txt" in code, ""
+        if language == "python":
+            capsys.readouterr()
+            exec(code, {})
+            printed = capsys.readouterr().out
+        for line in (line for line in code.splitlines() if line.startswith("clutop ")):
+            words = shlex.split(line, comments=True)[1:]
+            printed += run(words, counted=not is_steady, exit_code="# exits with 1" in line)
+        assert_shows(shown, printed, *() if is_steady else [r"[\d.]+"])
     for block in blocks(page, "json"):
         Path("example.json").write_text(json.dumps(json.loads(block)))
         assert read("example.json").clusters
@@ -100,3 +113,12 @@ def test_the_dispatchers_morning_goes_as_the_page_says():
         assert_shows(shown, output)
     run(plot)
     run(template)
+
+
+def test_the_manual_shows_the_example_files_as_they_are():
+    for page in PAGES:
+        for block in blocks(page, "py"):
+            assert block in [file.read_text() for file in Path("examples").glob("*.py")]
+    [shown] = re.findall(r"```\n(c 3.*?)```", (ROOT / "docs" / "problem.md").read_text(), re.DOTALL)
+    lines = [line.split("  ")[0] for line in shown.splitlines()]
+    assert lines == Path("examples/tiny.txt").read_text().splitlines()

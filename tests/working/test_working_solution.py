@@ -166,7 +166,6 @@ def test_every_way_to_copy_it_gives_an_independent_one(example):
 @pytest.mark.parametrize("name", ("lns.py", "lns_with_alns.py"))
 def test_the_manuals_searches_run(name, monkeypatch):
     script, file = ROOT / "examples" / name, ROOT / "instances" / "together-30.txt"
-    assert script.read_text() in (ROOT / "docs" / "own-search.md").read_text()
     monkeypatch.setattr(sys, "argv", [name, str(file), "0.3", "0"])
     best = runpy.run_path(str(script))["best"]
     instance = clutopss.read(file)
