@@ -1,5 +1,6 @@
 """Where a batch's runs take place: on this machine, or on a Dask cluster."""
 
+import logging
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from itertools import islice
@@ -42,6 +43,8 @@ def run_on_cluster(jobs: Iterable[Job], address: str, notify: Callable[[str], No
         from distributed import Client, as_completed
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'clutopss[cluster]'") from None
+    for library in ("distributed", "tornado", "asyncio"):  # each logs tracebacks for a lost link
+        logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
