@@ -4,7 +4,7 @@ from hypothesis import settings
 from clutopss.formats.instances.any_format import write_instance
 from clutopss.generators import course
 
-from support import EXAMPLE
+from support import COLD_START, EXAMPLE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -13,6 +13,12 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _timed_tests_start_cold(request, monkeypatch):
+    if request.node.get_closest_marker("timed"):
+        monkeypatch.setenv(COLD_START, "1")
 
 
 @pytest.fixture

@@ -19,6 +19,9 @@ from clutopss.search.starts.first import first_individual
 from clutopss.search.worker import Shared, Worker
 from clutopss.solving.options import make_options
 
+from warm_command import run_warm
+
+COLD_START = "CLUTOP_TEST_COLD_START"
 ROOT = Path(__file__).parent.parent
 USUAL_DATA = next(ROOT.parent.glob("shared/data"), ROOT / "data")
 DATA = Path(os.environ.get("CLUTOP_DATA", USUAL_DATA)).absolute()
@@ -65,6 +68,9 @@ def needs_data(*paths):
 
 
 def clutop(*arguments, **options):
+    """Run the command. The tests of the time limit, and any that give options, start it cold."""
+    if not (options or WINDOWS or os.environ.get(COLD_START)):
+        return run_warm(list(map(str, arguments)), timeout=120)
     options = {"capture_output": True, "text": True, "timeout": 120, **options}
     return subprocess.run([*COMMAND, *map(str, arguments)], **options)
 

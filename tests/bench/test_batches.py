@@ -177,7 +177,7 @@ def test_the_regression_gate_fails_a_weakened_search():
     shutil.copytree(clutopss.__path__[0], "clutopss")
     with Path("clutopss/search/presets.py").open("a") as presets:
         presets.write("FEW_ORDERED = Preset(moves=dict(add=1, drop=1))\n")
-    run = clutop(*gate)
+    run = clutop(*gate, cwd=".")  # a cold start, which imports the copy
     assert (run.returncode, "FAILED mean gap" in run.stdout) == (1, True)
     assert all(record.good for record in stored())
 
@@ -226,5 +226,5 @@ def test_a_lost_scheduler_stops_the_batch_and_fails_nobody(example):
         batch = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, env=impatient)
         wait_until(lambda: cluster.scheduler.tasks)
     said = batch.communicate(timeout=90)[1]
-    assert (batch.returncode, stored(), "Traceback" in said) == (1, [], False)
+    assert (batch.returncode, stored(), "Traceback" in said) == (1, [], False), said
     assert "2 runs to go; the same command resumes" in " ".join(said.split())

@@ -90,7 +90,7 @@ def test_only_the_checker_counts(code, status, profit, message):
 def test_nothing_is_left_running(how, hangs, monkeypatch):
     monkeypatch.setattr(jobs, "KILL_AFTER", 0.1)
     code = f"print(subprocess.Popen({SLEEP!r}, {how}).pid, flush=True)\n" + writes(ONE)
-    record = perform(code + "time.sleep(99)", time_limit=2) if hangs else perform(code)
+    record = perform(code + "time.sleep(99)", time_limit=1) if hangs else perform(code)
     assert is_gone(int(record.log))
     assert ("killed after" if hangs else "left processes") in record.message
     assert record.status == ("late" if hangs else "feasible")

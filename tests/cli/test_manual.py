@@ -4,7 +4,6 @@ import json
 import re
 import shlex
 import shutil
-import subprocess
 from pathlib import Path
 
 import openpyxl
@@ -12,7 +11,7 @@ import pytest
 
 from clutopss import read
 
-from support import COMMAND, ROOT
+from support import COMMAND, ROOT, clutop
 
 PAGES = sorted([ROOT / "README.md", ROOT / "CHANGELOG.md", *ROOT.glob("docs/*.md")])
 
@@ -50,7 +49,7 @@ def run(words, counted=True, exit_code=0):
         words = [*words, *counted, "--backend", "none"]
     team = f"={shlex.join([*COMMAND, *counted])} "
     words = [word.replace("=clutop ", team) for word in words]
-    done = subprocess.run([*COMMAND, *words], capture_output=True, text=True)
+    done = clutop(*words)
     assert done.returncode == exit_code, (words, done.stdout, done.stderr)
     return done.stdout
 

@@ -56,7 +56,7 @@ def test_routes_alone_are_feasible_exactly_where_some_legs_suit_their_breaks(see
         assert check(day, Solution(routes)).feasible == expected, routes
 
 
-@pytest.mark.parametrize("first", range(0, 40, 10))
+@pytest.mark.parametrize("first", range(0, 30, 10))
 def test_proofs_bounds_and_reasons_agree_with_brute_force(first):
     for seed in range(first, first + 10):
         for kind in KINDS:

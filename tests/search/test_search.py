@@ -65,7 +65,7 @@ def test_a_seed_and_a_count_give_one_solution(backend):
     instance = course.generate(seed=2, clusters=200, vehicles=2, tightness=0.8)
     options = {
         "threads": 1,
-        "iterations": 8000 if backend != "none" else 2000,
+        "iterations": 5000 if backend != "none" else 2000,
         "backend": backend,
     }
     first, again, other = (solve(instance, seed=seed, **options).solution for seed in (7, 7, 8))

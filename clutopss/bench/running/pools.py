@@ -43,8 +43,8 @@ def run_on_cluster(jobs: Iterable[Job], address: str, notify: Callable[[str], No
         from distributed import Client, as_completed
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'clutopss[cluster]'") from None
-    for library in ("distributed", "tornado", "asyncio"):  # each logs tracebacks for a lost link
-        logging.getLogger(library).setLevel(logging.CRITICAL)
+    # It logs tracebacks when it loses the scheduler, which the error below tells in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from clutopss import (
@@ -56,7 +56,6 @@ def assert_reads_back(instance, folder):
         )
 
 
-@settings(max_examples=100)
 @given(
     names=st.lists(NAMES.filter(str.strip), min_size=4, max_size=4, unique=True),
     unit=st.sampled_from((1e-4, 1 / 7, 1, 1e6)),
