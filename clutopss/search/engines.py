@@ -31,7 +31,7 @@ WEIGHT_RISE, WEIGHT_DECAY = 0.05, (0.006, 0.001)
 """How fast the weight of a node grows while it is early, and fades otherwise."""
 FOCUS = 0.35
 """The share of the moves that begin at a cluster which is out of order."""
-INSERTION_REACH, SPOT_BLINK_SHARE = 20, 0.1
+SPOT_BLINK_SHARE = 0.1
 STRICT_FROM = 0.65
 """A fresh anneal is lenient up to this share of its cooling."""
 RESERVE_LIMITS = (0.2, 1.0)
@@ -94,7 +94,7 @@ class RoutingEngine:
         cluster_moves.polish = preset.polish
         cluster_moves.inserter.blink_share = preset.blink_share
         inserter = cluster_moves.sequence_inserter
-        inserter.reach, inserter.blink_share = (INSERTION_REACH, SPOT_BLINK_SHARE)
+        inserter.reach, inserter.blink_share = preset.insertion_reach, SPOT_BLINK_SHARE
         inserter.ban_share = preset.blink_share
 
     @property

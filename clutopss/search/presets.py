@@ -55,6 +55,7 @@ class Preset:
             been refused least is tried.
         cluster_reach: Among how many neighbours a cluster move picks.
         route_reach: The same for a route move.
+        insertion_reach: Beside how many routed neighbours a node of an ordered cluster is tried.
         timely_share: The share of the route moves that pick by time instead.
         blink_share: How often an insertion overlooks a vehicle or a choice.
         waiting_weight: What a day's insertion pays at most for a tick of waiting, in driving.
@@ -90,6 +91,7 @@ class Preset:
     loose_on_time: float = 0.08
     cluster_reach: int = 32
     route_reach: int = 13
+    insertion_reach: int = 20
     timely_share: float = 0.0
     blink_share: float = 0.05
     waiting_weight: float = 0.25
@@ -115,7 +117,7 @@ class Preset:
 
 
 ORDERED = Preset()
-HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.4, on_time=(0.35, 0.2))
+HARD_TO_TIME = Preset(moves=TIMELY_MOVES, timely_share=0.7, insertion_reach=14, on_time=(0.35, 0.2))
 FEW_ORDERED = replace(
     HARD_TO_TIME,
     hot=0.4,
