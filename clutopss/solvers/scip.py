@@ -1,6 +1,7 @@
 """The OR-Tools back end: SCIP, since HiGHS ignores lazy constraints and CP-SAT rejects them."""
 
 import math
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
@@ -9,7 +10,7 @@ from ortools.math_opt import model_pb2, result_pb2
 from ortools.math_opt.python import mathopt
 
 from clutopss.model.distances import Floats
-from clutopss.solvers.linear import Answer, Callbacks, Limits, Model
+from clutopss.solvers.linear import Answer, Callbacks, Limits, Model, Row
 
 NODES_PER_WORK = 1000
 CUTOFF_TOLERANCE = 1e-5
@@ -40,6 +41,23 @@ def load(model: Model) -> mathopt.Model:
     return mathopt.Model.from_model_proto(proto)
 
 
+def _keeping_its_word(lazy_rows: Callable[[Floats], list[Row]]) -> Callable[[Floats], list[Row]]:
+    """Return a version of `lazy_rows` that never cuts off a point which it once accepted.
+
+    SCIP asks about its best point again after the search has ended, and crashes if it gets a row.
+    """
+    accepted: set[bytes] = set()
+
+    def rows_for(values: Floats) -> list[Row]:
+        point = values.tobytes()
+        rows = [] if point in accepted else lazy_rows(values)
+        if not rows:
+            accepted.add(point)
+        return rows
+
+    return rows_for
+
+
 def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
     """Solve a model with SCIP."""
     mip = load(model)
@@ -50,9 +68,11 @@ def solve(model: Model, limits: Limits, callbacks: Callbacks) -> Answer:
         values[[variable.id for variable in solution]] = list(solution.values())
         return values
 
+    lazy_rows = callbacks.lazy_rows and _keeping_its_word(callbacks.lazy_rows)
+
     def callback(data: mathopt.CallbackData) -> mathopt.CallbackResult:
         result = mathopt.CallbackResult()
-        hook = callbacks.lazy_rows if data.event == mathopt.Event.MIP_SOLUTION else callbacks.cuts
+        hook = lazy_rows if data.event == mathopt.Event.MIP_SOLUTION else callbacks.cuts
         if hook and data.solution is not None:
             for lower, terms, upper in hook(dense(data.solution)):
                 weights = {columns[k]: weight for k, weight in terms.items()}

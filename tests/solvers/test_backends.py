@@ -82,6 +82,19 @@ def test_scips_own_error_reaches_the_caller():
         scip.solve(model, Limits(), Callbacks())
 
 
+def test_scip_survives_rows_against_a_point_that_was_accepted_before():
+    model, seen = Model(), []
+    model.objective = {model.column(): 3, model.column(): 2}
+    model.add(at_most([(0, 1), (1, 1)], 1))
+
+    def only_new_points(values):
+        seen.append(values.tolist())
+        return [at_most([(0, 1), (1, 1)], 0)] if seen.count(seen[-1]) > 1 else []
+
+    answer = scip.solve(model, Limits(), Callbacks(lazy_rows=only_new_points))
+    assert (answer.values.tolist(), answer.bound, answer.complete) == ([1, 0], 3, True)
+
+
 @pytest.mark.skipif(bool(backends.fault_of("gurobi")), reason="no Gurobi")
 def test_a_talkative_gurobi_env_leaves_the_json_alone(example, tmp_path):
     (tmp_path / "gurobi.env").write_text("OutputFlag 1\n")
