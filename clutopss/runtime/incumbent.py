@@ -13,6 +13,8 @@ from clutopss.plans.equal_vehicles import on_old_vehicles
 
 SHORTER = 1 - 1e-12
 """The same route the other way round may differ in its last digits."""
+FULL_TO_EMPTY = 4
+"""Checking full routes takes about this many times as long as checking empty ones."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Incumbent:
         unmet: The required clusters that the nearest miss leaves out.
         clashes: Sets of required clusters that no solution serves together.
         old_routes: The routes that the user gave, mended if they had to be.
+        cost: The seconds of processor time that one offer takes: an estimate, or the slowest so
+            far if that is more.
     """
 
     def __init__(self, instance: Instance, started: float) -> None:
@@ -57,9 +61,12 @@ class Incumbent:
         self.clashes: list[list[int]] = []
         self.old_routes: Stops | None = None
         self.on_improvement: Callable[[Best], None] = lambda best: None
+        self.cost = 0.0
         self._profit_step = 0.0
         self._lock = threading.Lock()
+        began = time.thread_time()
         self.offer([[]] * instance.vehicles)
+        self.cost = FULL_TO_EMPTY * (time.thread_time() - began)
 
     @property
     def profit(self) -> float:
@@ -71,9 +78,11 @@ class Incumbent:
         return profit + self._profit_step / 2 >= self.bound
 
     def offer(self, stops: Stops) -> bool:
-        """Keep the routes if they pay more, or as much in a better way; say if they
-        are feasible.
+        """Keep the routes if they pay more, or as much in a better way.
+
+        Returns whether they are feasible.
         """
+        began = time.thread_time()
         if self.old_routes and len(stops) == self.instance.vehicles:
             stops = on_old_vehicles(self.instance, stops, self.old_routes)
         solution = self.instance.timing.earliest(stops)
@@ -86,6 +95,7 @@ class Incumbent:
             solution = self.instance.timing.preferred(solution)
         broken = self.instance.broken_promises(solution)
         with self._lock:
+            self.cost = max(self.cost, time.thread_time() - began)
             found = Best(solution, profit, driving, time.monotonic() - self.started, broken)
             if profit > self.profit:
                 self.best = found

@@ -123,6 +123,34 @@ def test_a_worker_that_crashes_or_hangs_costs_no_solution(hard, fault):
     assert ("a worker crashed (ZeroDivisionError" in run.stderr) == (fault == "1 / 0")
 
 
+SLOW_ROWS = """
+import time, clutopss.runtime.incumbent as incumbent, clutopss.solving.session as session
+
+def slowed(function, seconds):
+    def slow(*arguments):
+        until = time.thread_time() + seconds(*arguments)
+        while time.thread_time() < until:
+            pass
+        return function(*arguments)
+    return slow
+
+def of_check(instance, solution):
+    return 0.6 if max(map(len, solution.routes)) > 2 else EMPTY
+
+incumbent.check = slowed(incumbent.check, of_check)
+session.Session.result = slowed(session.Session.result, lambda *_: 0.25)
+"""
+"""Checking and reporting are as slow as on a day of thousands of visits."""
+
+
+@pytest.mark.parametrize("empty_seconds", (0, 0.15))
+def test_a_solution_that_is_slow_to_check_still_gets_its_report(hard, empty_seconds):
+    command = patched(f"EMPTY = {empty_seconds}{SLOW_ROWS}")
+    run, wall = timed(command, "-f", hard, "-t", SHORT + 1, "--json", "--threads", 1)
+    assert (run.returncode, wall <= SHORT + 1) == (0, True)
+    assert json.loads(run.stdout)["profit"] == profit_on_disk(hard)
+
+
 def test_the_system_clock_does_not_matter(hard):
     code = "import itertools, time\ntime.time = itertools.count(2e9, -3600.0).__next__"
     run, wall = timed(patched(code), "-f", hard, "-t", SHORT)

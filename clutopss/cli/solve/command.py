@@ -68,8 +68,13 @@ class _Command:
         reserve = slowness * EXIT_RESERVE + min(RESERVE_SHARE * self.seconds, LARGEST_EXTRA_RESERVE)
 
         def last_moment() -> float:
-            """The last write is paid from the reserve first: a short limit has little to spare."""
-            return self.started + self.seconds - max(reserve, LEAST_RESERVE + 2 * saver.cost)
+            """Return when the search must end, so that the last write and the report still fit.
+
+            Both are paid from the reserve first, since a short limit has little to spare. A report
+            goes through the whole solution as a check does, and takes no longer.
+            """
+            delivery = LEAST_RESERVE + 2 * saver.cost + run.incumbent.cost
+            return self.started + self.seconds - max(reserve, delivery)
 
         def look() -> None:
             had_failed = saver.failure
