@@ -82,6 +82,6 @@ def day_steps() -> None:
             )
         each = 1000 * (seconds[1] - seconds[0]) / 30_000
         file = saved(f"day-{clusters}.json", day)
-        runs = batch(file.stem, [file], 4, *TWO_THREADS, "--runs", 3)
+        runs = batch(file.stem, [file], 8, *TWO_THREADS, "--runs", 3)
         first = fmean(run.history[0][0] for run in runs)
         print(f"=> {day.size - 2} visits: {each:.3f} ms an iteration, routes after {first:.2f} s")
