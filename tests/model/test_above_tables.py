@@ -13,12 +13,12 @@ FOLDER = ROOT / "solutions" / "above-tables"
 ROWS = list(csv.DictReader((FOLDER / "profits.csv").read_text().splitlines()))
 
 
-@needs_data("oplib", "toptw")
+@needs_data("oplib", "sop-large", "toptw")
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["instance"])
 def test_a_solution_is_feasible_and_above_its_table(row):
     kind, name, vehicles = row["set"], row["instance"], int(row["vehicles"])
     instance = read(next(DATA.glob(f"{kind}/{name}.*")), vehicles=vehicles)
     profit = check(instance, read_solution(instance, FOLDER / f"{name}.routes")).profit
     table = f"toptw-{vehicles}" if kind == "toptw" else kind
-    listed = read_values(ROOT / "benchmarks" / "values" / f"{table}.csv")[name]
+    listed = read_values(ROOT / "benchmarks" / "values" / f"{table}.csv")[name.casefold()]
     assert profit == int(row["profit"]) > listed == int(row["listed"])
