@@ -18,7 +18,7 @@ ROWS = list(csv.DictReader((FOLDER / "profits.csv").read_text().splitlines()))
 def test_a_solution_is_feasible_and_above_its_table(row):
     kind, name, vehicles = row["set"], row["instance"], int(row["vehicles"])
     instance = read(next(DATA.glob(f"{kind}/{name}.*")), vehicles=vehicles)
-    profit = check(instance, read_solution(instance, FOLDER / f"{name}.routes")).profit
-    table = f"toptw-{vehicles}" if kind == "toptw" else kind
-    listed = read_values(ROOT / "benchmarks" / "values" / f"{table}.csv")[name.casefold()]
+    fleet = f"-{vehicles}" if kind == "toptw" else ""
+    profit = check(instance, read_solution(instance, FOLDER / f"{name}{fleet}.routes")).profit
+    listed = read_values(ROOT / "benchmarks" / "values" / f"{kind}{fleet}.csv")[name.casefold()]
     assert profit == int(row["profit"]) > listed == int(row["listed"])
