@@ -100,17 +100,19 @@ def test_every_parameter_is_listed_with_its_default_and_its_range():
 @pytest.mark.parametrize("parameter", PARAMETERS.values(), ids=lambda parameter: parameter.name)
 def test_every_parameter_changes_the_search(parameter):
     """With the operator that it belongs to, or else with all. Two courses may end alike by luck."""
-    instance, owner = course.generate(seed=1, clusters=60), parameter.name.partition("_")[0]
+    # On an easy instance, every course would end at the same optimum.
+    shape = dict(clusters=100, vehicles=4, services=3, skills=2, tmax=70, work=0.6, apart=True)
+    instance, owner = course.generate(seed=1, **shape), parameter.name.partition("_")[0]
     alone = owner in OPERATORS and not parameter.name.endswith("_weight")
     backend = "auto" if owner == "repair" else "none"
     options = dict(threads=1, backend=backend, operators=[owner] if alone else None)
+    # What a shake accepts shows only in a long series of them.
+    iterations = 5000 if not alone else 15_000 if owner == "shake" else 3000
 
     @cache
     def outcome(seed, **changes):
         short = {"anneal_length": 0.05, "repair_seconds": 0.01, "repair_nodes": 8} | changes
-        result = solve(
-            instance, seed=seed, iterations=3000 if alone else 5000, parameters=short, **options
-        )
+        result = solve(instance, seed=seed, iterations=iterations, parameters=short, **options)
         return result.solution, [(own.name, own.calls) for own in result.operators]
 
     assert any(
