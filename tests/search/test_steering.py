@@ -5,6 +5,7 @@ import json
 import re
 import threading
 import time
+import tomllib
 from collections import Counter
 from functools import cache
 from pathlib import Path
@@ -126,6 +127,16 @@ def test_set_goes_before_the_file_and_both_mean_what_python_does(hard):
     Path("p.toml").write_text("tabu_tenure = 9\nreheat_heat = 2.5\n")
     run = clutop("-f", hard, *QUICK, "--json", "--parameters", "p.toml", "--set", "reheat_heat=0.5")
     options = SEARCH | {"iterations": 200, "parameters": {"tabu_tenure": 9, "reheat_heat": 0.5}}
+    assert json.loads(run.stdout)["routes"] == list(
+        map(list, solve(read(hard), **options).solution.routes)
+    )
+
+
+def test_the_stored_parameters_file_opens(hard):
+    """It changes every parameter that version 0.2.0 has."""
+    file = ROOT / "tests/stored/parameters-1.toml"
+    run = clutop("-f", hard, *QUICK, "--json", "--parameters", file)
+    options = SEARCH | {"iterations": 200, "parameters": tomllib.loads(file.read_text())}
     assert json.loads(run.stdout)["routes"] == list(
         map(list, solve(read(hard), **options).solution.routes)
     )

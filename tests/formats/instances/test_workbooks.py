@@ -203,6 +203,10 @@ def test_the_full_day_pays_260():
     assert (result.profit, result.status) == (260, "optimal")
 
 
+def test_the_stored_folder_of_csv_files_opens():
+    assert same(read(ROOT / "tests" / "stored" / "day-1").replace(name="full-day"), FULL_DAY)
+
+
 def test_the_stored_workbooks_open():
     day = read(ROOT / "tests" / "stored" / "day-1.xlsx")
     assert same(day.replace(name="full-day"), FULL_DAY)
